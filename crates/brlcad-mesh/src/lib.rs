@@ -1,0 +1,1 @@
+//! Turn BRL-CAD solids and boolean trees into closed triangle meshes.

@@ -1,0 +1,1 @@
+//! Read, write, edit and validate Nextspace BRZ assembly archives.

@@ -1,0 +1,1 @@
+//! Read, query, mesh and write That Open Fragments (.frag) BIM models.

@@ -1,0 +1,1 @@
+//! Build and read glTF 2.0 and GLB files without computing an offset.

@@ -1,0 +1,1 @@
+//! Convert Nextspace BRZ archives to and from a scene-core scene.

@@ -1,0 +1,1 @@
+//! A neutral 3D scene for engineering models: hierarchy, meshes, properties and georeference.

@@ -1,0 +1,1 @@
+//! Convert That Open Fragments models to and from a scene-core scene.

@@ -1,0 +1,1 @@
+//! Convert glTF and GLB files to and from a scene-core scene.

@@ -1,0 +1,1 @@
+//! Convert, inspect, compare and render BRZ, Fragments, BRL-CAD and glTF files.

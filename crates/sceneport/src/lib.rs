@@ -1,0 +1,1 @@
+//! Detect, read, write and convert BRZ, Fragments, BRL-CAD and glTF models.
