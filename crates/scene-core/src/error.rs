@@ -1,0 +1,39 @@
+//! What can stop work on a scene.
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why work on a scene stopped.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// [`Monitor::cancel`](crate::Monitor::cancel) was called.
+    #[error("cancelled")]
+    Cancelled,
+    /// The model is larger than the [`Limits`](crate::Limits) allow.
+    #[error("{what} exceeds the limit {limit} = {maximum}; raise Limits::{limit} to allow it")]
+    LimitExceeded {
+        /// The name of the field of `Limits`.
+        limit: &'static str,
+        /// The value of that field.
+        maximum: u64,
+        /// What was too large.
+        what: String,
+    },
+    /// The scene breaks one of its own rules.
+    #[error("invalid scene: {place}: {problem}")]
+    Invalid {
+        /// The node, geometry or material concerned.
+        place: String,
+        /// What is wrong there.
+        problem: String,
+    },
+    /// A [`Tolerance`](crate::Tolerance) is zero, negative or not finite.
+    #[error("the {name} tolerance is {value}; give a positive number")]
+    InvalidTolerance {
+        /// Which tolerance.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+    },
+}

@@ -1,0 +1,139 @@
+//! A scene's placements, restated for a format that allows only some transforms.
+
+use foldhash::HashMap;
+
+use crate::{
+    Allowed, Aspect, Context, Geometry, GeometryId, Mesh, NodeId, Result, Scene, Transform,
+};
+
+/// Remainders that agree to this step share a baked copy. It is about the precision of a position.
+const REMAINDER_STEP: f64 = 2.5e-7;
+
+/// A scene's transforms and meshes, restated with only the transforms that a format allows.
+/// Everything is drawn where it was; see [`Scene::layout`].
+#[derive(Clone, Debug)]
+pub struct Layout<'scene> {
+    scene: &'scene Scene,
+    transforms: Vec<Transform>,
+    meshes: Vec<Mesh>,
+    mesh_starts: Vec<usize>,
+    baked: Vec<Geometry>,
+}
+
+impl Scene {
+    /// Restates every node and mesh transform as one that is `allowed`.
+    ///
+    /// What a node's transform cannot hold is handed down to its children and meshes, and at last
+    /// baked into a copy of the geometry, which instances with the same remainder share. The scene
+    /// is [checked](Self::check) first, and the copies count against the triangle limit.
+    pub fn layout(&self, allowed: Allowed, context: &mut Context) -> Result<Layout<'_>> {
+        self.check()?;
+        let mut layout = Layout {
+            scene: self,
+            transforms: Vec::with_capacity(self.nodes.len()),
+            meshes: Vec::new(),
+            mesh_starts: vec![0],
+            baked: Vec::new(),
+        };
+        let mut remainders: HashMap<NodeId, Transform> = HashMap::default();
+        let mut bakery = Bakery::default();
+        let under = |above: Option<Transform>, own: Transform| {
+            above.map_or(own, |above| above * own).split(allowed)
+        };
+        for (id, node) in self.nodes() {
+            let above = self.parent(id).and_then(|parent| remainders.get(&parent).copied());
+            let own = under(above, node.transform);
+            layout.transforms.push(own.allowed);
+            remainders.extend(own.remainder.map(|remainder| (id, remainder)));
+            for mesh in &node.meshes {
+                let part = under(own.remainder, mesh.transform);
+                let copy = part.remainder.and_then(|rest| bakery.order(self, mesh.geometry, rest));
+                if copy.is_some() {
+                    let message = "a scale, mirror or shear that the target cannot store was baked \
+                                   into a copy of the geometry";
+                    context.report.note(Aspect::Instancing, message, node.label());
+                }
+                let geometry = copy.unwrap_or(mesh.geometry);
+                layout.meshes.push(Mesh { geometry, transform: part.allowed, ..*mesh });
+            }
+            layout.mesh_starts.push(layout.meshes.len());
+        }
+        layout.baked = bakery.bake(self, context)?;
+        Ok(layout)
+    }
+}
+
+impl Layout<'_> {
+    /// What stands for a node's transform.
+    pub fn transform(&self, node: NodeId) -> Transform {
+        self.transforms[node.index()]
+    }
+
+    /// What stands for a node's meshes, in the same order. Look their geometry up
+    /// [here](Self::geometry), not in the scene.
+    pub fn meshes(&self, node: NodeId) -> &[Mesh] {
+        &self.meshes[self.mesh_starts[node.index()]..self.mesh_starts[node.index() + 1]]
+    }
+
+    /// A geometry of the scene, or a baked copy.
+    pub fn geometry(&self, id: GeometryId) -> &Geometry {
+        match id.index().checked_sub(self.scene.geometries.len()) {
+            Some(copy) => &self.baked[copy],
+            None => &self.scene[id],
+        }
+    }
+
+    /// One more than the highest [`GeometryId::index`], baked copies included.
+    pub fn geometry_count(&self) -> usize {
+        self.scene.geometries.len() + self.baked.len()
+    }
+
+    /// For each node, by [`NodeId::index`], the product of the restated transforms above it and its own.
+    pub fn world_transforms(&self) -> Vec<Transform> {
+        self.scene.accumulate(self.transforms.iter().copied())
+    }
+}
+
+/// The copies that are wanted, each once.
+#[derive(Default)]
+struct Bakery {
+    known: HashMap<(GeometryId, [[u64; 3]; 3]), GeometryId>,
+    orders: Vec<(GeometryId, Transform)>,
+}
+
+impl Bakery {
+    /// The id that the copy will have, or none if the remainder is too small to matter.
+    fn order(
+        &mut self,
+        scene: &Scene,
+        source: GeometryId,
+        remainder: Transform,
+    ) -> Option<GeometryId> {
+        let steps = |transform: Transform| {
+            let count = |part: f64| ((part / REMAINDER_STEP).round() + 0.0).to_bits();
+            transform.axes.map(|axis| axis.map(count))
+        };
+        let key = steps(remainder);
+        (key != steps(Transform::IDENTITY)).then(|| {
+            *self.known.entry((source, key)).or_insert_with(|| {
+                self.orders.push((source, remainder));
+                GeometryId::new(scene.geometries.len() + self.orders.len() - 1)
+            })
+        })
+    }
+
+    fn bake(self, scene: &Scene, context: &Context) -> Result<Vec<Geometry>> {
+        let sources = || self.orders.iter().map(|(source, _)| &scene[*source]);
+        let elements = sources().map(|source| source.element_count() as u64).sum();
+        context.limits.check_triangles(elements, "the number of triangles in baked copies")?;
+        let bytes = sources().map(|source| source.byte_size() as u64).sum();
+        context.limits.check_bytes(bytes, "the size of the baked copies of geometry")?;
+        let copies = crate::parallel::map(&self.orders, |(source, remainder)| {
+            let copy = scene[*source].transformed(remainder);
+            let place = || format!("geometry {} when scaled", source.index());
+            copy.check().map_err(|problem| crate::Error::Invalid { place: place(), problem })?;
+            Ok(copy)
+        });
+        copies.into_iter().collect()
+    }
+}

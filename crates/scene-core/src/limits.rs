@@ -1,0 +1,72 @@
+//! Caps on what a file may expand to.
+
+use crate::{Error, Result};
+
+/// Caps on the work and memory that one file may demand.
+///
+/// The defaults admit any real model. Use [`Limits::untrusted`] for uploads.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes of inflated, decoded or external data. Default 4 GiB, untrusted 256 MiB.
+    pub max_bytes: u64,
+    /// Objects, entities, items, rows or values. Default 100 million, untrusted 5 million.
+    pub max_items: u64,
+    /// Levels of a hierarchy. Default 10,000, untrusted 256.
+    pub max_depth: u64,
+    /// Instances after shared subtrees are expanded. Default 10 million, untrusted 250,000.
+    pub max_instances: u64,
+    /// Triangles. Default 100 million, untrusted 20 million.
+    pub max_triangles: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_bytes: 4 << 30,
+            max_items: 100_000_000,
+            max_depth: 10_000,
+            max_instances: 10_000_000,
+            max_triangles: 100_000_000,
+        }
+    }
+}
+
+macro_rules! check {
+    ($($method:ident $limit:ident)*) => {$(
+        #[doc = concat!("Fails if `found` is above [`", stringify!($limit), "`](Self::", stringify!($limit), ").")]
+        /// `what` names the thing counted, as in `"the number of nodes"`.
+        pub fn $method(&self, found: u64, what: &str) -> Result<()> {
+            if found <= self.$limit {
+                return Ok(());
+            }
+            Err(Error::LimitExceeded {
+                limit: stringify!($limit),
+                maximum: self.$limit,
+                what: what.to_owned(),
+            })
+        }
+    )*};
+}
+
+impl Limits {
+    /// Limits for files from strangers: about ten times a large building or vehicle.
+    pub fn untrusted() -> Self {
+        Self {
+            max_bytes: 256 << 20,
+            max_items: 5_000_000,
+            max_depth: 256,
+            max_instances: 250_000,
+            max_triangles: 20_000_000,
+        }
+    }
+
+    check! {
+        check_bytes max_bytes
+        check_items max_items
+        check_depth max_depth
+        check_instances max_instances
+        check_triangles max_triangles
+    }
+}

@@ -1,0 +1,174 @@
+//! The scene: flat arrays, and a tree over its nodes.
+
+mod check;
+
+use std::ops::{Index, IndexMut};
+
+use crate::{
+    Geometry, GeometryId, Georeference, Image, ImageId, Material, MaterialId, Node, NodeId,
+    Property, Relation, Transform,
+};
+
+/// A model in metres, right-handed, with Y up.
+///
+/// A node is added under a parent that exists already, so the tree cannot have a cycle. Index the
+/// scene with an id to get what it stands for; an id from another scene may panic.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Scene {
+    /// The model's title.
+    pub name: Option<String>,
+    /// What the source says of the model as a whole.
+    pub properties: Vec<Property>,
+    /// Edges between nodes, apart from the tree.
+    pub relations: Vec<Relation>,
+    /// Where the model lies in the world.
+    pub georeference: Georeference,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) geometries: Vec<Geometry>,
+    pub(crate) materials: Vec<Material>,
+    pub(crate) images: Vec<Image>,
+    links: Vec<Links>,
+    roots: Vec<NodeId>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Links {
+    parent: Option<NodeId>,
+    children: Vec<NodeId>,
+}
+
+macro_rules! array {
+    ($field:ident: $item:ident by $id:ident $(, $add:ident)?) => {
+        impl Scene {
+            $(
+                #[doc = concat!("Adds the [`", stringify!($item), "`] and returns its id.")]
+                pub fn $add(&mut self, item: $item) -> $id {
+                    self.$field.push(item);
+                    $id::new(self.$field.len() - 1)
+                }
+            )?
+
+            #[doc = concat!("Every [`", stringify!($item), "`] with its id, in the order of adding.")]
+            pub fn $field(
+                &self,
+            ) -> impl ExactSizeIterator<Item = ($id, &$item)> + DoubleEndedIterator + Clone {
+                self.$field.iter().enumerate().map(|(index, item)| ($id::new(index), item))
+            }
+        }
+
+        impl Index<$id> for Scene {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+
+        impl IndexMut<$id> for Scene {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$field[id.index()]
+            }
+        }
+    };
+}
+
+array!(nodes: Node by NodeId);
+array!(geometries: Geometry by GeometryId, add_geometry);
+array!(materials: Material by MaterialId, add_material);
+array!(images: Image by ImageId, add_image);
+
+impl Scene {
+    /// An empty scene.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a node as the last child of `parent`, or as the last root.
+    pub fn add_node(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
+        let id = NodeId::new(self.nodes.len());
+        match parent {
+            Some(parent) => self.links[parent.index()].children.push(id),
+            None => self.roots.push(id),
+        }
+        self.nodes.push(node);
+        self.links.push(Links { parent, children: Vec::new() });
+        id
+    }
+
+    /// The nodes that have no parent, in order.
+    pub fn roots(&self) -> &[NodeId] {
+        &self.roots
+    }
+
+    /// A node's parent.
+    pub fn parent(&self, node: NodeId) -> Option<NodeId> {
+        self.links[node.index()].parent
+    }
+
+    /// A node's children, in order.
+    pub fn children(&self, node: NodeId) -> &[NodeId] {
+        &self.links[node.index()].children
+    }
+
+    /// A node's parent, that one's parent, and so on up to a root.
+    pub fn ancestors(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(self.parent(node), |&above| self.parent(above))
+    }
+
+    /// Every node with its depth, roots being 0, each one just before its descendants.
+    pub fn walk(&self) -> impl Iterator<Item = (NodeId, usize)> {
+        let mut pending = vec![self.roots.iter()];
+        std::iter::from_fn(move || {
+            loop {
+                if let Some(&node) = pending.last_mut()?.next() {
+                    pending.push(self.children(node).iter());
+                    return Some((node, pending.len() - 2));
+                }
+                pending.pop();
+            }
+        })
+    }
+
+    /// The [labels](Node::label) from a root down to `node`, with `/` between.
+    pub fn path(&self, node: NodeId) -> String {
+        let upwards = std::iter::once(node).chain(self.ancestors(node));
+        let mut labels: Vec<&str> = upwards.map(|node| self[node].label()).collect();
+        labels.reverse();
+        labels.join("/")
+    }
+
+    /// The first node with this name.
+    pub fn find(&self, name: &str) -> Option<NodeId> {
+        self.nodes().find(|(_, node)| node.name.as_deref() == Some(name)).map(|(id, _)| id)
+    }
+
+    /// For each node, by [`NodeId::index`], the transform from its frame to the scene's.
+    pub fn world_transforms(&self) -> Vec<Transform> {
+        self.accumulate(self.nodes.iter().map(|node| node.transform))
+    }
+
+    /// Multiplies one transform for each node down the tree.
+    pub(crate) fn accumulate(&self, local: impl Iterator<Item = Transform>) -> Vec<Transform> {
+        let mut world: Vec<Transform> = Vec::with_capacity(self.nodes.len());
+        for (links, own) in self.links.iter().zip(local) {
+            world.push(links.parent.map_or(own, |parent| world[parent.index()] * own));
+        }
+        world
+    }
+
+    /// Applies `transform` to the whole model, by putting it before each root's own.
+    pub fn transform_roots(&mut self, transform: &Transform) {
+        for root in &self.roots {
+            let node = &mut self.nodes[root.index()];
+            node.transform = *transform * node.transform;
+        }
+    }
+
+    /// Makes the world position `origin` the scene's origin, and moves the roots so that everything
+    /// stays where it is in the world. With zeros, the scene is then in world coordinates.
+    pub fn move_origin(&mut self, origin: [f64; 3]) {
+        let shift = std::array::from_fn(|axis| self.georeference.origin[axis] - origin[axis]);
+        self.transform_roots(&Transform::from_translation(shift));
+        self.georeference.origin = origin;
+    }
+}

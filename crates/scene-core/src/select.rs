@@ -1,0 +1,138 @@
+//! Taking a part of a scene.
+
+use crate::{GeometryId, ImageId, MaterialId, Node, NodeId, Relation, Scene};
+
+/// Which nodes to take. The default takes all.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Selection {
+    /// Take the nodes that have one of these names.
+    pub names: Vec<String>,
+    /// Take the nodes that have one of these GUIDs.
+    pub guids: Vec<String>,
+    /// Take the nodes of these categories, in any ASCII letter case.
+    pub categories: Vec<String>,
+    /// Leave out the nodes of these categories, in any ASCII letter case, but not their children.
+    pub excluded_categories: Vec<String>,
+}
+
+impl Selection {
+    /// Whether it takes every node of any scene.
+    pub fn is_everything(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Whether it takes this node for its own sake.
+    pub fn matches(&self, node: &Node) -> bool {
+        self.includes(node) && !self.excludes(node)
+    }
+
+    fn includes(&self, node: &Node) -> bool {
+        let listed =
+            |list: &[String], own: &Option<String>| own.iter().any(|own| list.contains(own));
+        [&self.names, &self.guids, &self.categories].iter().all(|list| list.is_empty())
+            || listed(&self.names, &node.name)
+            || listed(&self.guids, &node.guid)
+            || has_category(node, &self.categories)
+    }
+
+    fn excludes(&self, node: &Node) -> bool {
+        has_category(node, &self.excluded_categories)
+    }
+}
+
+fn has_category(node: &Node, list: &[String]) -> bool {
+    node.category.iter().any(|own| list.iter().any(|listed| listed.eq_ignore_ascii_case(own)))
+}
+
+impl Scene {
+    /// The nodes that `selection` takes, with their descendants. See [`subset`](Self::subset).
+    #[must_use]
+    pub fn select(self, selection: &Selection) -> Self {
+        let mut included: Vec<bool> = Vec::with_capacity(self.nodes.len());
+        for (id, node) in self.nodes() {
+            let inherited = self.parent(id).is_some_and(|parent| included[parent.index()]);
+            included.push(inherited || selection.includes(node));
+        }
+        self.subset(|id, node| included[id.index()] && !selection.excludes(node))
+    }
+
+    /// The nodes for which `keep` is true, where they were. Their other ancestors stay as groups
+    /// without meshes. What nothing uses any more is removed, and ids change.
+    #[must_use]
+    pub fn subset(mut self, mut keep: impl FnMut(NodeId, &Node) -> bool) -> Self {
+        let kept: Vec<bool> = self.nodes().map(|(id, node)| keep(id, node)).collect();
+        let mut needed = kept.clone();
+        for (id, _) in self.nodes().rev() {
+            if let Some(parent) = self.parent(id).filter(|_| needed[id.index()]) {
+                needed[parent.index()] = true;
+            }
+        }
+        let mut part = Scene::new();
+        let mut new_ids: Vec<Option<NodeId>> = Vec::with_capacity(kept.len());
+        for (index, mut node) in std::mem::take(&mut self.nodes).into_iter().enumerate() {
+            node.meshes.retain(|_| kept[index]);
+            let parent = self.parent(NodeId::new(index)).and_then(|old| new_ids[old.index()]);
+            new_ids.push(needed[index].then(|| part.add_node(parent, node)));
+        }
+        let renumber = |Relation { name, from, to }| {
+            Some(Relation { name, from: new_ids[from.index()]?, to: new_ids[to.index()]? })
+        };
+        part.relations = self.relations.into_iter().filter_map(renumber).collect();
+        (part.name, part.properties, part.georeference) =
+            (self.name, self.properties, self.georeference);
+        (part.geometries, part.materials, part.images) =
+            (self.geometries, self.materials, self.images);
+        part.remove_unused();
+        part
+    }
+
+    /// Leaves each node one level of detail, as level 0: the coarsest that is at most `level`, or
+    /// its finest if all are coarser.
+    pub fn keep_level(&mut self, level: u32) {
+        for node in &mut self.nodes {
+            let levels = || node.meshes.iter().map(|mesh| mesh.level);
+            let chosen = levels().filter(|&own| own <= level).max().or(levels().min());
+            node.meshes.retain(|mesh| Some(mesh.level) == chosen);
+            node.meshes.iter_mut().for_each(|mesh| mesh.level = 0);
+        }
+        self.remove_unused();
+    }
+
+    /// Removes the geometries, materials and images that no node uses. Their ids change.
+    pub fn remove_unused(&mut self) {
+        let mut geometries = Survivors::of(&mut self.geometries);
+        let mut materials = Survivors::of(&mut self.materials);
+        for mesh in self.nodes.iter_mut().flat_map(|node| &mut node.meshes) {
+            mesh.geometry = GeometryId::new(geometries.keep(mesh.geometry.index()));
+            mesh.material = mesh.material.map(|old| MaterialId::new(materials.keep(old.index())));
+        }
+        let mut images = Survivors::of(&mut self.images);
+        for texture in self.materials.iter_mut().flat_map(|material| &mut material.textures) {
+            texture.image = ImageId::new(images.keep(texture.image.index()));
+        }
+    }
+}
+
+/// Empties an array, and moves back into it the items that are asked for.
+struct Survivors<'array, T> {
+    array: &'array mut Vec<T>,
+    waiting: Vec<Option<T>>,
+    positions: Vec<usize>,
+}
+
+impl<'array, T> Survivors<'array, T> {
+    fn of(array: &'array mut Vec<T>) -> Self {
+        let positions = vec![0; array.len()];
+        Self { waiting: array.drain(..).map(Some).collect(), array, positions }
+    }
+
+    fn keep(&mut self, old: usize) -> usize {
+        if let Some(item) = self.waiting[old].take() {
+            self.positions[old] = self.array.len();
+            self.array.push(item);
+        }
+        self.positions[old]
+    }
+}

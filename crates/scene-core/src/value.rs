@@ -1,0 +1,155 @@
+//! The values of properties, and their text forms.
+
+use std::fmt;
+
+use serde_json::{Value as Json, json};
+
+use crate::Text;
+
+/// The value of a [`Property`](crate::Property).
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum Value {
+    /// The property exists, but has no value.
+    Null,
+    /// Text.
+    Text(Text),
+    /// A whole number.
+    Integer(i64),
+    /// A floating-point number.
+    Real(f64),
+    /// True or false.
+    Boolean(bool),
+    /// A moment in ISO 8601, as the source spells it: `2026-07-27T03:08:08.206Z`.
+    Timestamp(Text),
+    /// A day in ISO 8601, as the source spells it: `2026-07-27`.
+    Date(Text),
+    /// Several values in order.
+    List(Vec<Value>),
+}
+
+impl Value {
+    /// The name of the variant in lower case, such as `"integer"`.
+    pub fn type_name(&self) -> &'static str {
+        match self {
+            Self::Null => "null",
+            Self::Text(_) => "text",
+            Self::Integer(_) => "integer",
+            Self::Real(_) => "real",
+            Self::Boolean(_) => "boolean",
+            Self::Timestamp(_) => "timestamp",
+            Self::Date(_) => "date",
+            Self::List(_) => "list",
+        }
+    }
+
+    /// The text of a text, timestamp or date.
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) | Self::Timestamp(text) | Self::Date(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The number of an integer or real.
+    pub fn as_f64(&self) -> Option<f64> {
+        match *self {
+            Self::Integer(number) => Some(number as f64),
+            Self::Real(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// JSON from which [`from_json`](Self::from_json) gives exactly this value back.
+    ///
+    /// Reals keep a fraction or exponent. What JSON lacks is an object with one key:
+    /// `{"timestamp":"..."}`, `{"date":"..."}`, and `{"real":"NaN"}` or `inf` or `-inf`.
+    pub fn to_json(&self) -> String {
+        self.json_tree().to_string()
+    }
+
+    /// Reads any JSON. An object that [`to_json`](Self::to_json) would not write becomes text.
+    pub fn from_json(json: &str) -> Option<Self> {
+        serde_json::from_str(json).ok().map(Self::from_json_tree)
+    }
+
+    fn json_tree(&self) -> Json {
+        match self {
+            Self::Null => Json::Null,
+            Self::Text(text) => json!(**text),
+            Self::Integer(number) => json!(number),
+            Self::Real(number) if number.is_finite() => json!(number),
+            Self::Real(number) => json!({ "real": number.to_string() }),
+            Self::Boolean(truth) => json!(truth),
+            Self::Timestamp(text) => json!({ "timestamp": **text }),
+            Self::Date(text) => json!({ "date": **text }),
+            Self::List(values) => values.iter().map(Self::json_tree).collect(),
+        }
+    }
+
+    fn from_json_tree(json: Json) -> Self {
+        match json {
+            Json::Null => Self::Null,
+            Json::Bool(truth) => Self::Boolean(truth),
+            Json::String(text) => text.into(),
+            Json::Number(number) => match (number.as_i64(), number.as_f64()) {
+                (Some(whole), _) => Self::Integer(whole),
+                (_, Some(real)) if number.is_f64() => Self::Real(real),
+                // Above `i64::MAX`, only text keeps every digit.
+                _ => number.to_string().into(),
+            },
+            Json::Array(values) => {
+                Self::List(values.into_iter().map(Self::from_json_tree).collect())
+            }
+            Json::Object(_) => Self::from_tagged(&json).unwrap_or_else(|| json.to_string().into()),
+        }
+    }
+
+    fn from_tagged(json: &Json) -> Option<Self> {
+        let (tag, text) = json.as_object().filter(|object| object.len() == 1)?.iter().next()?;
+        match (tag.as_str(), text.as_str()?) {
+            ("timestamp", text) => Some(Self::Timestamp(text.into())),
+            ("date", text) => Some(Self::Date(text.into())),
+            ("real", text) => text.parse().ok().map(Self::Real),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    /// The value as people write it: text without quotes, nothing for null, lists in brackets.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Null => Ok(()),
+            Self::Text(text) | Self::Timestamp(text) | Self::Date(text) => f.write_str(text),
+            Self::Integer(number) => write!(f, "{number}"),
+            Self::Real(number) if *number == 0.0 || (1e-6..1e16).contains(&number.abs()) => {
+                write!(f, "{number}")
+            }
+            Self::Real(number) => write!(f, "{number:e}"),
+            Self::Boolean(truth) => write!(f, "{truth}"),
+            Self::List(values) => {
+                let items: Vec<String> = values.iter().map(Self::to_string).collect();
+                write!(f, "[{}]", items.join(", "))
+            }
+        }
+    }
+}
+
+macro_rules! from {
+    ($($source:ty => $variant:ident),*) => {$(
+        impl From<$source> for Value {
+            fn from(value: $source) -> Self {
+                Self::$variant(value.into())
+            }
+        }
+    )*};
+}
+
+from!(&str => Text, String => Text, Text => Text, i32 => Integer, u32 => Integer, i64 => Integer);
+from!(f64 => Real, bool => Boolean, Vec<Value> => List);
