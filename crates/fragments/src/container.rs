@@ -1,0 +1,132 @@
+//! The zlib wrapper, and where the bytes of an opened model live.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::Path;
+
+use flate2::{Compress, Decompress, FlushCompress, FlushDecompress, Status};
+
+use crate::{Error, Limits, Result, limits, threads};
+
+/// The most that a FlatBuffer can address.
+pub(crate) const MAX_BUFFER: usize = i32::MAX as usize;
+
+/// How a file wraps its model. Both forms have the extension `.frag`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Compression {
+    /// A zlib stream, which is what That Open's tools write.
+    #[default]
+    Zlib,
+    /// The bare FlatBuffer: about three times the size, and fit for memory mapping.
+    Raw,
+}
+
+pub(crate) enum Storage<'a> {
+    Memory(Cow<'a, [u8]>),
+    #[cfg(all(feature = "mmap", not(target_family = "wasm")))]
+    Mapped(memmap2::Mmap),
+}
+
+impl Storage<'_> {
+    #[inline]
+    pub(crate) fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Memory(bytes) => bytes,
+            #[cfg(all(feature = "mmap", not(target_family = "wasm")))]
+            Self::Mapped(map) => map,
+        }
+    }
+
+    /// Hands mapped pages back, so that a walk over the whole file does not leave it resident.
+    #[allow(unsafe_code)]
+    pub(crate) fn release_pages(&self) {
+        #[cfg(all(feature = "mmap", unix))]
+        if let Self::Mapped(map) = self {
+            // SAFETY: the mapping is read-only and backed by a file that the caller of `Model::map`
+            // keeps unchanged, so a dropped page comes back with the same bytes.
+            let _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
+        }
+    }
+}
+
+pub(crate) fn has_zlib_header(bytes: &[u8]) -> bool {
+    matches!(bytes, &[a, b, ..] if a & 15 == 8 && u16::from_be_bytes([a, b]) % 31 == 0)
+}
+
+pub(crate) fn inflate(stream: &[u8], limits: &Limits) -> Result<Vec<u8>> {
+    let ceiling = limits.max_bytes.min(MAX_BUFFER as u64) as usize + 1;
+    let mut inflater = Decompress::new(true);
+    let mut model = Vec::new();
+    // Real files inflate to between 2.4 and 4 times their size.
+    let mut capacity = stream.len().saturating_mul(4).max(1 << 12).min(ceiling);
+    loop {
+        model.try_reserve_exact(capacity - model.len()).or(Err(Error::OutOfMemory(capacity)))?;
+        let rest = &stream[inflater.total_in() as usize..];
+        let status = inflater
+            .decompress_vec(rest, &mut model, FlushDecompress::None)
+            .map_err(|_| Error::Damaged("its zlib stream is corrupt".into()))?;
+        limits::check(model.len() as u64, "max_bytes", limits.max_bytes, "the inflated model")?;
+        if model.len() > MAX_BUFFER {
+            return Err(Error::Damaged("it inflates past the 2 GiB that a model can have".into()));
+        } else if status == Status::StreamEnd {
+            model.shrink_to_fit();
+            return Ok(model);
+        } else if model.len() < model.capacity() {
+            return Err(Error::Damaged("its zlib stream is truncated".into()));
+        }
+        capacity = model.len().saturating_add(model.len() / 2).min(ceiling);
+    }
+}
+
+pub(crate) fn wrap(model: &[u8], compression: Compression, mut out: impl Write) -> Result<()> {
+    match compression {
+        Compression::Zlib => deflate(model, &mut out),
+        Compression::Raw => out.write_all(model),
+    }
+    .and_then(|()| out.flush())
+    .map_err(Error::Io)
+}
+
+/// Writes one zlib stream of blocks that are compressed apart, so that threads can share the work
+/// and their number does not show in the bytes.
+fn deflate(model: &[u8], out: &mut impl Write) -> io::Result<()> {
+    const BLOCK: usize = 1 << 19;
+    const BLOCKS_IN_FLIGHT: usize = 64;
+    const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
+    out.write_all(&[0x78, 0x9C])?;
+    for batch in model.chunks(BLOCK * BLOCKS_IN_FLIGHT) {
+        let blocks: Vec<_> = batch.chunks(BLOCK).collect();
+        for block in threads::map(blocks.len(), |index| deflate_block(blocks[index])) {
+            out.write_all(&block?)?;
+        }
+    }
+    out.write_all(&EMPTY_FINAL_BLOCK)?;
+    out.write_all(&simd_adler32::adler32(&model).to_be_bytes())
+}
+
+fn deflate_block(block: &[u8]) -> io::Result<Vec<u8>> {
+    // Room for the worst case, so that one call takes the whole block.
+    let mut packed = Vec::with_capacity(block.len() + block.len() / 4 + 64);
+    let mut deflater = Compress::new(flate2::Compression::new(4), false);
+    deflater.compress_vec(block, &mut packed, FlushCompress::Sync)?;
+    Ok(packed)
+}
+
+/// Replaces the file at `path` with what `write` produces, whole or not at all.
+pub(crate) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let failed = |cause| Error::file("write", path, cause);
+    #[cfg(not(target_family = "wasm"))]
+    let mut file = atomic_write_file::AtomicWriteFile::open(path).map_err(failed)?;
+    #[cfg(target_family = "wasm")]
+    let mut file = Vec::new();
+    write(&mut file).map_err(|error| match error {
+        Error::Io(cause) => failed(cause),
+        other => other,
+    })?;
+    #[cfg(not(target_family = "wasm"))]
+    return file.commit().map_err(failed);
+    #[cfg(target_family = "wasm")]
+    std::fs::write(path, file).map_err(failed)
+}
