@@ -1,1 +1,48 @@
-//! Read, write and edit BRL-CAD v5 (.g) databases without linking BRL-CAD.
+#![doc = include_str!("../README.md")]
+
+mod array;
+mod attributes;
+mod body;
+mod chain;
+mod combination;
+mod data;
+mod database;
+mod edit;
+mod error;
+mod expression;
+mod global;
+mod kind;
+mod limits;
+mod matrix;
+mod object;
+mod references;
+mod shader;
+pub mod solids;
+mod validate;
+mod vector;
+mod walk;
+mod warning;
+mod wire;
+mod wrapper;
+
+pub use array::{Array, ArrayType, Element, Values};
+pub use attributes::Attributes;
+pub use body::{Body, RawBody};
+/// Names and attributes are bytes in no declared encoding. These types hold them unchanged, compare
+/// with `str`, and display lossily.
+pub use bstr::{BStr, BString};
+pub use combination::Combination;
+pub use data::{Folder, NoFiles, Resolver};
+pub use database::Database;
+pub use edit::{Builder, Editor, Record};
+pub use error::{Error, Result};
+pub use expression::{Expression, Member, Operator, Token};
+pub use global::{ColorRange, Global};
+pub use kind::Kind;
+pub use limits::Limits;
+pub use matrix::Matrix;
+pub use object::{Object, ObjectId};
+pub use shader::{Shader, Surface};
+pub use validate::{Severity, Violation};
+pub use walk::{Cut, Instance, Role, Walk};
+pub use warning::{Warning, WarningKind};

@@ -1,0 +1,244 @@
+//! The key-value pairs on an object, and the ones that BRL-CAD gives a meaning.
+
+use bstr::{BStr, BString, ByteSlice};
+
+use crate::wire::{Decoded, Reader, Writer};
+
+/// A standard name followed by its aliases.
+type Standard = &'static [&'static str];
+
+const REGION: Standard = &["region"];
+const REGION_ID: Standard = &["region_id", "id"];
+const MATERIAL_ID: Standard = &["material_id", "giftmater"];
+const MATERIAL_NAME: Standard = &["material_name", "material"];
+const AIR_CODE: Standard = &["aircode", "air"];
+const LOS: Standard = &["los"];
+const COLOR: Standard = &["color", "rgb"];
+const SHADER: Standard = &["shader", "oshader"];
+const INHERIT: Standard = &["inherit"];
+const TIME: Standard = &["mtime", "timestamp"];
+const STANDARD: [Standard; 10] =
+    [REGION, REGION_ID, MATERIAL_ID, MATERIAL_NAME, AIR_CODE, LOS, COLOR, SHADER, INHERIT, TIME];
+
+/// An object's attributes, in file order.
+///
+/// The typed accessors follow BRL-CAD: they match a standard name or its alias in any case, and
+/// the typed setters remove every other spelling.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Attributes {
+    pairs: Vec<(BString, BString)>,
+    /// Whatever followed the last whole pair, unless that was the usual closing zero.
+    tail: Vec<u8>,
+}
+
+/// Takes the next whole pair off an encoded block.
+pub(crate) fn next_pair<'a>(block: &mut &'a [u8]) -> Option<(&'a BStr, &'a BStr)> {
+    let mut input = Reader(block);
+    let pair = (input.text().ok().filter(|name| !name.is_empty())?, input.text().ok()?);
+    *block = input.0;
+    Some(pair)
+}
+
+impl Attributes {
+    /// No attributes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The standard attribute that BRL-CAD would take `name` for, such as `color` for `RGB`.
+    pub fn standard_name(name: impl AsRef<[u8]>) -> Option<&'static str> {
+        STANDARD.iter().find(|standard| spells(standard, name.as_ref())).map(|names| names[0])
+    }
+
+    /// The value of exactly this name. If the name repeats, the last value counts.
+    pub fn get(&self, name: impl AsRef<[u8]>) -> Option<&BStr> {
+        self.iter().rev().find(|(key, _)| *key == name.as_ref()).map(|(_, value)| value)
+    }
+
+    /// Sets a value, in the place of any earlier one.
+    pub fn set(&mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) {
+        let (name, value) = (name.as_ref(), value.as_ref());
+        match self.pairs.iter_mut().rev().find(|(key, _)| key == name) {
+            Some(pair) => pair.1 = value.into(),
+            None => self.pairs.push((name.into(), value.into())),
+        }
+    }
+
+    /// Removes exactly this name.
+    pub fn remove(&mut self, name: impl AsRef<[u8]>) {
+        self.pairs.retain(|(key, _)| key != name.as_ref());
+    }
+
+    /// The names and values in file order.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&BStr, &BStr)> + ExactSizeIterator {
+        self.pairs.iter().map(|(name, value)| (name.as_bstr(), value.as_bstr()))
+    }
+
+    /// Whether there are no pairs.
+    pub fn is_empty(&self) -> bool {
+        self.pairs.is_empty()
+    }
+
+    /// Whether a combination with these attributes is a region.
+    pub fn is_region(&self) -> bool {
+        self.standard(REGION).is_some_and(is_true)
+    }
+
+    /// Marks or unmarks a region.
+    pub fn set_region(&mut self, is_region: bool) {
+        self.set_standard(REGION, is_region.then_some("R"));
+    }
+
+    /// Whether the colour and shader set here win over those set further down.
+    pub fn inherit(&self) -> bool {
+        self.standard(INHERIT).is_some_and(is_true)
+    }
+
+    /// Sets whether the colour and shader set here win over those set further down.
+    pub fn set_inherit(&mut self, inherit: bool) {
+        self.set_standard(INHERIT, inherit.then_some("1"));
+    }
+
+    /// The red, green and blue of the colour.
+    pub fn color(&self) -> Option<[u8; 3]> {
+        let mut text = self.standard(COLOR)?.as_bytes();
+        let mut color = [0; 3];
+        for component in &mut color {
+            let (value, rest) = leading_integer(text)?;
+            *component = u8::try_from(value.min(255)).ok()?;
+            text = rest.get(1..).unwrap_or_default();
+        }
+        Some(color)
+    }
+
+    /// Sets or removes the colour.
+    pub fn set_color(&mut self, color: Option<[u8; 3]>) {
+        self.set_standard(COLOR, color.map(|[r, g, b]| format!("{r}/{g}/{b}")));
+    }
+
+    /// The shader string; see [`Shader`](crate::Shader).
+    pub fn shader(&self) -> Option<&BStr> {
+        self.standard(SHADER).filter(|text| !text.trim_ascii().is_empty())
+    }
+
+    /// Sets or removes the shader string.
+    pub fn set_shader(&mut self, shader: Option<&str>) {
+        self.set_standard(SHADER, shader);
+    }
+
+    /// The name of the material.
+    pub fn material_name(&self) -> Option<&BStr> {
+        self.standard(MATERIAL_NAME)
+    }
+
+    /// Sets or removes the name of the material.
+    pub fn set_material_name(&mut self, name: Option<&str>) {
+        self.set_standard(MATERIAL_NAME, name);
+    }
+
+    fn standard(&self, names: Standard) -> Option<&BStr> {
+        let alias = || self.iter().rev().find(|(name, _)| spells(names, name)).map(|pair| pair.1);
+        self.get(names[0]).or_else(alias)
+    }
+
+    fn set_standard(&mut self, names: Standard, value: Option<impl AsRef<[u8]>>) {
+        self.pairs.retain(|(name, _)| !spells(names, name));
+        self.extend(value.map(|value| (names[0], value)));
+    }
+
+    pub(crate) fn decode(mut block: &[u8]) -> Self {
+        let mut attributes: Self = std::iter::from_fn(|| next_pair(&mut block)).collect();
+        if block != [0] {
+            attributes.tail = block.to_vec();
+        }
+        attributes
+    }
+
+    pub(crate) fn encode(&self) -> Decoded<Vec<u8>> {
+        let mut out = Writer::default();
+        for (name, value) in &self.pairs {
+            out.require(!name.is_empty(), "an attribute has no name");
+            out.put(name);
+            out.put(value);
+        }
+        out.raw(if self.tail.is_empty() && !self.is_empty() { &[0] } else { &self.tail });
+        out.finish()
+    }
+
+    /// Whether bytes follow the pairs where the closing zero alone belongs.
+    pub(crate) fn has_tail(&self) -> bool {
+        !self.tail.is_empty()
+    }
+}
+
+macro_rules! integers {
+    ($($getter:ident $setter:ident $names:ident $what:literal)*) => {
+        impl Attributes {$(
+            #[doc = concat!("The ", $what, ", or 0.")]
+            pub fn $getter(&self) -> i64 {
+                self.standard($names).map_or(0, |text| c_integer(text))
+            }
+
+            #[doc = concat!("Sets the ", $what, "; 0 removes it.")]
+            pub fn $setter(&mut self, value: i64) {
+                self.set_standard($names, (value != 0).then(|| value.to_string()));
+            }
+        )*}
+    };
+}
+
+integers! {
+    region_id set_region_id REGION_ID "number that identifies a region"
+    material_id set_material_id MATERIAL_ID "number of a region's material"
+    air_code set_air_code AIR_CODE "code that marks a region as air"
+    los set_los LOS "percentage of a region's thickness that is solid"
+}
+
+/// Appends pairs without looking for earlier ones of the same name.
+impl<N: AsRef<[u8]>, V: AsRef<[u8]>> Extend<(N, V)> for Attributes {
+    fn extend<I: IntoIterator<Item = (N, V)>>(&mut self, pairs: I) {
+        self.pairs.extend(pairs.into_iter().map(|(n, v)| (n.as_ref().into(), v.as_ref().into())));
+    }
+}
+
+impl<N: AsRef<[u8]>, V: AsRef<[u8]>> FromIterator<(N, V)> for Attributes {
+    fn from_iter<I: IntoIterator<Item = (N, V)>>(pairs: I) -> Self {
+        let mut attributes = Self::new();
+        attributes.extend(pairs);
+        attributes
+    }
+}
+
+fn spells(names: Standard, name: &[u8]) -> bool {
+    names.iter().any(|known| known.as_bytes().eq_ignore_ascii_case(name))
+}
+
+fn is_true(text: &BStr) -> bool {
+    let text = text.trim_ascii();
+    !spells(&["", "n", "no", "false", "off", "(null)"], text)
+        && !matches!(leading_integer(text), Some((0, [])))
+}
+
+/// The decimal integer that `text` starts with, and the rest.
+pub(crate) fn leading_integer(text: &[u8]) -> Option<(i64, &[u8])> {
+    let text = text.trim_ascii_start();
+    let sign = usize::from(matches!(text.first(), Some(b'+' | b'-')));
+    let digits = text[sign..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let (number, rest) = text.split_at(sign + digits);
+    Some((number.to_str().ok()?.parse().ok()?, rest))
+}
+
+/// An integer in C syntax, or else the decimal number that `text` starts with.
+fn c_integer(text: &[u8]) -> i64 {
+    let whole = text.trim_ascii().to_str().unwrap_or_default();
+    let (sign, digits) = whole.strip_prefix('-').map_or((1, whole), |digits| (-1, digits));
+    let (radix, digits) = match digits.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (16, &digits[2..]),
+        [b'0', ..] => (8, digits),
+        _ => (10, digits),
+    };
+    i64::from_str_radix(digits, radix)
+        .map(|value| value.saturating_mul(sign))
+        .unwrap_or_else(|_| leading_integer(text).map_or(0, |(value, _)| value))
+}

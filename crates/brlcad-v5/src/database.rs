@@ -1,0 +1,308 @@
+//! Opening a database and finding its objects.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::io::Write;
+use std::ops::Deref;
+use std::path::Path;
+use std::{fmt, fs};
+
+use bstr::{BString, ByteSlice};
+use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use crate::global::GLOBAL;
+use crate::limits::enforce;
+use crate::wrapper::{Wrapper, is_header};
+use crate::{Error, Global, Limits, Object, ObjectId, Result, Warning, WarningKind, edit};
+
+/// A BRL-CAD v5 database: its bytes, and an index of the names in them.
+///
+/// Opening reads only the objects' headers. Bodies and attributes are decoded on demand.
+pub struct Database<'a> {
+    pub(crate) bytes: Bytes<'a>,
+    /// The hash of each name, and the offset of its object.
+    index: HashTable<(u64, usize)>,
+    hasher: RandomState,
+    /// Names for duplicates, by offset; `None` when all 26 were taken.
+    pub(crate) aliases: HashMap<usize, Option<BString>>,
+    warnings: Vec<Warning>,
+    limits: Limits,
+}
+
+pub(crate) enum Bytes<'a> {
+    Memory(Cow<'a, [u8]>),
+    #[cfg(feature = "mmap")]
+    Mapped(memmap2::Mmap),
+}
+
+impl Deref for Bytes<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Memory(bytes) => bytes,
+            #[cfg(feature = "mmap")]
+            Self::Mapped(map) => map,
+        }
+    }
+}
+
+impl Bytes<'_> {
+    pub(crate) fn to_mut(&mut self) -> &mut Vec<u8> {
+        match self {
+            Self::Memory(bytes) => bytes.to_mut(),
+            #[cfg(feature = "mmap")]
+            Self::Mapped(map) => {
+                *self = Self::Memory(map.to_vec().into());
+                self.to_mut()
+            }
+        }
+    }
+}
+
+impl Database<'static> {
+    /// Reads a file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, &Limits::default())
+    }
+
+    /// Reads a file within `limits`.
+    pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        Self::from_bytes_with(fs::read(path)?, limits)
+    }
+
+    /// Maps a file into memory, so that only the pages that are used get read.
+    ///
+    /// # Safety
+    ///
+    /// Nothing may change or shorten the file while the database lives.
+    #[cfg(feature = "mmap")]
+    #[allow(unsafe_code)]
+    pub unsafe fn open_mapped(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        // SAFETY: the caller promises that the file stays as it is.
+        let map = unsafe { memmap2::Mmap::map(&fs::File::open(path)?)? };
+        Self::scan(Bytes::Mapped(map), limits)
+    }
+}
+
+impl<'a> Database<'a> {
+    /// Reads borrowed or owned bytes, without copying them.
+    pub fn from_bytes(bytes: impl Into<Cow<'a, [u8]>>) -> Result<Self> {
+        Self::from_bytes_with(bytes, &Limits::default())
+    }
+
+    /// Reads borrowed or owned bytes within `limits`.
+    pub fn from_bytes_with(bytes: impl Into<Cow<'a, [u8]>>, limits: &Limits) -> Result<Self> {
+        Self::scan(Bytes::Memory(bytes.into()), limits)
+    }
+
+    /// Whether a file that starts with these bytes is a BRL-CAD database of any version. Opening
+    /// one that is not binary v5 fails with the command that converts it.
+    pub fn recognizes(start: &[u8]) -> bool {
+        !matches!(check_version(start), Err(Error::NotADatabase))
+    }
+
+    pub(crate) fn unindexed(bytes: Bytes<'a>, limits: &Limits) -> Self {
+        Self {
+            bytes,
+            index: HashTable::new(),
+            hasher: RandomState::default(),
+            aliases: HashMap::default(),
+            warnings: Vec::new(),
+            limits: *limits,
+        }
+    }
+
+    fn scan(bytes: Bytes<'a>, limits: &Limits) -> Result<Self> {
+        check_version(&bytes)?;
+        let mut database = Self::unindexed(bytes, limits);
+        let named = database.read_headers()?;
+        database.index.reserve(named.len(), |entry| entry.0);
+        let mut duplicates = Vec::new();
+        for (hash, offset) in named {
+            let same = |&(other_hash, other): &(u64, usize)| {
+                other_hash == hash && database.name_at(other) == database.name_at(offset)
+            };
+            if database.index.find(hash, same).is_some() {
+                duplicates.push(offset);
+            } else {
+                database.index.insert_unique(hash, (hash, offset), |entry| entry.0);
+            }
+        }
+        duplicates.into_iter().for_each(|offset| database.rename_duplicate(offset));
+        if !database.contains(GLOBAL) {
+            let message = "the object is missing, so the database has no title or units";
+            database.warnings.push(Warning::new(
+                WarningKind::MissingGlobal,
+                GLOBAL.into(),
+                message,
+            ));
+        }
+        Ok(database)
+    }
+
+    /// Checks every wrapper, and gives the name's hash and the offset of each named object.
+    fn read_headers(&mut self) -> Result<Vec<(u64, usize)>> {
+        let (mut named, mut offset) = (Vec::new(), 0);
+        while offset < self.bytes.len() {
+            let wrapper = Wrapper::parse(&self.bytes[offset..])
+                .map_err(|reason| Error::Damaged { offset: offset as u64, reason })?;
+            let object = Object { offset, name: wrapper.parts.name.as_bstr(), wrapper };
+            if !object.name.is_empty() {
+                named.push((self.hasher.hash_one(wrapper.parts.name), offset));
+                let limit = ("max_items", self.limits.max_items);
+                enforce(named.len(), limit, || "the number of objects".into())?;
+                if object.is_compressed() {
+                    let message = "it is marked as compressed, so it is kept but not decoded";
+                    self.warnings.push(Warning::new(WarningKind::Compressed, object.name, message));
+                }
+            }
+            offset += wrapper.bytes.len();
+        }
+        Ok(named)
+    }
+
+    /// Gives a later duplicate the name that BRL-CAD would, in memory only.
+    fn rename_duplicate(&mut self, offset: usize) {
+        let name = BString::from(self.name_at(offset));
+        let alias = (b'A'..=b'Z')
+            .map(|letter| BString::from([&[letter, b'_'], &name[..]].concat()))
+            .find(|alias| !self.contains(alias));
+        let message = match &alias {
+            Some(alias) => format!("an earlier object has this name, so this one is {alias:?}"),
+            None => "27 earlier objects have this name, so this one cannot be reached".into(),
+        };
+        self.warnings.push(Warning::new(WarningKind::DuplicateName, name.as_bstr(), message));
+        self.aliases.insert(offset, alias.clone());
+        if let Some(alias) = alias {
+            self.link(&alias, offset);
+        }
+    }
+
+    /// The object with this name.
+    pub fn get(&self, name: impl AsRef<[u8]>) -> Option<Object<'_>> {
+        let name = name.as_ref();
+        let hash = self.hasher.hash_one(name);
+        let candidates = self.index.iter_hash(hash).filter(|entry| entry.0 == hash);
+        candidates.filter_map(|entry| self.object_at(entry.1)).find(|object| object.name == name)
+    }
+
+    /// The object with this name, or [`Error::NotFound`].
+    pub fn object(&self, name: impl AsRef<[u8]>) -> Result<Object<'_>> {
+        self.get(&name).ok_or_else(|| Error::NotFound(name.as_ref().into()))
+    }
+
+    /// The object with this id.
+    pub fn get_by_id(&self, id: ObjectId) -> Option<Object<'_>> {
+        self.object_at(id.0)
+    }
+
+    /// Whether an object has this name.
+    pub fn contains(&self, name: impl AsRef<[u8]>) -> bool {
+        self.get(name).is_some()
+    }
+
+    /// Every named object in file order, hidden ones included.
+    pub fn objects(&self) -> impl Iterator<Item = Object<'_>> {
+        self.wrappers().filter_map(|(offset, wrapper)| self.named(offset, wrapper))
+    }
+
+    /// How many named objects there are.
+    pub fn object_count(&self) -> usize {
+        self.index.len()
+    }
+
+    /// The title, display units and colour table.
+    pub fn global(&self) -> Global {
+        self.get(GLOBAL).map(|object| Global::read(&object.attributes())).unwrap_or_default()
+    }
+
+    /// What was odd about the file when it was opened.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The limits that the database was opened with.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The file's bytes, free space included.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// A copy of the file's bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.bytes.to_vec()
+    }
+
+    /// Writes the database exactly as it was read.
+    pub fn write_to(&self, mut out: impl Write) -> Result<()> {
+        Ok(out.write_all(&self.bytes)?)
+    }
+
+    /// Saves the database exactly as it was read. The file appears whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        edit::save_atomically(path.as_ref(), |out| self.write_to(out))
+    }
+
+    /// Everything in the file, with its offset.
+    pub(crate) fn wrappers(&self) -> impl Iterator<Item = (usize, Wrapper<'_>)> {
+        let at = |offset: usize| Some((offset, Wrapper::parse(&self.bytes[offset..]).ok()?));
+        std::iter::successors(at(0), move |(offset, wrapper)| at(offset + wrapper.bytes.len()))
+    }
+
+    fn object_at(&self, offset: usize) -> Option<Object<'_>> {
+        self.named(offset, Wrapper::parse(self.bytes.get(offset..)?).ok()?)
+    }
+
+    fn name_at(&self, offset: usize) -> &[u8] {
+        self.object_at(offset).map_or(&[], |object| object.name)
+    }
+
+    fn named<'s>(&'s self, offset: usize, wrapper: Wrapper<'s>) -> Option<Object<'s>> {
+        let name = match self.aliases.get(&offset) {
+            Some(alias) => alias.as_ref()?.as_bstr(),
+            None => wrapper.parts.name.as_bstr(),
+        };
+        (!name.is_empty()).then_some(Object { offset, name, wrapper })
+    }
+
+    pub(crate) fn link(&mut self, name: &[u8], offset: usize) {
+        let hash = self.hasher.hash_one(name);
+        self.index.insert_unique(hash, (hash, offset), |entry| entry.0);
+    }
+
+    pub(crate) fn unlink(&mut self, offset: usize) {
+        let hash = self.hasher.hash_one(self.name_at(offset));
+        if let Ok(entry) = self.index.find_entry(hash, |entry| entry.1 == offset) {
+            entry.remove();
+        }
+        self.aliases.remove(&offset);
+    }
+}
+
+impl fmt::Debug for Database<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Database({} objects in {} bytes)", self.object_count(), self.bytes.len())
+    }
+}
+
+fn check_version(bytes: &[u8]) -> Result<()> {
+    match bytes {
+        _ if is_header(bytes) => Ok(()),
+        [b'I', 0..=9, b'v', b'4', 0, ..] => Err(Error::Version4),
+        [b'I', b' ', b'0'..=b'9', b' ', b'v', b'4', ..] => Err(Error::Ascii),
+        _ if is_tcl_script(&bytes[..bytes.len().min(1 << 16)]) => Err(Error::Ascii),
+        _ => Err(Error::NotADatabase),
+    }
+}
+
+fn is_tcl_script(start: &[u8]) -> bool {
+    let mut lines = start.lines().map(<[u8]>::trim_ascii);
+    let command = lines.find(|line| !line.is_empty() && !line.starts_with(b"#"));
+    command.is_some_and(|line| ["title ", "units ", "put "].iter().any(|c| line.starts_with_str(c)))
+}

@@ -1,0 +1,108 @@
+//! Writing a new database.
+
+use std::io::Write;
+use std::path::Path;
+
+use bstr::ByteSlice;
+
+use super::record::check_name;
+use super::save_atomically;
+use super::store::Store;
+use crate::global::GLOBAL;
+use crate::wrapper::HEADER;
+use crate::{Attributes, Body, Database, Error, Global, Record, Result, Severity};
+
+/// Collects objects for a new database.
+///
+/// The builder refuses what BRL-CAD would reject or misdraw: an invalid solid when it is added,
+/// and a missing member, a cycle or an unusable matrix when the database is written. Objects may
+/// be added in any order.
+#[derive(Debug)]
+pub struct Builder {
+    store: Store,
+    global: Global,
+    is_strict: bool,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Builder {
+    /// An empty, untitled database.
+    pub fn new() -> Self {
+        Self { store: Store::empty(), global: Global::default(), is_strict: true }
+    }
+
+    /// A builder that checks only what the layout needs. Use it to copy from a file with flaws,
+    /// or to make such a file for a test.
+    pub fn unchecked() -> Self {
+        Self { is_strict: false, ..Self::new() }
+    }
+
+    /// The title, display units and colour table.
+    pub fn global_mut(&mut self) -> &mut Global {
+        &mut self.global
+    }
+
+    /// The objects so far.
+    pub fn database(&self) -> &Database<'static> {
+        &self.store.database
+    }
+
+    /// Adds a primitive, an expression or an array without attributes.
+    pub fn add(&mut self, name: impl AsRef<[u8]>, body: impl Into<Body>) -> Result<()> {
+        self.add_record(&Record::new(name, body))
+    }
+
+    /// Adds any object, such as a [region](Record::region) or a [group](Record::group).
+    pub fn add_record(&mut self, record: &Record) -> Result<()> {
+        if record.name == GLOBAL || self.database().contains(&record.name) {
+            return Err(Error::NameTaken(record.name.clone()));
+        }
+        if self.is_strict {
+            check_name(record.name.as_bstr())?;
+            record.check()?;
+        }
+        self.store.put(record)
+    }
+
+    /// Copies an object of another database with [all that it needs](Database::dependencies).
+    /// If one of those names is taken here by a different object, nothing is copied.
+    pub fn copy_from(&mut self, source: &Database<'_>, name: impl AsRef<[u8]>) -> Result<()> {
+        self.store.copy_from(source, name.as_ref().as_bstr())
+    }
+
+    /// Renames an object and every reference to it.
+    pub fn rename(&mut self, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Result<()> {
+        self.store.rename(old.as_ref().as_bstr(), new.as_ref().as_bstr())
+    }
+
+    /// Writes the database.
+    pub fn write_to(&self, mut out: impl Write) -> Result<()> {
+        let mut violations =
+            if self.is_strict { self.database().structural_errors() } else { vec![] };
+        violations.retain(|violation| violation.severity == Severity::Error);
+        if !violations.is_empty() {
+            return Err(Error::Inconsistent(violations));
+        }
+        let global = Record::global(&self.global, Attributes::new()).to_bytes()?;
+        out.write_all(&HEADER)?;
+        out.write_all(&global)?;
+        self.store.write_compact(HEADER.len(), &mut out)
+    }
+
+    /// The bytes of the database.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(self.database().as_bytes().len() + 256);
+        self.write_to(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Saves the database. The file appears whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        save_atomically(path.as_ref(), |out| self.write_to(out))
+    }
+}

@@ -1,0 +1,12 @@
+//! Making databases and changing them.
+
+mod atomic;
+mod builder;
+mod editor;
+mod record;
+mod store;
+
+pub(crate) use atomic::save_atomically;
+pub use builder::Builder;
+pub use editor::Editor;
+pub use record::Record;

@@ -1,0 +1,131 @@
+//! The crate's error type.
+
+use std::{fmt, io};
+
+use bstr::{BStr, BString};
+
+use crate::{Kind, Violation};
+
+/// The result of any fallible operation of this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why an operation failed.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The operating system refused a read or a write.
+    Io(io::Error),
+    /// The input is not a BRL-CAD database of any version.
+    NotADatabase,
+    /// The input is a binary database of version 4.
+    Version4,
+    /// The input is a database in one of the ASCII forms.
+    Ascii,
+    /// The run of objects breaks off.
+    Damaged {
+        /// Where the faulty object starts, in bytes.
+        offset: u64,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
+    /// An object's body does not have the layout of its kind.
+    Malformed {
+        /// The object.
+        name: BString,
+        /// Its kind.
+        kind: Kind,
+        /// What is wrong with the body.
+        reason: String,
+    },
+    /// No object has this name.
+    NotFound(BString),
+    /// Another object already has this name.
+    NameTaken(BString),
+    /// The object would not be accepted by BRL-CAD, or cannot be encoded.
+    Invalid {
+        /// The object.
+        name: BString,
+        /// The rule that it breaks.
+        reason: String,
+    },
+    /// A [`Builder`](crate::Builder) holds objects that do not fit together.
+    Inconsistent(Vec<Violation>),
+    /// The samples or the file that a solid needs cannot be had.
+    MissingData {
+        /// The name of the array or file.
+        name: BString,
+        /// Why it cannot be used.
+        reason: String,
+    },
+    /// Someone else changed the file that an [`Editor`](crate::Editor) has open.
+    ChangedOnDisk,
+    /// The [`Editor`](crate::Editor) stopped writing after an earlier failure.
+    ReadOnly,
+    /// The input is larger than the [`Limits`](crate::Limits) allow.
+    LimitExceeded {
+        /// The name of the field of `Limits`.
+        limit: &'static str,
+        /// Its value.
+        maximum: u64,
+        /// What grew past it.
+        what: String,
+    },
+}
+
+impl Error {
+    pub(crate) fn invalid(name: &BStr, reason: impl Into<String>) -> Self {
+        Self::Invalid { name: name.into(), reason: reason.into() }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io(error) => error.fmt(f),
+            Self::NotADatabase => f.write_str("not a BRL-CAD database: the v5 header is missing"),
+            Self::Version4 => f.write_str(
+                "this is a BRL-CAD v4 database; convert it to v5 with `dbupgrade old.g new.g`",
+            ),
+            Self::Ascii => f.write_str(
+                "this is an ASCII BRL-CAD database; convert it with `asc2g model.asc model.g`",
+            ),
+            Self::Damaged { offset, reason } => {
+                write!(f, "the database is damaged: the object at byte {offset} {reason}")
+            }
+            Self::Malformed { name, kind, reason } => {
+                write!(f, "cannot decode the {kind} {name:?}: {reason}")
+            }
+            Self::NotFound(name) => write!(f, "no object is named {name:?}"),
+            Self::NameTaken(name) => {
+                write!(f, "another object is already named {name:?}; choose a different name")
+            }
+            Self::Invalid { name, reason } => write!(f, "{name:?} is invalid: {reason}"),
+            Self::Inconsistent(violations) => match violations.as_slice() {
+                [] => f.write_str("the objects do not fit together"),
+                [only] => only.fmt(f),
+                [first, rest @ ..] => write!(f, "{first} (and {} more)", rest.len()),
+            },
+            Self::MissingData { name, reason } => {
+                write!(f, "cannot use the data {name:?}: {reason}")
+            }
+            Self::ChangedOnDisk => {
+                f.write_str("another program changed the file; open it again to go on editing")
+            }
+            Self::ReadOnly => {
+                f.write_str("this editor is read-only after a failed write; open the file again")
+            }
+            Self::LimitExceeded { limit, maximum, what } => write!(
+                f,
+                "{what} exceeds the limit {limit} = {maximum}; raise Limits::{limit} to allow it"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}

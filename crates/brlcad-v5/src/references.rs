@@ -1,0 +1,66 @@
+//! Which objects use which.
+
+use bstr::BString;
+use foldhash::HashSet;
+
+use crate::{Body, Database, Kind, Object, Result};
+
+impl Object<'_> {
+    /// The names of the objects that this one uses directly, repeats included: a combination's
+    /// members, a sketch, an array of samples, or the top of a submodel in the same file.
+    pub fn references(&self) -> Result<Vec<BString>> {
+        if !Body::can_refer(self.kind()) {
+            return Ok(Vec::new());
+        }
+        Ok(self.body()?.references_mut().into_iter().map(std::mem::take).collect())
+    }
+}
+
+impl Database<'_> {
+    /// The objects that BRL-CAD's `tops` lists, sorted by name: those that are not hidden and that
+    /// nothing uses. As there, use by an ebm, a vol or a submodel does not count.
+    pub fn tops(&self) -> Vec<Object<'_>> {
+        let counts =
+            |user: &Object<'_>| !matches!(user.kind(), Kind::Ebm | Kind::Vol | Kind::Submodel);
+        let names = self.objects().filter(counts).flat_map(|user| user.references()).flatten();
+        let used: HashSet<_> = names.filter_map(|name| self.get(name)).map(|o| o.id()).collect();
+        let is_top = |object: &Object<'_>| !object.is_hidden() && !used.contains(&object.id());
+        let mut tops: Vec<_> = self.objects().filter(is_top).collect();
+        tops.sort_unstable_by_key(Object::name);
+        tops
+    }
+
+    /// The objects that use `name` directly, in file order.
+    pub fn users(&self, name: impl AsRef<[u8]>) -> Vec<Object<'_>> {
+        let uses = |names: Vec<BString>| names.iter().any(|used| used == name.as_ref());
+        self.objects().filter(|object| object.references().is_ok_and(uses)).collect()
+    }
+
+    /// Everything that `name` needs, directly or not, each once and nearest first. Shader macros
+    /// and material objects are included. Names that lead nowhere are left out.
+    pub fn dependencies(&self, name: impl AsRef<[u8]>) -> Result<Vec<Object<'_>>> {
+        let mut found = vec![self.object(name)?];
+        let mut seen = HashSet::from_iter([found[0].id()]);
+        let mut next = 0;
+        while let Some(&object) = found.get(next) {
+            let mut names = object.references().unwrap_or_default();
+            names.extend(self.attribute_references(&object));
+            let used = names.iter().filter_map(|name| self.get(name));
+            found.extend(used.filter(|used| seen.insert(used.id())));
+            next += 1;
+        }
+        Ok(found.split_off(1))
+    }
+
+    /// The shader macros and the material object that an object's attributes name.
+    pub(crate) fn attribute_references(&self, object: &Object<'_>) -> Vec<BString> {
+        let attributes = object.standard_attributes();
+        let is_material = |name: &_| self.get(name).is_some_and(|o| o.kind() == Kind::Material);
+        let mut names =
+            Vec::from_iter(attributes.material_name().map(Into::into).filter(is_material));
+        if let Some(mut shader) = attributes.shader().and_then(crate::Shader::parse) {
+            shader.visit_macros(&mut |name| names.push(name.as_str().into()));
+        }
+        names
+    }
+}
