@@ -42,7 +42,8 @@ pub enum WarningKind {
 }
 
 impl WarningKind {
-    pub(crate) fn description(self) -> &'static str {
+    /// What is wrong and what reading does about it, without the place.
+    pub fn description(self) -> &'static str {
         match self {
             Self::MisalignedItems => {
                 "this subset export holds its parent's categories and attributes, so attributes \

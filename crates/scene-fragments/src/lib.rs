@@ -1,1 +1,55 @@
-//! Convert That Open Fragments models to and from a scene-core scene.
+#![doc = include_str!("../README.md")]
+
+mod civil;
+mod metadata;
+mod read;
+mod transform;
+mod value;
+mod write;
+
+pub use fragments;
+pub use read::{ReadOptions, read, to_scene};
+pub use write::{WriteOptions, write};
+
+/// The result of a conversion.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a conversion stopped.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The model could not be read or written.
+    #[error(transparent)]
+    Fragments(#[from] fragments::Error),
+    /// The scene is invalid or too large, or the work was cancelled.
+    #[error(transparent)]
+    Scene(#[from] scene_core::Error),
+}
+
+/// A scene's limits, for opening a [`fragments::Model`].
+pub fn limits(limits: &scene_core::Limits) -> fragments::Limits {
+    let mut own = fragments::Limits::default();
+    own.max_bytes = limits.max_bytes;
+    own.max_items = limits.max_items;
+    own.max_depth = limits.max_depth;
+    own.max_instances = limits.max_instances;
+    own.max_triangles = limits.max_triangles;
+    own
+}
+
+/// The relations that restate the spatial tree, each as parent to child and child to parent.
+const CONTAINMENT: [&str; 2] = ["ContainsElements", "ContainedInStructure"];
+const DECOMPOSITION: [&str; 2] = ["IsDecomposedBy", "Decomposes"];
+
+/// Holds the placement of a node that has neither geometry nor children, as a column-major matrix.
+const PLACEMENT_ATTRIBUTE: &str = "sceneport:placement";
+
+/// How often long loops report progress and look for cancellation.
+const PROGRESS_INTERVAL: usize = 4096;
+
+fn restates_tree(relation: &scene_core::Relation, scene: &scene_core::Scene) -> bool {
+    [CONTAINMENT, DECOMPOSITION].iter().any(|&[down, up]| {
+        (&*relation.name == down && scene.parent(relation.to) == Some(relation.from))
+            || (&*relation.name == up && scene.parent(relation.from) == Some(relation.to))
+    })
+}

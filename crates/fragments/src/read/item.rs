@@ -107,6 +107,13 @@ impl<'a> Item<'a> {
         self.payload(Grid::CATEGORY)
     }
 
+    /// The bytes of JSON in the item's attributes and relations, which is what reading them costs.
+    /// Code that follows relations through an untrusted file can bound its work by this.
+    pub fn data_size(self) -> usize {
+        let strings = self.attribute_strings().strings().chain(self.relation_strings().strings());
+        strings.map(|json| json.len() + 4).sum()
+    }
+
     fn payload<T: DeserializeOwned>(self, category: &str) -> Option<T> {
         self.category().filter(|&own| own == category)?;
         serde_json::from_str(self.attribute("data")?.as_str()?).ok()

@@ -56,7 +56,8 @@ impl<'a> Item<'a> {
         sets.flat_map(PropertySet::properties).find(|found| found.name == name).map(|p| p.value)
     }
 
-    fn is_type(self) -> bool {
+    /// Whether the item is a type object, judged by its category.
+    pub fn is_type(self) -> bool {
         self.category().is_some_and(|category| {
             let endings = ["TYPE", "STYLE", "TYPEOBJECT", "TYPEPRODUCT"];
             category.starts_with("IFC") && endings.iter().any(|ending| category.ends_with(ending))
@@ -67,6 +68,13 @@ impl<'a> Item<'a> {
         self.related("HasProperties")
             .chain(self.related("Quantities"))
             .chain(self.related("HasQuantities"))
+    }
+}
+
+impl<'a> From<Item<'a>> for PropertySet<'a> {
+    /// Reads an item, such as an `IFCPROPERTYSET`, as a set.
+    fn from(item: Item<'a>) -> Self {
+        Self { item, is_from_type: false }
     }
 }
 

@@ -1,0 +1,113 @@
+//! Alignments and grids as lines, in both directions.
+
+use fragments::{Alignment, Curve, CurveKind, Grid, GridAxis};
+use scene_core::{Bounds, Geometry, Topology, Transform};
+
+/// The attribute that holds an alignment's or grid's JSON.
+pub(crate) const DATA: &str = "data";
+
+pub(crate) type Polyline = Vec<[f64; 3]>;
+
+pub(crate) enum Civil {
+    Alignment(Alignment),
+    Grid(Grid),
+}
+
+pub(crate) fn is_civil(category: Option<&str>) -> bool {
+    matches!(category, Some(Alignment::CATEGORY | Grid::CATEGORY))
+}
+
+impl Civil {
+    pub(crate) fn parse(category: Option<&str>, json: &str) -> Option<Self> {
+        match category? {
+            Alignment::CATEGORY => serde_json::from_str(json).ok().map(Self::Alignment),
+            Grid::CATEGORY => serde_json::from_str(json).ok().map(Self::Grid),
+            _ => None,
+        }
+    }
+
+    /// One that has the polylines, in model space, and nothing else.
+    pub(crate) fn from_polylines(category: Option<&str>, polylines: Vec<Polyline>) -> Self {
+        if category == Some(Grid::CATEGORY) {
+            let mut grid = Grid::default();
+            let axis = |(number, points): (u32, _)| GridAxis::new(number.to_string(), points);
+            grid.u_axes = (1..).zip(polylines).map(axis).collect();
+            return Self::Grid(grid);
+        }
+        let mut alignment = Alignment::default();
+        alignment.absolute =
+            polylines.into_iter().map(|p| Curve::new(CurveKind::Lines, p)).collect();
+        Self::Alignment(alignment)
+    }
+
+    pub(crate) fn to_json(&self) -> String {
+        match self {
+            Self::Alignment(alignment) => serde_json::to_string(alignment),
+            Self::Grid(grid) => serde_json::to_string(grid),
+        }
+        .unwrap_or_default()
+    }
+
+    /// What is drawn, in model space.
+    pub(crate) fn polylines(&self) -> Vec<Polyline> {
+        match self {
+            Self::Alignment(alignment) => {
+                alignment.absolute.iter().map(|c| c.points.clone()).collect()
+            }
+            Self::Grid(grid) => {
+                let transform = Transform::from_matrix(grid.transform);
+                let axes = grid.u_axes.iter().chain(&grid.v_axes).chain(&grid.w_axes);
+                axes.map(|axis| axis.points.iter().map(|&p| transform.apply(p)).collect()).collect()
+            }
+        }
+    }
+
+    /// An alignment's plan and profile are diagrams, and stay where they are.
+    pub(crate) fn move_by(&mut self, transform: Transform) {
+        match self {
+            Self::Alignment(alignment) => {
+                let points = alignment.absolute.iter_mut().flat_map(|curve| &mut curve.points);
+                points.for_each(|point| *point = transform.apply(*point));
+            }
+            Self::Grid(grid) => {
+                grid.transform = (transform * Transform::from_matrix(grid.transform)).to_matrix();
+            }
+        }
+    }
+}
+
+/// The polylines as one geometry with its offset, unless there is nothing finite to draw.
+pub(crate) fn to_lines(polylines: &[Polyline]) -> Option<(Geometry, Transform)> {
+    let (mut points, mut indices) = (Vec::new(), Vec::new());
+    for polyline in polylines.iter().filter(|polyline| polyline.len() > 1) {
+        let first = points.len() as u32;
+        indices.extend((first + 1..first + polyline.len() as u32).flat_map(|end| [end - 1, end]));
+        points.extend(polyline);
+    }
+    Some(Geometry::from_far_points(Topology::Lines, &points, indices))
+        .filter(|(lines, offset)| !lines.is_empty() && lines.check().is_ok() && offset.is_finite())
+}
+
+/// Joins consecutive lines that share a vertex.
+pub(crate) fn from_lines(lines: &Geometry, transform: Transform) -> Vec<Polyline> {
+    let point = |index: u32| transform.apply(lines.positions[index as usize].map(f64::from));
+    let runs = lines.indices.as_chunks::<2>().0.chunk_by(|one, next| one[1] == next[0]);
+    runs.map(|run| {
+        run.iter().map(|line| line[0]).chain([run[run.len() - 1][1]]).map(point).collect()
+    })
+    .collect()
+}
+
+/// Whether two sets of polylines are the same but for rounding.
+pub(crate) fn agree(ours: &[Polyline], theirs: &[Polyline]) -> bool {
+    let summary = |polylines: &[Polyline]| {
+        let drawn = || polylines.iter().filter(|polyline| polyline.len() > 1);
+        (drawn().map(|p| p.len() - 1).sum::<usize>(), Bounds::around(drawn().flatten().copied()))
+    };
+    match (summary(ours), summary(theirs)) {
+        ((count, Some(a)), (other, Some(b))) => {
+            count == other && a.distance(&b) < 5e-4 + 1e-7 * a.diagonal()
+        }
+        _ => false,
+    }
+}

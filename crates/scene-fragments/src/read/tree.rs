@@ -1,0 +1,81 @@
+//! Which items become nodes, and under which parents.
+
+use foldhash::HashSet;
+use fragments::{Item, Model};
+use scene_core::{Node, NodeId, Relation, Scene, TextPool};
+
+use crate::{CONTAINMENT, DECOMPOSITION, civil};
+
+/// For each item, its node if it has one.
+pub(super) struct Nodes(Vec<Option<NodeId>>);
+
+impl Nodes {
+    pub(super) fn of(&self, item: Item<'_>) -> Option<NodeId> {
+        self.0[item.index()]
+    }
+
+    pub(super) fn iter<'a>(
+        &self,
+        model: &'a Model<'_>,
+    ) -> impl Iterator<Item = (Item<'a>, NodeId)> {
+        model.items().zip(&self.0).filter_map(|(item, node)| Some((item, (*node)?)))
+    }
+
+    fn add(&mut self, item: Item<'_>, parent: Option<NodeId>, scene: &mut Scene) -> NodeId {
+        *self.0[item.index()].get_or_insert_with(|| scene.add_node(parent, Node::default()))
+    }
+}
+
+pub(super) fn add_nodes(model: &Model<'_>, scene: &mut Scene) -> Nodes {
+    let mut nodes = Nodes(vec![None; model.items().len()]);
+    let mut pending: Vec<_> = model.spatial_root().map(|root| (root, None)).into_iter().collect();
+    while let Some((node, above)) = pending.pop() {
+        let parent = node.item().map(|item| nodes.add(item, above, scene)).or(above);
+        pending.extend(node.children().rev().map(|child| (child, parent)));
+    }
+    let mut seen = HashSet::default();
+    for item in model.items() {
+        // Relations give the parents that the tree lacks, and those are added first.
+        let mut chain = Vec::new();
+        let mut next = Some(item);
+        while let Some(link) = next.filter(|&i| nodes.of(i).is_none() && stands_alone(i)) {
+            if !seen.insert(link.index()) {
+                break;
+            }
+            chain.push(link);
+            next = link.related(CONTAINMENT[1]).chain(link.related(DECOMPOSITION[1])).next();
+        }
+        let top = next.and_then(|above| nodes.of(above));
+        chain.into_iter().rfold(top, |parent, link| Some(nodes.add(link, parent, scene)));
+    }
+    nodes
+}
+
+/// Whether an item outside the spatial tree is a thing of its own, and not data about one.
+fn stands_alone(item: Item<'_>) -> bool {
+    let category = item.category();
+    let is_data = |category: &str| {
+        ["IFCREL", "IFCPROPERTY", "IFCELEMENTQUANTITY"]
+            .iter()
+            .any(|start| category.starts_with(start))
+            || category.ends_with("PROPERTIES")
+            || item.is_type()
+    };
+    (!category.is_some_and(is_data) && item.guid().is_some())
+        || civil::is_civil(category)
+        || item.samples().next().is_some()
+}
+
+pub(super) fn add_relations(model: &Model<'_>, nodes: &Nodes, scene: &mut Scene) {
+    let mut pool = TextPool::default();
+    for (item, from) in nodes.iter(model) {
+        for relation in item.relations() {
+            for to in relation.targets.iter().filter_map(|&id| nodes.of(model.item(id)?)) {
+                let edge = Relation::new(pool.get(&relation.name), from, to);
+                if !crate::restates_tree(&edge, scene) {
+                    scene.relations.push(edge);
+                }
+            }
+        }
+    }
+}

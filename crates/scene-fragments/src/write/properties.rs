@@ -1,0 +1,185 @@
+//! A node's properties as attributes, property sets and quantities.
+
+use foldhash::{HashMap, HashSet};
+use fragments::{Attribute, Builder, LocalId};
+use scene_core::{Aspect, Node, Property, Report, Value};
+
+use crate::civil::{self, Civil};
+use crate::{PLACEMENT_ATTRIBUTE, Result, value};
+
+/// The category and value attribute of a member of a set.
+type Class = (&'static str, &'static str);
+
+const SINGLE_VALUE: Class = ("IFCPROPERTYSINGLEVALUE", "NominalValue");
+const QUANTITIES: [(&str, Class); 6] = [
+    ("IFCLENGTHMEASURE", ("IFCQUANTITYLENGTH", "LengthValue")),
+    ("IFCAREAMEASURE", ("IFCQUANTITYAREA", "AreaValue")),
+    ("IFCVOLUMEMEASURE", ("IFCQUANTITYVOLUME", "VolumeValue")),
+    ("IFCCOUNTMEASURE", ("IFCQUANTITYCOUNT", "CountValue")),
+    ("IFCMASSMEASURE", ("IFCQUANTITYWEIGHT", "WeightValue")),
+    ("IFCTIMEMEASURE", ("IFCQUANTITYTIME", "TimeValue")),
+];
+
+/// A value that can key a map.
+#[derive(PartialEq, Eq, Hash)]
+enum ValueKey<'a> {
+    Text(&'a str),
+    Real(u64),
+    Integer(i64),
+    Other(String),
+}
+
+/// Equal members, sets and units are written once, and shared.
+#[derive(Default)]
+pub(super) struct Writer<'a> {
+    members: HashMap<(Class, &'a str, ValueKey<'a>, &'a str, Option<&'a str>), LocalId>,
+    sets: HashMap<(&'a str, Vec<LocalId>), LocalId>,
+    units: HashMap<&'a str, LocalId>,
+    names: HashSet<&'a str>,
+    ranks: HashMap<&'a str, usize>,
+}
+
+fn attribute<'a>(name: &'a str, property: &'a Property) -> Attribute<'a> {
+    Attribute::new(name, value::to_stored(&property.value)).with_type(value::type_name(property))
+}
+
+fn quantity_class(property: &Property) -> Option<Class> {
+    property.value.as_f64()?;
+    let known = QUANTITIES.iter().find(|(kind, _)| property.source_type.as_deref() == Some(kind));
+    known.map(|&(_, class)| class)
+}
+
+fn is_reserved(node: &Node, property: &Property) -> bool {
+    let category = node.category.as_deref();
+    match &*property.name {
+        "Name" | "_category" | "_localId" | "_guid" | PLACEMENT_ATTRIBUTE => true,
+        civil::DATA if civil::is_civil(category) => {
+            property.value.as_str().and_then(|json| Civil::parse(category, json)).is_none()
+        }
+        _ => false,
+    }
+}
+
+impl<'a> Writer<'a> {
+    /// A property without a group becomes an attribute. If it has a unit, or a name that is reserved
+    /// or repeated, it goes into a set without a name, which reads back as no group.
+    pub(super) fn write(
+        &mut self,
+        node: &'a Node,
+        item: LocalId,
+        builder: &mut Builder,
+        report: &mut Report,
+    ) -> Result<()> {
+        self.names.clear();
+        self.ranks.clear();
+        let mut grouped = Vec::new();
+        let mut is_in_order = true;
+        for property in &node.properties {
+            if !value::survives(property) {
+                let message = "a value or type that Fragments restates, such as NaN as text";
+                report.approximated(Aspect::Property, message, &property.name);
+            }
+            let is_first = property.group.is_empty() && self.names.insert(&property.name);
+            if is_first && property.unit.is_none() && !is_reserved(node, property) {
+                builder.set_attribute(item, attribute(&property.name, property))?;
+                is_in_order &= grouped.is_empty();
+            } else {
+                let next = self.ranks.len();
+                grouped.push((*self.ranks.entry(&property.group).or_insert(next), property));
+            }
+        }
+        if !is_in_order || !grouped.is_sorted_by_key(|&(rank, _)| rank) {
+            report.note(
+                Aspect::Property,
+                "properties were put in the order of their sets",
+                node.label(),
+            );
+            grouped.sort_by_key(|&(rank, _)| rank);
+        }
+        for group in grouped.chunk_by(|a, b| a.0 == b.0) {
+            let set = self.set(group.iter().map(|&(_, property)| property), builder)?;
+            builder.attach_property_set(item, set)?;
+        }
+        Ok(())
+    }
+
+    fn set(
+        &mut self,
+        properties: impl Iterator<Item = &'a Property> + Clone,
+        builder: &mut Builder,
+    ) -> Result<LocalId> {
+        let name = properties.clone().next().map_or("", |first| &first.group);
+        let is_quantities = (name.starts_with("Qto_") || name.ends_with("Quantities"))
+            && properties.clone().all(|property| quantity_class(property).is_some());
+        let mut seen = HashSet::default();
+        let mut members = Vec::new();
+        for property in properties {
+            let class = quantity_class(property).filter(|_| is_quantities).unwrap_or(SINGLE_VALUE);
+            let member = self.shared_member(class, property, builder)?;
+            // A set holds an item once, so an exact repeat needs one of its own.
+            members.push(if seen.insert(member) {
+                member
+            } else {
+                self.member(class, property, builder)?
+            });
+        }
+        let key = (name, members);
+        if let Some(&known) = self.sets.get(&key) {
+            return Ok(known);
+        }
+        let (category, relation) = match is_quantities {
+            true => ("IFCELEMENTQUANTITY", "Quantities"),
+            false => ("IFCPROPERTYSET", "HasProperties"),
+        };
+        let set = builder.add_item(category);
+        builder.set_attribute(set, Attribute::new("Name", name))?;
+        key.1.iter().try_for_each(|&member| builder.add_relation(set, relation, member))?;
+        self.sets.insert(key, set);
+        Ok(set)
+    }
+
+    fn shared_member(
+        &mut self,
+        class: Class,
+        property: &'a Property,
+        builder: &mut Builder,
+    ) -> Result<LocalId> {
+        let value = match &property.value {
+            Value::Text(text) => ValueKey::Text(text),
+            Value::Real(number) => ValueKey::Real(number.to_bits()),
+            Value::Integer(number) => ValueKey::Integer(*number),
+            other => ValueKey::Other(other.to_json()),
+        };
+        let key =
+            (class, &*property.name, value, value::type_name(property), property.unit.as_deref());
+        if let Some(&known) = self.members.get(&key) {
+            return Ok(known);
+        }
+        let member = self.member(class, property, builder)?;
+        self.members.insert(key, member);
+        Ok(member)
+    }
+
+    fn member(
+        &mut self,
+        (category, field): Class,
+        property: &'a Property,
+        builder: &mut Builder,
+    ) -> Result<LocalId> {
+        let member = builder.add_item(category);
+        builder.set_attribute(
+            member,
+            Attribute::new("Name", &*property.name).with_type("IFCIDENTIFIER"),
+        )?;
+        builder.set_attribute(member, attribute(field, property))?;
+        if let Some(name) = property.unit.as_deref() {
+            if !self.units.contains_key(name) {
+                let unit = builder.add_item("IFCCONTEXTDEPENDENTUNIT");
+                builder.set_attribute(unit, Attribute::new("Name", name))?;
+                self.units.insert(name, unit);
+            }
+            builder.add_relation(member, "Unit", self.units[name])?;
+        }
+        Ok(member)
+    }
+}
