@@ -113,9 +113,11 @@ impl Bakery {
             let count = |part: f64| ((part / REMAINDER_STEP).round() + 0.0).to_bits();
             transform.axes.map(|axis| axis.map(count))
         };
-        let key = steps(remainder);
-        (key != steps(Transform::IDENTITY)).then(|| {
-            *self.known.entry((source, key)).or_insert_with(|| {
+        // A rotation that was stored in single precision is this far from rigid.
+        let is_rounding =
+            remainder.linear().abs_diff_eq(glam::DMat3::IDENTITY, 2.0 * REMAINDER_STEP);
+        (!is_rounding).then(|| {
+            *self.known.entry((source, steps(remainder))).or_insert_with(|| {
                 self.orders.push((source, remainder));
                 GeometryId::new(scene.geometries.len() + self.orders.len() - 1)
             })

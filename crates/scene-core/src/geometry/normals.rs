@@ -47,6 +47,17 @@ impl Geometry {
         Self { normals: Some(normals), ..self.gathered(&sources, indices) }
     }
 
+    /// Makes every normal of unit length. If one has no direction, all are made anew as by
+    /// [`with_normals`](Self::with_normals), or removed from lines and points.
+    pub fn repair_normals(&mut self, crease_angle: f64) {
+        let Some(normals) = self.normals.take() else { return };
+        let unit = |normal: [f32; 3]| Some(widen(normal).try_normalize()?.as_vec3().into());
+        self.normals = normals.into_iter().map(unit).collect();
+        if self.normals.is_none() {
+            *self = self.with_normals(crease_angle);
+        }
+    }
+
     fn face_normal(&self, triangle: &[u32; 3]) -> DVec3 {
         let [a, b, c] = triangle.map(|vertex| widen(self.positions[vertex as usize]));
         (b - a).cross(c - a).normalize_or_zero()
