@@ -1,0 +1,209 @@
+//! The two containers: one `.glb`, or a `.gltf` with its binary data inside or beside it.
+
+use std::borrow::Cow;
+use std::io::{self, BufWriter, Write};
+use std::ops::Range;
+
+use base64::prelude::BASE64_STANDARD;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use crate::{Error, Result};
+
+const HEADER: usize = 12;
+const CHUNK_HEADER: usize = 8;
+const JSON: &[u8; 4] = b"JSON";
+const BIN: &[u8; 4] = b"BIN\0";
+
+/// The parts of a file that was read.
+pub(crate) struct Unpacked<'data> {
+    pub(crate) json: Cow<'data, str>,
+    pub(crate) binary: Option<Range<usize>>,
+    /// Departures from the specification that did not stop the reading.
+    pub(crate) faults: Vec<&'static str>,
+}
+
+pub(crate) fn is_glb(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"glTF")
+}
+
+pub(crate) fn unpack(bytes: &[u8]) -> Result<Unpacked<'_>> {
+    if !is_glb(bytes) {
+        let mut faults = Vec::new();
+        let json = decode_text(bytes, &mut faults);
+        let is_object = json.trim_start().starts_with('{');
+        return is_object.then_some(Unpacked { json, binary: None, faults }).ok_or(Error::NotGltf);
+    }
+    let word = |at: usize| {
+        let word = bytes.get(at..).and_then(|rest| rest.first_chunk());
+        word.map(|word| u32::from_le_bytes(*word) as usize)
+    };
+    let (version, length) =
+        word(4).zip(word(8)).ok_or(Error::Container("the header is cut short".into()))?;
+    if version != 2 {
+        return Err(Error::UnsupportedVersion(version.to_string()));
+    }
+    if length > bytes.len() {
+        return Err(Error::Container(format!(
+            "it is cut short: {} of {length} bytes",
+            bytes.len()
+        )));
+    }
+    let mut faults = Vec::new();
+    if length < bytes.len() {
+        faults.push("bytes follow the end of the GLB");
+    }
+    let (mut json, mut binary, mut at) = (None, None, HEADER);
+    while at < length {
+        let start = at + CHUNK_HEADER;
+        let end = word(at).and_then(|size| start.checked_add(size)).filter(|&end| end <= length);
+        let end = end
+            .ok_or_else(|| Error::Container(format!("the chunk at byte {at} runs past the end")))?;
+        match &bytes[at + 4..start] {
+            kind if kind == JSON => json = json.or(Some(start..end)),
+            kind if kind == BIN => binary = binary.or(Some(start..end)),
+            _ => {}
+        }
+        if !end.is_multiple_of(4) && !faults.contains(&UNALIGNED) {
+            faults.push(UNALIGNED);
+        }
+        at = end;
+    }
+    let mut json = &bytes[json.ok_or(Error::Container("it has no JSON chunk".into()))?];
+    // Some writers pad the JSON with zeros instead of spaces.
+    while let [rest @ .., 0] = json {
+        json = rest;
+    }
+    Ok(Unpacked { json: decode_text(json, &mut faults), binary, faults })
+}
+
+const UNALIGNED: &str = "a chunk's length is not a multiple of 4";
+
+fn decode_text<'data>(bytes: &'data [u8], faults: &mut Vec<&'static str>) -> Cow<'data, str> {
+    let utf16 = |text: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<u16> = text.as_chunks().0.iter().copied().map(unit).collect();
+        String::from_utf16_lossy(&units)
+    };
+    let (text, fault) = match bytes {
+        [0xff, 0xfe, text @ ..] => {
+            (utf16(text, u16::from_le_bytes), "the JSON is UTF-16, not UTF-8")
+        }
+        [0xfe, 0xff, text @ ..] => {
+            (utf16(text, u16::from_be_bytes), "the JSON is UTF-16, not UTF-8")
+        }
+        [0xef, 0xbb, 0xbf, text @ ..] | text => match str::from_utf8(text) {
+            Ok(text) => return text.into(),
+            Err(_) => (
+                String::from_utf8_lossy(text).into_owned(),
+                "the JSON is not UTF-8, so some characters of its names were replaced",
+            ),
+        },
+    };
+    faults.push(fault);
+    text.into()
+}
+
+/// The one binary buffer of a file to be written, as pieces that are never copied together.
+#[derive(Default)]
+pub(crate) struct Binary<'data> {
+    pieces: Vec<Cow<'data, [u8]>>,
+    pub(crate) length: u64,
+}
+
+impl<'data> Binary<'data> {
+    /// Adds `pieces` end to end, pads them to a multiple of 4, and returns where they start.
+    pub(crate) fn append(&mut self, pieces: impl IntoIterator<Item = Cow<'data, [u8]>>) -> usize {
+        let start = self.length as usize;
+        for piece in pieces {
+            self.length += piece.len() as u64;
+            self.pieces.push(piece);
+        }
+        let padding = self.length.next_multiple_of(4) - self.length;
+        self.pieces.push([0; 3][..padding as usize].into());
+        self.length += padding;
+        start
+    }
+
+    fn write_to(&self, out: impl Write) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        self.pieces.iter().try_for_each(|piece| out.write_all(piece))?;
+        out.flush()
+    }
+}
+
+/// A file that is ready to be written in either container.
+pub(crate) struct Package<'data> {
+    /// The root object without `buffers`, whose first entry depends on the container.
+    pub(crate) json: Vec<u8>,
+    pub(crate) binary: Binary<'data>,
+    /// The JSON of the buffers after the first.
+    pub(crate) further_buffers: Vec<String>,
+}
+
+impl Package<'_> {
+    pub(crate) fn write_glb(&self, mut out: impl Write) -> Result<()> {
+        let (head, tail) = (self.head(), self.tail(None));
+        let json_length = (head.len() + tail.len()) as u64;
+        let padded = json_length.next_multiple_of(4);
+        let binary_chunk =
+            if self.binary.length > 0 { CHUNK_HEADER as u64 + self.binary.length } else { 0 };
+        let total = (HEADER + CHUNK_HEADER) as u64 + padded + binary_chunk;
+        let total = u32::try_from(total).map_err(|_| Error::TooLargeForGlb(total))?;
+
+        let words = [
+            *b"glTF",
+            2_u32.to_le_bytes(),
+            total.to_le_bytes(),
+            (padded as u32).to_le_bytes(),
+            *JSON,
+        ];
+        let padding = &b"   "[..(padded - json_length) as usize];
+        [words.as_flattened(), head, tail.as_bytes(), padding]
+            .iter()
+            .try_for_each(|part| out.write_all(part))?;
+        if binary_chunk > 0 {
+            out.write_all([(self.binary.length as u32).to_le_bytes(), *BIN].as_flattened())?;
+        }
+        Ok(self.binary.write_to(out)?)
+    }
+
+    pub(crate) fn write_gltf(
+        &self,
+        json: impl Write,
+        binary: impl Write,
+        binary_name: &str,
+    ) -> Result<()> {
+        const ESCAPED: &AsciiSet =
+            &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b'/');
+        self.binary.write_to(binary)?;
+        self.write_json(json, &utf8_percent_encode(binary_name, ESCAPED).to_string())
+    }
+
+    pub(crate) fn write_embedded(&self, out: impl Write) -> Result<()> {
+        let prefix = String::from("data:application/octet-stream;base64,");
+        let mut uri = base64::write::EncoderStringWriter::from_consumer(prefix, &BASE64_STANDARD);
+        self.binary.write_to(&mut uri)?;
+        self.write_json(out, &uri.into_inner())
+    }
+
+    fn write_json(&self, mut out: impl Write, uri: &str) -> Result<()> {
+        out.write_all(self.head())?;
+        writeln!(out, "{}", self.tail(Some(uri)))?;
+        Ok(out.flush()?)
+    }
+
+    /// The JSON up to its closing brace.
+    fn head(&self) -> &[u8] {
+        self.json.strip_suffix(b"}").unwrap_or(&self.json)
+    }
+
+    /// The `buffers` and the closing brace. `uri` has nothing in it that JSON escapes.
+    fn tail(&self, uri: Option<&str>) -> String {
+        if self.binary.length == 0 {
+            return "}".into();
+        }
+        let uri = uri.map(|uri| format!(r#","uri":"{uri}""#)).unwrap_or_default();
+        let further: String =
+            self.further_buffers.iter().flat_map(|buffer| [",", buffer]).collect();
+        format!(r#","buffers":[{{"byteLength":{}{uri}}}{further}]}}"#, self.binary.length)
+    }
+}

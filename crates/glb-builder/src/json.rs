@@ -1,0 +1,44 @@
+//! Free-form JSON, for `extras` and extensions.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use crate::{Error, Result};
+
+/// The data of extensions, by their names.
+pub type Extensions = BTreeMap<String, Json>;
+
+/// Any JSON value, kept as text, so that key order and every digit survive.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Json(Box<RawValue>);
+
+impl Json {
+    /// The JSON of any serialisable value.
+    pub fn new(value: &impl Serialize) -> Result<Self> {
+        serde_json::value::to_raw_value(value).map(Self).map_err(Error::json)
+    }
+
+    /// Checks that `text` is one JSON value, and keeps it.
+    pub fn from_text(text: impl Into<String>) -> Result<Self> {
+        RawValue::from_string(text.into()).map(Self).map_err(Error::json)
+    }
+
+    /// The text.
+    pub fn as_str(&self) -> &str {
+        self.0.get()
+    }
+
+    /// Reads it as a `T`.
+    pub fn parse<'json, T: Deserialize<'json>>(&'json self) -> Result<T> {
+        serde_json::from_str(self.as_str()).map_err(Error::json)
+    }
+}
+
+impl PartialEq for Json {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_str() == other.as_str()
+    }
+}

@@ -1,0 +1,233 @@
+//! Materials, textures and images.
+
+use std::borrow::Cow;
+
+use crate::{Extensions, ImageId, Json};
+
+/// A metallic-roughness material. Colours are linear, and factors are from 0 to 1.
+///
+/// The default is glTF's: white and fully metallic. [`Material::from_color`] suits most models.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Material {
+    /// Its name.
+    pub name: Option<String>,
+    /// Red, green, blue and opacity.
+    pub base_color: [f32; 4],
+    /// From 0 for paint and plastic to 1 for bare metal.
+    pub metallic: f32,
+    /// From 0 for a mirror finish to 1 for matt.
+    pub roughness: f32,
+    /// The light that it gives off.
+    pub emissive: [f32; 3],
+    /// What the opacity means.
+    pub alpha_mode: AlphaMode,
+    /// Whether the backs of triangles are drawn too.
+    pub double_sided: bool,
+    /// Multiplies the base colour.
+    pub base_color_texture: Option<Texture>,
+    /// Multiplies the roughness by its green and the metalness by its blue.
+    pub metallic_roughness_texture: Option<Texture>,
+    /// Tangent-space normals.
+    pub normal_texture: Option<Texture>,
+    /// Ambient occlusion in its red.
+    pub occlusion_texture: Option<Texture>,
+    /// Multiplies the emitted light.
+    pub emissive_texture: Option<Texture>,
+    /// The application's own data.
+    pub extras: Option<Json>,
+    /// The data of extensions.
+    pub extensions: Extensions,
+}
+
+impl Default for Material {
+    fn default() -> Self {
+        Self {
+            name: None,
+            base_color: [1.0; 4],
+            metallic: 1.0,
+            roughness: 1.0,
+            emissive: [0.0; 3],
+            alpha_mode: AlphaMode::Opaque,
+            double_sided: false,
+            base_color_texture: None,
+            metallic_roughness_texture: None,
+            normal_texture: None,
+            occlusion_texture: None,
+            emissive_texture: None,
+            extras: None,
+            extensions: Extensions::new(),
+        }
+    }
+}
+
+impl Material {
+    /// A matt paint of this colour, blended if its opacity is below 1.
+    pub fn from_color(base_color: [f32; 4]) -> Self {
+        let alpha_mode = if base_color[3] < 1.0 { AlphaMode::Blend } else { AlphaMode::Opaque };
+        Self { base_color, alpha_mode, metallic: 0.0, roughness: 0.9, ..Self::default() }
+    }
+
+    /// A matt, opaque paint in the colours of an image.
+    pub fn from_image(image: ImageId) -> Self {
+        Self { base_color_texture: Some(Texture::new(image)), ..Self::from_color([1.0; 4]) }
+    }
+
+    pub(crate) fn textures(&self) -> impl Iterator<Item = &Texture> {
+        let (color, finish) = (&self.base_color_texture, &self.metallic_roughness_texture);
+        [color, finish, &self.normal_texture, &self.occlusion_texture, &self.emissive_texture]
+            .into_iter()
+            .flatten()
+    }
+
+    /// The first number that glTF forbids.
+    pub(crate) fn check_values(&self) -> Result<(), &'static str> {
+        let occlusion = self.occlusion_texture.map_or(1.0, |texture| texture.strength);
+        let factors = [self.metallic, self.roughness, occlusion];
+        let mut fractions = self.base_color.iter().chain(&self.emissive).chain(&factors);
+        if !fractions.all(|fraction| (0.0..=1.0).contains(fraction)) {
+            return Err("a colour or factor is not between 0 and 1");
+        }
+        if matches!(self.alpha_mode, AlphaMode::Mask(at) if !(0.0..=f32::MAX).contains(&at)) {
+            return Err("the alpha cutoff is negative or not finite");
+        }
+        let numbers = |texture: &Texture| {
+            let UvTransform { offset: [u, v], rotation, scale: [width, height] } =
+                texture.uv_transform.unwrap_or_default();
+            [texture.strength, u, v, rotation, width, height]
+        };
+        if self.textures().flat_map(numbers).all(f32::is_finite) {
+            Ok(())
+        } else {
+            Err("a texture's strength or transform is not finite")
+        }
+    }
+
+    /// What this material needs that a geometry with these attributes lacks.
+    pub(crate) fn check_fits(&self, uv_sets: usize, has_normals: bool) -> Result<(), String> {
+        if let Some(texture) = self.textures().find(|texture| texture.uv_set as usize >= uv_sets) {
+            Err(format!("the material needs UV set {}, which the geometry lacks", texture.uv_set))
+        } else if self.normal_texture.is_some() && !has_normals {
+            Err("the material has a normal map, and the geometry has no normals".into())
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// What a material's opacity means.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum AlphaMode {
+    /// Nothing: the surface is solid.
+    #[default]
+    Opaque,
+    /// The surface shows only where the opacity reaches this cutoff.
+    Mask(f32),
+    /// The surface is blended with what lies behind.
+    Blend,
+}
+
+/// A PNG or JPEG file, undecoded.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Image<'data> {
+    /// Its name.
+    pub name: Option<String>,
+    /// The bytes of the file.
+    pub bytes: Cow<'data, [u8]>,
+}
+
+impl<'data> Image<'data> {
+    /// An image without a name.
+    pub fn new(bytes: impl Into<Cow<'data, [u8]>>) -> Self {
+        Self { name: None, bytes: bytes.into() }
+    }
+
+    /// `image/png` or `image/jpeg`, if the bytes have the signature and header of one.
+    pub fn media_type(&self) -> Option<&'static str> {
+        let bytes = &*self.bytes;
+        let has = |marker: &[u8]| bytes.windows(marker.len()).any(|window| window == marker);
+        if bytes.starts_with(b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR") && has(b"IDAT") {
+            Some("image/png")
+        } else if bytes.starts_with(b"\xff\xd8\xff") && has(b"\xff\xda") {
+            Some("image/jpeg")
+        } else {
+            None
+        }
+    }
+}
+
+/// An image as a material uses it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Texture {
+    /// The image.
+    pub image: ImageId,
+    /// Which of a geometry's [`uv_sets`](crate::Geometry::uv_sets) places it.
+    pub uv_set: u32,
+    /// What is done to those coordinates first, through `KHR_texture_transform`.
+    pub uv_transform: Option<UvTransform>,
+    /// The scale of a normal map or the strength of an occlusion map. Others ignore it.
+    pub strength: f32,
+    /// How the image is sampled.
+    pub sampler: Sampler,
+}
+
+impl Texture {
+    /// A repeating texture on the first set of coordinates.
+    pub fn new(image: ImageId) -> Self {
+        Self { image, uv_set: 0, uv_transform: None, strength: 1.0, sampler: Sampler::default() }
+    }
+}
+
+/// Scales, then turns, then shifts texture coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UvTransform {
+    /// The shift.
+    pub offset: [f32; 2],
+    /// The turn, counter-clockwise in radians.
+    pub rotation: f32,
+    /// The scale.
+    pub scale: [f32; 2],
+}
+
+impl Default for UvTransform {
+    fn default() -> Self {
+        Self { offset: [0.0; 2], rotation: 0.0, scale: [1.0; 2] }
+    }
+}
+
+/// How an image is sampled. What is `None` is the viewer's choice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Sampler {
+    /// What lies beyond the image along u and along v.
+    pub wrap: [Wrap; 2],
+    /// Between pixels, where the image is enlarged.
+    pub magnify: Option<Filter>,
+    /// Between pixels, where the image is reduced.
+    pub minify: Option<Filter>,
+    /// Between mipmap levels. With `minify` set and this not, no mipmaps are used.
+    pub mipmap: Option<Filter>,
+}
+
+/// How a value between two samples is found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Filter {
+    /// The nearer one is taken.
+    Nearest,
+    /// The two are blended.
+    Linear,
+}
+
+/// What an image shows outside the range 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Wrap {
+    /// It tiles.
+    #[default]
+    Repeat,
+    /// It tiles, with every other tile mirrored.
+    Mirror,
+    /// Its edge is drawn out.
+    Clamp,
+}

@@ -1,0 +1,149 @@
+//! Writing a document again, in either container, with all that it holds.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use super::Document;
+use crate::container::{self, Binary, Package};
+use crate::schema::{self, Int};
+use crate::{Error, ImageId, Json, Result};
+
+/// A JSON object whose values stay as they were written.
+type Object = BTreeMap<String, Json>;
+
+/// Where a buffer's bytes are in the new file: the buffer, and the offset in it.
+type Home = (usize, usize);
+
+impl Document<'_> {
+    /// Writes a `.glb` that holds every buffer and image. One that was read so is copied unchanged.
+    pub fn write_to(&self, mut out: impl Write) -> Result<()> {
+        if self.is_whole_glb() {
+            Ok(out.write_all(self.data.file())?)
+        } else {
+            self.package()?.write_glb(out)
+        }
+    }
+
+    /// The bytes that [`write_to`](Self::write_to) writes.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.write_to(&mut bytes).map(|()| bytes)
+    }
+
+    /// Writes a `.gltf`, and the binary data that it expects beside it as `binary_name`.
+    pub fn write_gltf_to(
+        &self,
+        json: impl Write,
+        binary: impl Write,
+        binary_name: &str,
+    ) -> Result<()> {
+        self.package()?.write_gltf(json, binary, binary_name)
+    }
+
+    /// Writes a `.gltf` that holds its binary data as a data URI.
+    pub fn write_embedded_gltf_to(&self, out: impl Write) -> Result<()> {
+        self.package()?.write_embedded(out)
+    }
+
+    /// Saves it as [`Builder::save`](crate::Builder::save) does.
+    #[cfg(not(target_family = "wasm"))]
+    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
+        let path = path.as_ref();
+        if crate::save::is_gltf(path) {
+            return self.package()?.save(path);
+        }
+        let mut file = atomic_write_file::AtomicWriteFile::open(path)?;
+        self.write_to(&mut file)?;
+        Ok(file.commit()?)
+    }
+
+    fn is_whole_glb(&self) -> bool {
+        container::is_glb(self.data.file())
+            && self.root.buffers.iter().all(|buffer| buffer.uri.is_none())
+            && self.root.images.iter().all(|image| image.uri.is_none())
+    }
+
+    /// Joins the buffers and the images into one buffer, and changes only the JSON that points at them.
+    fn package(&self) -> Result<Package<'_>> {
+        let mut root: Object = serde_json::from_str(&container::unpack(self.data.file())?.json)
+            .map_err(Error::json)?;
+        let mut take =
+            |key: &str| root.remove(key).map_or(Ok(Vec::new()), |list| list.parse::<Vec<Object>>());
+        let (buffers, mut views, mut images) =
+            (take("buffers")?, take("bufferViews")?, take("images")?);
+
+        let (mut binary, mut further_buffers, mut homes) =
+            (Binary::default(), Vec::new(), Vec::new());
+        for (index, mut buffer) in buffers.into_iter().enumerate() {
+            if let Some(bytes) = self.data.buffer(index) {
+                homes.push((0, binary.append([bytes.into()])));
+            } else {
+                buffer.remove("uri");
+                further_buffers.push(Json::new(&buffer)?.as_str().to_owned());
+                homes.push((further_buffers.len(), 0));
+            }
+        }
+        for (view, parsed) in views.iter_mut().zip(&self.root.buffer_views) {
+            rehome_view(view, parsed, &homes)?;
+        }
+        for (index, entry) in images.iter_mut().enumerate() {
+            let image = self.image(ImageId(index));
+            let media_type = image.media_type().or_else(|| other_media_type(&image.bytes));
+            if let Some(media_type) = media_type.filter(|_| entry.remove("uri").is_some()) {
+                let (byte_length, byte_offset) =
+                    (Int(image.bytes.len()), Int(binary.append([image.bytes])));
+                entry.insert("bufferView".into(), Json::new(&views.len())?);
+                entry.insert("mimeType".into(), Json::new(&media_type)?);
+                views.push(
+                    Json::new(&schema::View { byte_length, byte_offset, ..Default::default() })?
+                        .parse()?,
+                );
+            }
+        }
+        for (key, list) in [("bufferViews", views), ("images", images)] {
+            if !list.is_empty() {
+                root.insert(key.into(), Json::new(&list)?);
+            }
+        }
+        Ok(Package {
+            json: serde_json::to_vec(&root).map_err(Error::json)?,
+            binary,
+            further_buffers,
+        })
+    }
+}
+
+/// The image formats that extensions add.
+fn other_media_type(bytes: &[u8]) -> Option<&'static str> {
+    let signatures: [(usize, &[u8], &str); 3] = [
+        (8, b"WEBP", "image/webp"),
+        (0, b"\xabKTX 20", "image/ktx2"),
+        (4, b"ftypavif", "image/avif"),
+    ];
+    let matches = |(at, signature, _): &(usize, &[u8], &str)| {
+        bytes.get(*at..).is_some_and(|rest| rest.starts_with(signature))
+    };
+    signatures.into_iter().find(matches).map(|(_, _, media_type)| media_type)
+}
+
+fn rehome_view(view: &mut Object, parsed: &schema::View, homes: &[Home]) -> Result<()> {
+    rehome(view, homes[parsed.buffer.0], parsed.byte_offset)?;
+    if let (Some(packed), Some(extensions)) =
+        (&parsed.extensions.meshopt, view.get_mut("extensions"))
+    {
+        let mut all: BTreeMap<String, Object> = extensions.parse()?;
+        rehome(
+            all.entry(schema::MESHOPT.into()).or_default(),
+            homes[packed.buffer.0],
+            packed.byte_offset,
+        )?;
+        *extensions = Json::new(&all)?;
+    }
+    Ok(())
+}
+
+fn rehome(object: &mut Object, (buffer, start): Home, offset: Int) -> Result<()> {
+    object.insert("buffer".into(), Json::new(&buffer)?);
+    object.insert("byteOffset".into(), Json::new(&start.saturating_add(offset.0))?);
+    Ok(())
+}
