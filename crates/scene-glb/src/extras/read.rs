@@ -1,0 +1,244 @@
+//! Reading `extras`, ours and other tools'.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use foldhash::HashMap;
+use glb_builder::Json;
+use scene_core::{Anchor, Crs, Property, Text, TextPool, Value};
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
+
+use super::write::{Plain, readable};
+use super::{Georeference, Structure};
+
+/// Objects nested deeper than this are kept as JSON text.
+const MAX_GROUP_DEPTH: usize = 8;
+
+/// What one `extras` held.
+#[derive(Default)]
+pub(crate) struct Found {
+    pub(crate) guid: Option<String>,
+    pub(crate) category: Option<Text>,
+    pub(crate) properties: Vec<Property>,
+    pub(crate) georeference: Option<scene_core::Georeference>,
+    pub(crate) structure: Structure,
+}
+
+/// Reads `extras`, sharing the names that recur in them.
+#[derive(Default)]
+pub(crate) struct Reader {
+    pool: TextPool,
+}
+
+/// The entries of a JSON object, in order.
+struct Pairs<T>(Vec<(String, T)>);
+
+type Grouped<T> = Pairs<Pairs<T>>;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Details {
+    units: Option<Grouped<String>>,
+    types: Option<Grouped<String>>,
+    exact: Vec<ExactProperty>,
+}
+
+#[derive(Deserialize)]
+struct ExactProperty(String, String, Json, Option<String>, Option<String>);
+
+impl Reader {
+    /// Reads a node's `extras`. A key of ours that does not have our shape is another tool's.
+    pub(crate) fn node(&mut self, extras: Option<&Json>) -> Found {
+        self.read(extras, true)
+    }
+
+    /// Reads a scene's `extras`.
+    pub(crate) fn scene(&mut self, extras: Option<&Json>) -> Found {
+        self.read(extras, false)
+    }
+
+    /// Reads `extras` that we never write, as properties.
+    pub(crate) fn foreign(&mut self, extras: Option<&Json>) -> Vec<Property> {
+        let mut properties = Vec::new();
+        for (key, json) in entries(extras) {
+            self.flatten("", &key, json, 0, &mut properties);
+        }
+        properties
+    }
+
+    fn read(&mut self, extras: Option<&Json>, is_node: bool) -> Found {
+        let (mut found, mut details, mut others) =
+            (Found::default(), Details::default(), Vec::new());
+        for (key, json) in entries(extras) {
+            let taken = match key.as_str() {
+                "guid" if is_node => parse(json).map(|guid| found.guid = Some(guid)),
+                "category" if is_node => {
+                    parse::<String>(json).map(|own| found.category = Some(self.pool.get(&own)))
+                }
+                "georeference" if !is_node => {
+                    parse(json).map(|own| found.georeference = Some(decode(own)))
+                }
+                "properties" => {
+                    parse(json).map(|groups| found.properties.extend(self.grouped(groups)))
+                }
+                "sceneport" => {
+                    parse(json).zip(parse(json)).map(|both| (found.structure, details) = both)
+                }
+                _ => None,
+            };
+            if taken.is_none() {
+                self.flatten("", &key, json, 0, &mut others);
+            }
+        }
+        self.refine(&mut found.properties, details);
+        found.properties.append(&mut others);
+        found.properties.shrink_to_fit();
+        found
+    }
+
+    fn grouped(&mut self, groups: Grouped<&RawValue>) -> Vec<Property> {
+        let mut properties = Vec::new();
+        for (group, members) in groups.0 {
+            let group = self.pool.get(&group);
+            let property = |(name, json): (String, &RawValue)| {
+                Property::new(group.clone(), self.pool.get(&name), value_of(json.get()))
+            };
+            properties.extend(members.0.into_iter().map(property));
+        }
+        properties
+    }
+
+    fn flatten(
+        &mut self,
+        group: &str,
+        name: &str,
+        json: &str,
+        depth: usize,
+        into: &mut Vec<Property>,
+    ) {
+        let members = parse::<Pairs<&RawValue>>(json)
+            .filter(|own| depth < MAX_GROUP_DEPTH && !own.0.is_empty());
+        let Some(Pairs(members)) = members else {
+            return into.push(Property::new(
+                self.pool.get(group),
+                self.pool.get(name),
+                value_of(json),
+            ));
+        };
+        let inner = if depth == 0 { name.to_owned() } else { format!("{group}.{name}") };
+        for (name, json) in members {
+            self.flatten(&inner, &name, json.get(), depth + 1, into);
+        }
+    }
+
+    /// Adds what the readable properties leave out.
+    fn refine(&mut self, properties: &mut Vec<Property>, details: Details) {
+        let mut pooled = |text: Option<&str>| text.map(|text| self.pool.get(text));
+        let (units, types) = (by_key(&details.units), by_key(&details.types));
+        for property in properties.iter_mut() {
+            let key = (&*property.group, &*property.name);
+            (property.unit, property.source_type) =
+                (pooled(units.get(&key).copied()), pooled(types.get(&key).copied()));
+        }
+        let exact = details.exact.into_iter().map(
+            |ExactProperty(group, name, value, unit, source_type)| {
+                let mut property = Property::new(
+                    self.pool.get(&group),
+                    self.pool.get(&name),
+                    value_of(value.as_str()),
+                );
+                [property.unit, property.source_type] =
+                    [unit, source_type].map(|own| own.map(|own| self.pool.get(&own)));
+                property
+            },
+        );
+        let exact: Vec<Property> = exact.collect();
+        if !exact.is_empty() && is_unedited(properties, &exact) {
+            *properties = exact;
+        }
+    }
+}
+
+/// Whether `listed` is still what writing `exact` gave, allowing for JavaScript turning 3.0 into 3.
+fn is_unedited(listed: &[Property], exact: &[Property]) -> bool {
+    fn loosely(value: &Value) -> String {
+        match value {
+            Value::List(values) => values.iter().map(|own| loosely(own) + ",").collect(),
+            _ => match value.as_f64().filter(|number| number.is_finite()) {
+                Some(number) => (number + 0.0).to_string(),
+                None => serde_json::to_string(&Plain(value)).unwrap_or_default(),
+            },
+        }
+    }
+    let [listed, exact] = [listed, exact].map(|all| {
+        let entries =
+            readable(all).into_iter().map(|own| ((&own.group, &own.name), loosely(&own.value)));
+        entries.collect::<HashMap<_, _>>()
+    });
+    listed == exact
+}
+
+fn by_key(groups: &Option<Grouped<String>>) -> HashMap<(&str, &str), &str> {
+    let groups = groups.iter().flat_map(|groups| &groups.0);
+    groups
+        .flat_map(|(group, members)| {
+            members.0.iter().map(move |(name, text)| ((&**group, &**name), &**text))
+        })
+        .collect()
+}
+
+/// The keys and values of `extras`. Anything but an object is one value, called `extras`.
+fn entries(extras: Option<&Json>) -> Vec<(String, &str)> {
+    let Some(json) = extras.map(Json::as_str) else { return Vec::new() };
+    match parse::<Pairs<&RawValue>>(json) {
+        Some(pairs) => pairs.0.into_iter().map(|(key, value)| (key, value.get())).collect(),
+        None => vec![("extras".into(), json)],
+    }
+}
+
+fn parse<'json, T: Deserialize<'json>>(json: &'json str) -> Option<T> {
+    serde_json::from_str(json).ok()
+}
+
+/// JSON that is too deep or too large to be a value stays text.
+fn value_of(json: &str) -> Value {
+    Value::from_json(json).unwrap_or_else(|| json.into())
+}
+
+fn decode(stored: Georeference) -> scene_core::Georeference {
+    let mut georeference = scene_core::Georeference::default();
+    georeference.origin = stored.origin;
+    georeference.anchor = stored.anchor.map(|[longitude, latitude, altitude]| Anchor {
+        longitude,
+        latitude,
+        altitude,
+    });
+    georeference.crs = stored.crs.map(Crs::named);
+    for (name, value) in stored.crs_parameters {
+        georeference.crs.get_or_insert_default().parameters.push((name, value_of(value.as_str())));
+    }
+    georeference
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Pairs<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Collect<T>(PhantomData<T>);
+
+        impl<'de, T: Deserialize<'de>> Visitor<'de> for Collect<T> {
+            type Value = Pairs<T>;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("an object")
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Pairs<T>, A::Error> {
+                std::iter::from_fn(|| map.next_entry().transpose())
+                    .collect::<Result<_, _>>()
+                    .map(Pairs)
+            }
+        }
+        deserializer.deserialize_map(Collect(PhantomData))
+    }
+}
