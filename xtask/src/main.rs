@@ -1,3 +1,61 @@
-//! Tasks for working on Sceneport.
+//! Tasks for working on Sceneport. Run `cargo xtask --help`.
 
-fn main() {}
+mod bench;
+mod conformance;
+mod reference;
+mod workspace;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Tasks for working on Sceneport.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Converts the corpus, and holds the results against expected figures and independent checkers.
+    Conformance(Selection),
+    /// Times our code and each format's own tools in turn.
+    Bench(Selection),
+}
+
+#[derive(clap::Args)]
+struct Selection {
+    /// The folder that holds `corpus/` and `oracles/`.
+    dir: PathBuf,
+    /// The suites to run; all by default.
+    suites: Vec<String>,
+}
+
+/// A named group of checks or benchmarks.
+type Suite<T> = (&'static str, fn(&T) -> anyhow::Result<()>);
+
+impl Selection {
+    fn pick<T>(&self, all: &[Suite<T>]) -> anyhow::Result<Vec<Suite<T>>> {
+        let names: Vec<&str> = all.iter().map(|(name, _)| *name).collect();
+        if let Some(unknown) = self.suites.iter().find(|own| !names.contains(&own.as_str())) {
+            anyhow::bail!("there is no suite {unknown:?}; there are {}", names.join(", "));
+        }
+        let is_picked =
+            |name: &str| self.suites.is_empty() || self.suites.iter().any(|own| own == name);
+        Ok(all.iter().copied().filter(|(name, _)| is_picked(name)).collect())
+    }
+}
+
+fn main() -> ExitCode {
+    run(Task::parse()).map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run(task: Task) -> anyhow::Result<()> {
+    match task {
+        Task::Conformance(selection) => conformance::run(&selection),
+        Task::Bench(selection) => bench::run(&selection),
+    }
+}

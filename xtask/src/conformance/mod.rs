@@ -1,0 +1,74 @@
+//! `cargo xtask conformance`: the corpus against expected figures and independent checkers.
+
+use std::ops::Deref;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+
+use crate::reference::Reference;
+use crate::{Selection, Suite};
+
+mod gltf;
+
+const SUITES: &[Suite<Checks>] = &[
+    ("gltf", gltf::run), // The glTF corpus, read and written again.
+];
+
+/// The table of results, with the corpus and checkers at hand.
+pub(crate) struct Checks {
+    reference: Reference,
+    passed: AtomicUsize,
+    failed: AtomicUsize,
+}
+
+impl Deref for Checks {
+    type Target = Reference;
+
+    fn deref(&self) -> &Reference {
+        &self.reference
+    }
+}
+
+impl Checks {
+    /// Adds a row: the figures that were found, or why the check failed.
+    pub(crate) fn record(&self, name: &str, outcome: Result<String>) {
+        let (verdict, counter, detail) = match outcome {
+            Ok(figures) => ("ok  ", &self.passed, figures),
+            Err(error) => ("MISS", &self.failed, format!("{error:#}")),
+        };
+        counter.fetch_add(1, Relaxed);
+        println!("{verdict}  {name:<56} {detail}");
+    }
+
+    /// Runs `check` for each case on all cores, and adds the rows in order.
+    pub(crate) fn record_each<T: Sync>(
+        &self,
+        cases: &[T],
+        name: impl Fn(&T) -> String,
+        check: impl Fn(&T) -> Result<String> + Sync,
+    ) {
+        assert!(!cases.is_empty(), "a check with no cases cannot fail");
+        let outcomes: Vec<_> = cases.par_iter().with_max_len(1).map(&check).collect();
+        cases.iter().zip(outcomes).for_each(|(case, outcome)| self.record(&name(case), outcome));
+    }
+}
+
+pub(crate) fn run(selection: &Selection) -> Result<()> {
+    let suites = selection.pick(SUITES)?;
+    let reference = Reference::open(&selection.dir, "conformance")?;
+    let checks = Checks { reference, passed: 0.into(), failed: 0.into() };
+    for (name, suite) in suites {
+        println!("\n== {name}");
+        let start = Instant::now();
+        if let Err(error) = suite(&checks) {
+            checks.record(name, Err(error));
+        }
+        println!("      ({:.0} s)", start.elapsed().as_secs_f64());
+    }
+    let (passed, failed) = (checks.passed.into_inner(), checks.failed.into_inner());
+    println!("\nconformance: {passed} passed, {failed} failed");
+    ensure!(failed == 0, "{failed} conformance checks missed");
+    Ok(())
+}

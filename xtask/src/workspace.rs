@@ -1,0 +1,61 @@
+//! Where the workspace is, and running programs in it.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+pub(crate) fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
+}
+
+pub(crate) fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// Cargo with these space-separated arguments, in the workspace.
+pub(crate) fn cargo(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command.current_dir(root()).args(arguments.split_whitespace());
+    // What `cargo run` tells this program about its own package would make build scripts rerun.
+    for (name, _) in std::env::vars_os() {
+        if name.to_str().is_some_and(|name| {
+            name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_")
+        }) {
+            command.env_remove(name);
+        }
+    }
+    command
+}
+
+/// Runs a program on our own terminal, and fails if it does.
+pub(crate) fn run(command: &mut Command) -> Result<()> {
+    let status =
+        command.status().with_context(|| format!("cannot start {:?}", command.get_program()))?;
+    ensure!(status.success(), "{command:?} ended with {status}");
+    Ok(())
+}
+
+/// The standard output of a program that succeeds.
+pub(crate) fn output(command: &mut Command) -> Result<String> {
+    let output =
+        command.output().with_context(|| format!("cannot start {:?}", command.get_program()))?;
+    ensure!(
+        output.status.success(),
+        "{}: {}",
+        output.status,
+        String::from_utf8_lossy(&output.stderr).trim()
+    );
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+/// The command line, which is built for release when it is first asked for.
+pub(crate) fn sceneport() -> Result<Command> {
+    static BUILT: OnceLock<Result<()>> = OnceLock::new();
+    // Naming xtask too gives the dependencies the features that they were just built with.
+    let build =
+        || run(&mut cargo("build --release --quiet -p sceneport-cli -p xtask --bin sceneport"));
+    BUILT.get_or_init(build).as_ref().map_err(|error| anyhow!("{error}"))?;
+    Ok(Command::new(target().join("release").join("sceneport")))
+}
