@@ -1,1 +1,22 @@
-//! Turn BRL-CAD solids and boolean trees into closed triangle meshes.
+#![doc = include_str!("../README.md")]
+
+mod bounds;
+mod csg;
+mod error;
+mod mesher;
+mod model;
+mod nurbs;
+mod parallel;
+mod primitives;
+mod shape;
+mod surface;
+mod tolerance;
+mod warning;
+
+pub use brlcad_v5;
+pub use error::{Error, Result};
+pub use mesher::{ByteOrder, Mesher, Options, ShapeId};
+pub use model::{Model, mesh};
+pub use shape::{Mesh, Points, Shape};
+pub use tolerance::Tolerance;
+pub use warning::{Warning, WarningKind};

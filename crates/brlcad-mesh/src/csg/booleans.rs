@@ -1,0 +1,241 @@
+//! Booleans on lists of parts, which give the kernel as little to do as they can.
+
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use super::evaluate::Evaluator;
+use super::kernel::{Operation, Solid};
+use super::part::{Part, Parts, Piece, Source, enclosing};
+use super::separation::{are_apart, encloses};
+use crate::error::Attempt;
+use crate::surface::Form;
+use crate::{WarningKind, parallel};
+
+/// More cutters than this are united first, so that the part is cut only once.
+const MANY_CUTTERS: usize = 48;
+/// Work on fewer triangles is not worth handing to another thread.
+const WORTH_SHARING: usize = 4000;
+
+/// Negative, so that parts which touch are joined.
+fn touching(a: &Part, b: &Part) -> f64 {
+    -1e-10 * a.bounds.reach().max(b.bounds.reach())
+}
+
+fn triangle_count(parts: &[Part]) -> usize {
+    parts.iter().map(Part::triangle_count).sum()
+}
+
+impl Evaluator<'_> {
+    /// Works out a union, so that no two of its parts overlap.
+    pub(super) fn merge(&self, mut union: Parts) -> Attempt<Parts> {
+        if std::mem::take(&mut union.may_overlap) {
+            let (sheets, solids) =
+                union.parts.into_iter().partition(|part| part.form() == Form::Sheet);
+            union.parts = self.merge_halves(solids)?;
+            union.parts.extend::<Vec<_>>(sheets);
+        }
+        Ok(union)
+    }
+
+    /// Splitting by position keeps each boolean between neighbours of about the same size.
+    fn merge_halves(&self, mut parts: Vec<Part>) -> Attempt<Vec<Part>> {
+        if parts.len() < 2 {
+            return Ok(parts);
+        }
+        let axis = crate::bounds::Bounds::around(parts.iter().map(|p| p.bounds.center()))
+            .size()
+            .max_position();
+        parts.sort_by(|a, b| a.bounds.center()[axis].total_cmp(&b.bounds.center()[axis]));
+        let is_large = triangle_count(&parts) > WORTH_SHARING;
+        let upper = parts.split_off(parts.len() / 2);
+        let (lower, upper) = match is_large {
+            true => parallel::join(|| self.merge_halves(parts), || self.merge_halves(upper)),
+            false => (self.merge_halves(parts), self.merge_halves(upper)),
+        };
+        self.join(lower?, upper?)
+    }
+
+    /// Unites two lists, in each of which no parts overlap.
+    fn join(&self, mut parts: Vec<Part>, upper: Vec<Part>) -> Attempt<Vec<Part>> {
+        let (split, seam) =
+            (parts.len(), enclosing(&parts).intersection(enclosing(&upper).grown(1e-9)));
+        parts.extend(upper);
+        let near = |range: std::ops::Range<usize>| -> Vec<usize> {
+            range.filter(|&i| parts[i].bounds.grown(1e-9).meets(&seam)).collect()
+        };
+        let (lower, upper) = (near(0..split), near(split..parts.len()));
+        self.spend(parts.len() + lower.len() * upper.len() / 64)?;
+        let mut leaders: Vec<usize> = (0..parts.len()).collect();
+        for (&a, &b) in lower.iter().flat_map(|a| upper.iter().map(move |b| (a, b))) {
+            let (first, second) = (leader(&mut leaders, a), leader(&mut leaders, b));
+            if first != second && !are_apart(&parts[a], &parts[b], touching(&parts[a], &parts[b])) {
+                leaders[second] = first;
+            }
+        }
+        let mut clusters: Vec<[Vec<Part>; 2]> = vec![Default::default(); parts.len()];
+        for (index, part) in parts.into_iter().enumerate() {
+            clusters[leader(&mut leaders, index)][usize::from(index >= split)].push(part);
+        }
+        let mut joined = Vec::new();
+        for [lower, upper] in clusters {
+            let is_alone = lower.is_empty() || upper.is_empty();
+            match if is_alone { None } else { self.boolean(&lower, &upper, Operation::Union)? } {
+                Some(solid) => joined.extend(Part::cut(solid)),
+                None => joined.extend(lower.into_iter().chain(upper)),
+            }
+        }
+        Ok(joined)
+    }
+
+    pub(super) fn subtract(&self, base: Parts, cutters: &[Part]) -> Attempt<Parts> {
+        let base = self.merge(base)?;
+        self.spend(base.parts.len() * cutters.len() / 64)?;
+        self.each_part(base, |part| {
+            let cuts = |cutter: &&Part| {
+                cutter.form() != Form::Sheet
+                    && !are_apart(part, cutter, part.noise().min(cutter.noise()))
+            };
+            self.subtract_from(
+                part.clone(),
+                cutters.iter().filter(cuts).map(Part::widened).collect(),
+            )
+        })
+    }
+
+    fn subtract_from(&self, mut part: Part, mut cutters: Vec<Part>) -> Attempt<Option<Part>> {
+        if cutters.iter().any(|cutter| encloses(cutter, &part)) {
+            return Ok(None);
+        }
+        let is_merged = cutters.len() > MANY_CUTTERS;
+        if is_merged {
+            cutters = self.merge_halves(cutters)?;
+        }
+        // Cutters that take much away and add few triangles leave the least for later ones to do.
+        let gain = |cutter: &Part| {
+            cutter.bounds.intersection(part.bounds).size().element_product()
+                / cutter.triangle_count() as f64
+        };
+        cutters.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
+        let mut solid = None;
+        while !cutters.is_empty() {
+            let mut batch: Vec<Part> = Vec::new();
+            cutters.retain(|cutter| {
+                let fits = is_merged
+                    || batch.iter().all(|other| are_apart(cutter, other, touching(cutter, other)));
+                batch.extend(fits.then(|| cutter.clone()));
+                !fits
+            });
+            let base = solid.take().map_or_else(|| self.solid(&part), Ok)?;
+            let Some(result) = self.apply(&base, &batch, Operation::Subtraction)? else {
+                solid = Some(base);
+                continue;
+            };
+            let Some(result) = Part::cut(result) else { return Ok(None) };
+            part = result;
+            cutters
+                .retain(|cutter| !are_apart(&part, cutter, 2.0 * part.noise().min(cutter.noise())));
+        }
+        Ok(Some(part))
+    }
+
+    pub(super) fn intersect(&self, base: Parts, mut other: Parts) -> Attempt<Parts> {
+        let base = self.merge(base)?;
+        let window = base.bounds();
+        other.parts.retain(|part| part.form() != Form::Sheet && part.bounds.meets(&window));
+        let other = self.merge(other)?.parts;
+        self.spend(base.parts.len() * other.len() / 64)?;
+        self.each_part(base, |part| {
+            let overlaps = |other: &&Part| !are_apart(part, other, part.noise().min(other.noise()));
+            let near: Vec<Part> = other.iter().filter(overlaps).cloned().collect();
+            match &near[..] {
+                [] => Ok(None),
+                [only] if encloses(only, part) => Ok(Some(part.clone())),
+                [only] if encloses(part, only) => Ok(Some(only.clone())),
+                _ => Ok(self
+                    .apply(&*self.solid(part)?, &near, Operation::Intersection)?
+                    .and_then(Part::cut)),
+            }
+        })
+    }
+
+    fn each_part(
+        &self,
+        mut base: Parts,
+        work: impl Fn(&Part) -> Attempt<Option<Part>> + Sync,
+    ) -> Attempt<Parts> {
+        for (address, ..) in &base.marks {
+            self.remark(
+                *address,
+                WarningKind::Approximated,
+                "booleans do not cut lines and points",
+            );
+        }
+        let results = match triangle_count(&base.parts) > WORTH_SHARING {
+            true => parallel::map(&base.parts, work),
+            false => base.parts.iter().map(work).collect(),
+        };
+        base.parts = results.into_iter().filter_map(Result::transpose).collect::<Attempt<_>>()?;
+        Ok(base)
+    }
+
+    fn boolean(
+        &self,
+        left: &[Part],
+        right: &[Part],
+        operation: Operation,
+    ) -> Attempt<Option<Solid>> {
+        self.apply(&*self.composed(left)?, right, operation)
+    }
+
+    fn apply(&self, left: &Solid, right: &[Part], operation: Operation) -> Attempt<Option<Solid>> {
+        self.spend(left.triangle_count() + triangle_count(right))?;
+        self.checkpoint()?;
+        left.boolean(&*self.composed(right)?, operation)
+    }
+
+    fn composed(&self, parts: &[Part]) -> Attempt<Arc<Solid>> {
+        let mut solids = parts.iter().map(|part| self.solid(part)).collect::<Attempt<Vec<_>>>()?;
+        if solids.len() == 1 {
+            return Ok(solids.swap_remove(0));
+        }
+        Ok(Solid::compose(&solids.iter().map(Arc::as_ref).collect::<Vec<_>>()).into())
+    }
+
+    fn solid(&self, part: &Part) -> Attempt<Arc<Solid>> {
+        match &part.piece {
+            Piece::Cut(solid) if part.placement == DAffine3::IDENTITY => Ok(solid.clone()),
+            Piece::Cut(solid) => Ok(solid.transformed(&part.placement).into()),
+            Piece::Whole(source) if source.surface.form.is_closed() => {
+                Solid::new(&source.surface, &part.placement, self.tag(source)).map(Arc::new)
+            }
+            Piece::Whole(source) => self.made_solid(source, &part.placement).map(Arc::new),
+        }
+    }
+
+    /// A solid for a surface that encloses nothing, since a boolean needs one.
+    fn made_solid(&self, source: &Source, placement: &DAffine3) -> Attempt<Solid> {
+        let remark = |kind, message| source.address.inspect(|at| self.remark(*at, kind, message));
+        if source.surface.form == Form::Open {
+            remark(WarningKind::Repaired, "its gaps were filled where a boolean needed a solid");
+            return Solid::new(&source.surface.with_gaps_filled(), placement, None);
+        }
+        remark(
+            WarningKind::Approximated,
+            "it was given a slight thickness where a boolean cuts it",
+        );
+        let half = 1e-5 * source.surface.bounds().diagonal();
+        let slabs = source.surface.clone().welded().thickened(|_| [half; 2]);
+        let slabs = slabs.into_iter().map(|slab| Part::whole(slab, None)).collect();
+        Ok(self.composed(&self.merge_halves(slabs)?)?.transformed(placement))
+    }
+}
+
+/// The representative of an item's set, in a union-find forest.
+fn leader(leaders: &mut [usize], mut item: usize) -> usize {
+    while leaders[item] != item {
+        leaders[item] = leaders[leaders[item]];
+        item = leaders[item];
+    }
+    item
+}

@@ -1,0 +1,358 @@
+//! Turning combinations into nodes of the graph, without recursion.
+
+use std::collections::BTreeSet;
+
+use brlcad_v5::solids::{Half, Submodel};
+use brlcad_v5::{BStr, Body, Database, Instance, Kind, Matrix, Member};
+use brlcad_v5::{Resolver, Role, Token};
+use foldhash::HashMap;
+use glam::{DAffine3, DVec3};
+
+use super::graph::{Address, Graph, NodeId, Op, Term};
+use super::library::Library;
+use super::placement::{Distortion, affine, linear};
+use crate::error::{Attempt, Failure, enforce};
+use crate::{Options, Result, Warning, WarningKind};
+
+type MatrixBits = Box<[u64; 16]>;
+
+pub(crate) struct Compiler<'a> {
+    pub(super) library: Library<'a>,
+    pub(super) graph: Graph,
+    pub(super) options: Options,
+    pub(super) warnings: BTreeSet<Warning>,
+    /// Combinations that are compiled: for any rigid matrix above them, or for one other.
+    compiled: HashMap<(Visit, Option<MatrixBits>), NodeId>,
+    is_plate: HashMap<Address, bool>,
+    /// The groups above the current instance, with their matrices: local and from the top.
+    groups: Vec<(Address, Matrix, Matrix)>,
+    /// The depth of each combination on the current path.
+    on_path: HashMap<Address, usize>,
+    steps: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Visit {
+    address: Address,
+    /// Air vanishes until a path has passed its first region.
+    is_inside_region: bool,
+}
+
+/// A combination whose expression is being worked through.
+struct Frame {
+    visit: Visit,
+    /// Where its members are looked up, and whether they are inside a region.
+    members: (usize, bool),
+    tokens: std::vec::IntoIter<Token>,
+    terms: Vec<Term>,
+    matrix: Matrix,
+    /// From its coordinates to those of the frame before.
+    placement: DAffine3,
+    /// Whether a cycle was cut below it, so that it depends on the path to it.
+    has_cycle: bool,
+    /// Whether a matrix below it scales, so that it depends on how it is turned.
+    is_stretched: bool,
+}
+
+enum Entered {
+    Node(NodeId),
+    Frame(Box<Frame>),
+}
+
+impl<'a> Compiler<'a> {
+    pub(crate) fn new(main: &'a Database<'a>, options: Options, files: &'a dyn Resolver) -> Self {
+        let library = Library::new(main, files);
+        let (warnings, compiled, is_plate, groups, on_path, steps) = Default::default();
+        let graph = Graph::new();
+        Self { library, graph, options, warnings, compiled, is_plate, groups, on_path, steps }
+    }
+
+    pub(crate) fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    pub(crate) fn warn(&mut self, kind: WarningKind, object: &BStr, message: &str) {
+        self.warnings.insert(Warning::new(kind, object, message));
+    }
+
+    fn skip(&mut self, kind: WarningKind, address: Address, message: &str) -> Entered {
+        self.warnings.insert(Warning::new(kind, self.library.object(address).name(), message));
+        Entered::Node(NodeId::EMPTY)
+    }
+
+    /// Keeps track of the path. Every instance of a walk must pass through here, in order.
+    pub(crate) fn follow(&mut self, instance: &Instance<'_>) {
+        for (left, ..) in self.groups.drain(instance.depth()..) {
+            self.on_path.remove(&left);
+        }
+        if instance.role() == Role::Group {
+            let address = Address { database: 0, object: instance.object().id() };
+            self.on_path.insert(address, instance.depth());
+            self.groups.push((address, instance.local_matrix(), instance.matrix()));
+        }
+    }
+
+    /// The shape of a region or loose primitive in its own coordinates, with the cuts of its groups.
+    pub(crate) fn region(&mut self, instance: &Instance<'_>) -> Result<NodeId> {
+        let address = Address { database: 0, object: instance.object().id() };
+        let visit = Visit { address, is_inside_region: false };
+        let mut term = Term::Node(match self.enter(visit, instance.matrix())? {
+            Entered::Node(id) => id,
+            Entered::Frame(frame) => self.run(*frame, instance.depth())?,
+        });
+        let (mut to_group, mut depth) = (instance.local_matrix(), instance.depth());
+        for cut in instance.cuts() {
+            while depth > cut.depth() + 1 {
+                depth -= 1;
+                to_group = self.groups[depth].1 * to_group;
+            }
+            let (address, _, matrix) = self.groups[cut.depth()];
+            let mut frame = Frame::new(Visit { address, ..visit }, cut.operand().to_vec(), matrix);
+            // This is a part of the group's expression, which must not be remembered as all of it.
+            frame.has_cycle = true;
+            let operand = self.run(frame, cut.depth() + 1)?;
+            let from_group = Some(affine(&to_group).inverse()).filter(DAffine3::is_finite);
+            let operand = from_group.map_or(NodeId::EMPTY, |from| self.graph.place(operand, from));
+            term = self.graph.combine(cut.operator(), term, Term::Node(operand));
+        }
+        let root = self.graph.settle(term);
+        let limit = ("max_instances", self.library.main.limits().max_instances);
+        let what = format_args!("the number of solids in {:?}", instance.object().name());
+        enforce(self.graph[root].weight, limit, what)?;
+        Ok(root)
+    }
+
+    /// Works through a frame. Only the first `depth` groups are its ancestors.
+    fn run(&mut self, first: Frame, depth: usize) -> Result<NodeId> {
+        let limits = *self.library.main.limits();
+        let mut inside = foldhash::HashSet::from_iter([first.visit.address]);
+        let (mut frame, mut above) = (first, Vec::new());
+        loop {
+            match frame.tokens.next() {
+                Some(Token::Member(member)) => {
+                    self.steps += 1;
+                    enforce(
+                        self.steps,
+                        ("max_instances", limits.max_instances),
+                        "the number of members in regions",
+                    )?;
+                    let is_ancestor = |at| {
+                        inside.contains(&at) || self.on_path.get(&at).is_some_and(|d| *d < depth)
+                    };
+                    let found = self.library.database(frame.members.0).get(&member.name);
+                    let address =
+                        found.map(|o| Address { database: frame.members.0, object: o.id() });
+                    let is_cycle = address.is_some_and(is_ancestor);
+                    if let Some(inner) = self.member(&mut frame, &member, address, is_cycle)? {
+                        inside.insert(inner.visit.address);
+                        above.push(std::mem::replace(&mut frame, *inner));
+                        let depth = (depth + above.len() + 1) as u64;
+                        enforce(depth, ("max_depth", limits.max_depth), "the depth of a region")?;
+                    }
+                }
+                Some(Token::Operator(operator)) => {
+                    let (right, left) = (frame.pop(), frame.pop());
+                    frame.terms.push(self.graph.combine(operator, left, right));
+                }
+                Some(Token::Complement) => {
+                    let message = "it takes a complement, which BRL-CAD cannot evaluate";
+                    self.skip(WarningKind::BadMember, frame.visit.address, message);
+                    frame.pop();
+                    frame.terms.push(Term::Node(NodeId::EMPTY));
+                }
+                None => {
+                    let id = self.close(&mut frame);
+                    let Some(mut outer) = above.pop() else { return Ok(id) };
+                    inside.remove(&frame.visit.address);
+                    outer.terms.push(Term::Node(self.graph.place(id, frame.placement)));
+                    outer.has_cycle |= frame.has_cycle;
+                    outer.is_stretched |= frame.is_stretched;
+                    frame = outer;
+                }
+            }
+        }
+    }
+
+    /// Pushes a member on to its frame, or gives the frame that has to be worked through first.
+    fn member(
+        &mut self,
+        frame: &mut Frame,
+        member: &Member,
+        address: Option<Address>,
+        is_cycle: bool,
+    ) -> Result<Option<Box<Frame>>> {
+        let (placement, user) = (member.placement(), frame.visit.address);
+        frame.has_cycle |= is_cycle;
+        frame.is_stretched |=
+            member.matrix.is_some() && Distortion::of(&placement) == Distortion::General;
+        let mut bad = |problem| {
+            self.skip(
+                WarningKind::BadMember,
+                user,
+                &format!("its member {:?} {problem}", member.name),
+            )
+        };
+        let entered = match address {
+            None => bad("does not exist"),
+            Some(_) if is_cycle => bad("contains itself"),
+            Some(address) => {
+                let visit = Visit { address, is_inside_region: frame.members.1 };
+                let matrix = frame.matrix * placement;
+                match self.remembered(visit, &matrix) {
+                    Some((id, is_stretched)) => {
+                        frame.is_stretched |= is_stretched;
+                        Entered::Node(id)
+                    }
+                    None => self.enter(visit, matrix)?,
+                }
+            }
+        };
+        match entered {
+            Entered::Node(id) => {
+                frame.terms.push(Term::Node(self.graph.place(id, affine(&placement))));
+            }
+            Entered::Frame(inner) => {
+                return Ok(Some(Box::new(Frame { placement: affine(&placement), ..*inner })));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A node that was compiled before, and whether it holds for this very matrix only.
+    fn remembered(&self, visit: Visit, matrix: &Matrix) -> Option<(NodeId, bool)> {
+        let general = self.compiled.get(&(visit, None)).filter(|_| is_rigid(matrix));
+        let special = || self.compiled.get(&(visit, Some(bits(matrix)))).map(|id| (*id, true));
+        general.map(|id| (*id, false)).or_else(special)
+    }
+
+    fn close(&mut self, frame: &mut Frame) -> NodeId {
+        let id = self.graph.settle(frame.pop());
+        if !frame.has_cycle {
+            let is_special = frame.is_stretched || !is_rigid(&frame.matrix);
+            self.compiled.insert((frame.visit, is_special.then(|| bits(&frame.matrix))), id);
+        }
+        id
+    }
+
+    fn enter(&mut self, visit: Visit, matrix: Matrix) -> Result<Entered> {
+        let kind = self.library.object(visit.address).kind();
+        let entered = match kind {
+            Kind::Combination | Kind::Submodel => self.open(visit, matrix),
+            _ if kind.is_auxiliary() => {
+                return Ok(self.skip(
+                    WarningKind::NoShape,
+                    visit.address,
+                    &format!("a {kind} has no shape"),
+                ));
+            }
+            _ if !kind.is_geometry() => {
+                return Ok(self.skip(WarningKind::BadMember, visit.address, "it is not geometry"));
+            }
+            _ => self.primitive(visit.address, &matrix).map(Entered::Node),
+        };
+        match entered {
+            Ok(entered) => Ok(entered),
+            Err(Failure::Part(cause)) => {
+                Ok(self.skip(WarningKind::InvalidSolid, visit.address, &cause))
+            }
+            Err(Failure::Fatal(error)) => Err(error),
+        }
+    }
+
+    fn open(&mut self, visit: Visit, matrix: Matrix) -> Attempt<Entered> {
+        if let Some((id, _)) = self.remembered(visit, &matrix) {
+            return Ok(Entered::Node(id));
+        }
+        let object = self.library.object(visit.address);
+        let frame = match object.body()? {
+            Body::Combination(combination) => {
+                let is_first_region = !visit.is_inside_region && object.is_region();
+                if is_first_region && !self.options.air && object.attributes().air_code() != 0 {
+                    return Ok(Entered::Node(NodeId::EMPTY));
+                }
+                let mut frame = Frame::new(visit, combination.expression.into(), matrix);
+                frame.members.1 |= is_first_region;
+                frame
+            }
+            Body::Submodel(Submodel { file, top, .. }) => {
+                let database = if file.is_empty() {
+                    visit.address.database
+                } else {
+                    self.library.open(&file)?
+                };
+                Frame {
+                    members: (database, false),
+                    ..Frame::new(visit, vec![Token::Member(Member::new(top))], matrix)
+                }
+            }
+            _ => return Err("its body is compressed".into()),
+        };
+        Ok(Entered::Frame(frame.into()))
+    }
+
+    fn primitive(&mut self, address: Address, matrix: &Matrix) -> Attempt<NodeId> {
+        let placement = affine(matrix);
+        if !matrix.is_traceable()
+            || !placement.inverse().is_finite()
+            || placement.to_cols_array().iter().any(|v| v.abs() > 1e18)
+        {
+            return Err("the matrix above it is sheared, flat or not finite".into());
+        }
+        let (object, distortion) = (self.library.object(address), Distortion::of(matrix));
+        let mut tolerated =
+            Distortion::tolerated_by(object.kind(), self.options.tolerance.chord.is_some());
+        if object.kind() == Kind::Bot && distortion > Distortion::Mirror {
+            let is_plate = || matches!(object.body(), Ok(Body::Bot(bot)) if bot.is_plate());
+            if *self.is_plate.entry(address).or_insert_with(is_plate) {
+                tolerated = Distortion::Mirror;
+            }
+        }
+        let above = (distortion > tolerated).then(|| linear(matrix));
+        Ok(self.graph.add(match object.kind() {
+            Kind::Half => half_space(object.body()?, &above.unwrap_or_default())?,
+            _ => Op::Primitive(address, above.map(Box::new)),
+        }))
+    }
+}
+
+/// The plane that `matrix` takes, as any surface, to where BRL-CAD puts the half-space.
+fn half_space(mut body: Body, matrix: &Matrix) -> Attempt<Op> {
+    body.flaw().map_or(Ok(()), Err)?;
+    body.transform(matrix);
+    let Body::Half(Half { normal, distance, .. }) = body else {
+        return Err("its body is compressed".into());
+    };
+    let normal = affine(matrix).matrix3.transpose() * DVec3::from(normal);
+    Ok(Op::Half(normal.normalize(), distance / normal.length()))
+}
+
+fn is_rigid(matrix: &Matrix) -> bool {
+    Distortion::of(matrix) == Distortion::Rigid && matrix.is_finite()
+}
+
+fn bits(matrix: &Matrix) -> MatrixBits {
+    linear(matrix).0.map(f64::to_bits).into()
+}
+
+impl Frame {
+    fn new(visit: Visit, tokens: Vec<Token>, matrix: Matrix) -> Self {
+        Self {
+            visit,
+            members: (visit.address.database, visit.is_inside_region),
+            tokens: tokens.into_iter(),
+            terms: Vec::new(),
+            matrix,
+            placement: DAffine3::IDENTITY,
+            has_cycle: false,
+            is_stretched: false,
+        }
+    }
+
+    fn pop(&mut self) -> Term {
+        self.terms.pop().unwrap_or(Term::Node(NodeId::EMPTY))
+    }
+}

@@ -1,0 +1,290 @@
+//! Evaluating the graph.
+//!
+//! Every node is evaluated for a window, and need only be right inside it. So operands that miss
+//! what they cut are never touched, and a half-space is just a box around the window.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use brlcad_v5::{BStr, Operator};
+use foldhash::HashMap;
+use glam::{DAffine3, DVec3};
+
+use super::Compiler;
+use super::graph::{Address, Graph, NodeId, Op};
+use super::library::Library;
+use super::part::{Part, Parts, Source};
+use crate::bounds::Bounds;
+use crate::error::{Attempt, enforce};
+use crate::surface::{Surface, across};
+use crate::{Error, Options, Result, Shape, Warning, WarningKind};
+
+/// Subtrees up to this height are evaluated by plain recursion.
+const SHALLOW: u32 = 24;
+
+type Progress<'a> = dyn Fn() -> ControlFlow<()> + Sync + 'a;
+
+pub(crate) struct Evaluator<'a> {
+    pub(super) library: Library<'a>,
+    pub(super) graph: Graph,
+    pub(super) options: Options,
+    pub(super) facts: Vec<Facts>,
+    /// Meshed primitives, and results that are needed more than once.
+    pub(super) kept: Mutex<HashMap<NodeId, Parts>>,
+    /// The shaded surfaces that have entered the kernel, by their tags.
+    pub(super) tagged: Mutex<Vec<Arc<Source>>>,
+    warnings: Mutex<BTreeSet<Warning>>,
+    work: AtomicU64,
+    progress: &'a Progress<'a>,
+}
+
+/// What is known of a node before any boolean.
+#[derive(Clone, Copy)]
+pub(super) struct Facts {
+    pub(super) bounds: Bounds,
+    /// Of all its primitives, once shared nodes are expanded.
+    pub(super) triangles: u64,
+    /// Whether its result is worth keeping.
+    pub(super) is_shared: bool,
+}
+
+/// An operand that has been evaluated ahead of its turn.
+type Ready = Option<(NodeId, Parts)>;
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn new(
+        compiler: Compiler<'a>,
+        roots: impl Iterator<Item = NodeId> + Clone,
+        progress: &'a Progress<'a>,
+    ) -> Result<Self> {
+        let Compiler { library, mut graph, options, warnings, .. } = compiler;
+        graph.seal();
+        let (facts, kept, tagged, work) = Default::default();
+        let warnings = Mutex::new(warnings);
+        let mut evaluator =
+            Self { library, graph, options, facts, kept, tagged, warnings, work, progress };
+        evaluator.facts = evaluator.survey(roots.clone())?;
+        let triangles = roots.fold(0u64, |sum, root| sum.saturating_add(evaluator.triangles(root)));
+        enforce(
+            triangles,
+            evaluator.triangle_limit(),
+            "the number of triangles in the regions' solids",
+        )?;
+        Ok(evaluator)
+    }
+
+    pub(crate) fn bounds(&self, id: NodeId) -> Bounds {
+        self.facts[id.index()].bounds
+    }
+
+    pub(crate) fn triangles(&self, id: NodeId) -> u64 {
+        self.facts[id.index()].triangles
+    }
+
+    pub(crate) fn warn(&self, kind: WarningKind, object: &BStr, message: &str) {
+        lock(&self.warnings).insert(Warning::new(kind, object, message));
+    }
+
+    pub(super) fn remark(&self, address: Address, kind: WarningKind, message: &str) {
+        self.warn(kind, self.library.object(address).name(), message);
+    }
+
+    pub(crate) fn into_warnings(self) -> Vec<Warning> {
+        std::mem::take(&mut *lock(&self.warnings)).into_iter().collect()
+    }
+
+    pub(crate) fn checkpoint(&self) -> Result<()> {
+        if (self.progress)().is_break() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    fn triangle_limit(&self) -> (&'static str, u64) {
+        ("max_triangles", self.library.main.limits().max_triangles)
+    }
+
+    /// Counts work, in triangles handed to the kernel, against the limit.
+    pub(super) fn spend(&self, triangles: usize) -> Result<()> {
+        let total = self.work.fetch_add(triangles as u64, Ordering::Relaxed) + triangles as u64;
+        enforce(total, self.triangle_limit(), "the number of triangles that pass through booleans")
+    }
+
+    /// The tag by which the kernel's triangles lead back to a shaded surface.
+    pub(super) fn tag(&self, source: &Arc<Source>) -> Option<i32> {
+        let register = || {
+            let mut tagged = lock(&self.tagged);
+            tagged.push(source.clone());
+            tagged.len() as i32 - 1
+        };
+        source.surface.is_shaded().then(|| *source.tag.get_or_init(register))
+    }
+
+    /// The shape of a region, and whether it had to be clipped to `model`.
+    pub(crate) fn shape(&self, root: NodeId, model: Bounds) -> Attempt<(Shape, bool)> {
+        if !self.graph[root].is_endless {
+            return Ok((self.output(self.merge(self.solve(root, Bounds::EVERYTHING)?)?), false));
+        }
+        let features = self.features(root);
+        let within = |window: Bounds| {
+            let cuboid = Parts::disjoint(vec![Part::whole(Surface::cuboid(window), None)]);
+            self.intersect(self.solve(root, window)?, cuboid)
+        };
+        // Half-spaces can enclose a volume between them, which then lies well inside a vast box.
+        let margin = 100.0 * features.diagonal().max(1.0);
+        let whole = within(features.grown(2.0 * margin))?;
+        if whole.bounds().union(features.grown(margin)) == features.grown(margin) {
+            return Ok((self.output(whole), false));
+        }
+        let window = if model.is_empty() { features } else { model };
+        let mut margin = if window.diagonal() > 0.0 { 0.1 * window.diagonal() } else { 1000.0 };
+        for _ in 0..64 {
+            let clipped = within(window.grown(margin))?;
+            if !clipped.parts.is_empty() {
+                return Ok((self.output(clipped), true));
+            }
+            margin *= 2.0;
+        }
+        Ok((self.output(whole), true))
+    }
+
+    /// A box around the bounded solids under an endless node, and a point of each of its planes.
+    fn features(&self, root: NodeId) -> Bounds {
+        let (mut features, mut pending) = (Bounds::EMPTY, vec![(root, DAffine3::IDENTITY)]);
+        while let Some((id, to_root)) = pending.pop() {
+            let mut add = |bounds: Bounds| features = features.union(bounds.transformed(&to_root));
+            match &self.graph[id].op {
+                _ if !self.graph[id].is_endless => add(self.bounds(id)),
+                Op::Half(normal, distance) => add(Bounds::around([*normal * *distance])),
+                Op::Placed(operand, placement) => pending.push((*operand, to_root * **placement)),
+                op => pending.extend(op.operands().iter().map(|operand| (*operand, to_root))),
+            }
+        }
+        features
+    }
+
+    /// Goes down the heaviest operands in a loop and recurses only into the others, each of which
+    /// is at most half as heavy. So no tree can overflow the stack.
+    fn solve(&self, mut id: NodeId, mut window: Bounds) -> Attempt<Parts> {
+        let mut spine = Vec::new();
+        loop {
+            window = self.narrowed(id, window);
+            spine.push((id, window));
+            let node = &self.graph[id];
+            if node.height <= SHALLOW || window.is_empty() || lock(&self.kept).contains_key(&id) {
+                break;
+            }
+            if let Op::Placed(_, placement) = &node.op {
+                window = window.transformed(&placement.inverse());
+            }
+            let heaviest =
+                node.op.operands().iter().max_by_key(|operand| self.graph[**operand].weight);
+            id = heaviest.copied().unwrap_or(NodeId::EMPTY);
+        }
+        let mut ready = None;
+        for (id, window) in spine.into_iter().rev() {
+            ready = Some((id, self.step(id, window, ready)?));
+        }
+        Ok(ready.map(|ready| ready.1).unwrap_or_default())
+    }
+
+    fn is_kept(&self, id: NodeId) -> bool {
+        self.facts[id.index()].is_shared && !self.graph[id].is_endless
+    }
+
+    /// The window that a node is evaluated for. One that is kept must be right everywhere.
+    fn narrowed(&self, id: NodeId, window: Bounds) -> Bounds {
+        let bounds = self.bounds(id);
+        let common = window.intersection(bounds.grown(1e-3 * bounds.diagonal()));
+        if self.is_kept(id) && !common.is_empty() {
+            bounds.grown(1e-3 * bounds.diagonal())
+        } else {
+            common
+        }
+    }
+
+    fn step(&self, id: NodeId, window: Bounds, mut ready: Ready) -> Attempt<Parts> {
+        if window.is_empty() {
+            return Ok(Parts::default());
+        }
+        if let Some(kept) = lock(&self.kept).get(&id) {
+            return Ok(kept.clone());
+        }
+        let mut operand = |id: NodeId, window: Bounds| match ready.take_if(|ready| ready.0 == id) {
+            Some((_, parts)) => Ok(parts),
+            None => self.solve(id, window),
+        };
+        let parts = match &self.graph[id].op {
+            Op::Empty => Parts::default(),
+            Op::Primitive(address, matrix) => {
+                self.primitive(*address, matrix.as_deref(), &AtomicU64::new(0))?
+            }
+            Op::Half(normal, distance) => half_space(*normal, *distance, window),
+            Op::Placed(inner, placement) => {
+                operand(*inner, window.transformed(&placement.inverse()))?.placed(placement)
+            }
+            Op::Boolean(operator, operands) => {
+                self.combine(*operator, operands, window, &mut operand)?
+            }
+        };
+        self.spend(parts.parts.len() / 8)?;
+        if self.is_kept(id) {
+            // Two threads may both get here. Waiting instead could deadlock the thread pool.
+            lock(&self.kept).insert(id, parts.clone());
+        }
+        Ok(parts)
+    }
+
+    fn combine(
+        &self,
+        operator: Operator,
+        operands: &[NodeId],
+        window: Bounds,
+        operand: &mut dyn FnMut(NodeId, Bounds) -> Attempt<Parts>,
+    ) -> Attempt<Parts> {
+        let mut result = operand(operands[0], window)?;
+        let near = |parts: &Parts| {
+            parts.bounds().grown(1e-3 * parts.bounds().diagonal()).intersection(window)
+        };
+        let mut cutters = Vec::new();
+        let base = if operator == Operator::Subtraction { near(&result) } else { window };
+        for &next in &operands[1..] {
+            match operator {
+                Operator::Union => result.unite(operand(next, window)?),
+                Operator::Subtraction => cutters.append(&mut operand(next, base)?.parts),
+                Operator::Intersection => {
+                    let other = operand(next, near(&result))?;
+                    result = self.intersect(result, other)?;
+                }
+                Operator::Xor => {
+                    let (left, right) = (self.merge(result)?, self.merge(operand(next, window)?)?);
+                    result = self.subtract(left.clone(), &right.parts)?;
+                    result.unite(self.subtract(right, &left.parts)?);
+                    result.may_overlap = false;
+                }
+            }
+        }
+        if cutters.is_empty() { Ok(result) } else { self.subtract(result, &cutters) }
+    }
+}
+
+/// A box that is the half-space as far as `window` can tell.
+fn half_space(normal: DVec3, distance: f64, window: Bounds) -> Parts {
+    let (center, radius) = (window.center(), window.diagonal());
+    let top = (distance - normal.dot(center)).min(radius);
+    if top <= -radius || !top.is_finite() {
+        return Parts::default();
+    }
+    let [x, y] = across(normal);
+    let foot =
+        center - normal * normal.dot(center) + normal * distance.min(normal.dot(center) + radius);
+    let extent = Bounds {
+        min: DVec3::new(-radius, -radius, -radius - top),
+        max: DVec3::new(radius, radius, 0.0),
+    };
+    let cuboid = Surface::cuboid(extent).transformed(&DAffine3::from_cols(x, y, normal, foot));
+    Parts::disjoint(vec![Part::whole(cuboid, None)])
+}

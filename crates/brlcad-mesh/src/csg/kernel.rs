@@ -1,0 +1,206 @@
+//! The only module that knows the boolean kernel, `manifold-rust`.
+
+use glam::{DAffine3, DVec3};
+use manifold_rust::boolean_result::boolean_result;
+use manifold_rust::boolean3::Boolean3;
+use manifold_rust::impl_mesh::{ManifoldImpl, reserve_ids};
+use manifold_rust::linalg::{IVec3, Mat3x4, Vec3};
+use manifold_rust::types::{self, OpType, Relation, TriRef};
+
+use crate::bounds::Bounds;
+use crate::error::{Attempt, Failure};
+use crate::surface::Surface;
+
+/// The tag of triangles that are shaded flat, and so need no way back to their surface.
+const FLAT: i32 = -1;
+
+/// A closed mesh that booleans can be applied to.
+pub(super) struct Solid(ManifoldImpl);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Operation {
+    Union,
+    Intersection,
+    Subtraction,
+}
+
+/// A triangle of a [`Solid`].
+pub(super) struct Triangle {
+    pub(super) vertices: [u32; 3],
+    pub(super) normal: DVec3,
+    /// If it is shaded: the number of its placed surface, and its facet there.
+    pub(super) origin: Option<(i32, usize)>,
+}
+
+fn to_kernel(v: DVec3) -> Vec3 {
+    Vec3::new(v.x, v.y, v.z)
+}
+
+fn from_kernel(v: Vec3) -> DVec3 {
+    DVec3::new(v.x, v.y, v.z)
+}
+
+fn matrix(affine: &DAffine3) -> Mat3x4 {
+    let [x, y, z, w] = affine.to_cols_array_2d().map(|column| to_kernel(column.into()));
+    Mat3x4::from_cols(x, y, z, w)
+}
+
+impl Solid {
+    /// Places a closed surface. `tag` comes back from [`sources`](Self::sources) if it is shaded.
+    pub(super) fn new(surface: &Surface, affine: &DAffine3, tag: Option<i32>) -> Attempt<Self> {
+        let mut mesh = ManifoldImpl::new();
+        let place = |point: &DVec3| to_kernel(affine.transform_point3(*point));
+        mesh.vert_pos = surface.positions.iter().map(place).collect();
+        let is_mirror = affine.matrix3.determinant() < 0.0;
+        let wound = |t: &[u32; 3]| match t.map(|index| index as i32) {
+            [a, b, c] if is_mirror => IVec3::new(a, c, b),
+            [a, b, c] => IVec3::new(a, b, c),
+        };
+        mesh.create_halfedges(&surface.triangles.iter().map(wound).collect::<Vec<_>>(), &[]);
+        if !mesh.is_manifold() || !mesh.is_finite() {
+            return Err("a solid in it has no closed boundary".into());
+        }
+        let (mesh_id, original_id) = (reserve_ids(1) as i32, tag.unwrap_or(FLAT));
+        let reference = |triangle| {
+            let face_id = if tag.is_some() { surface.facet(triangle) as i32 } else { FLAT };
+            TriRef { mesh_id, original_id, face_id, coplanar_id: 0 }
+        };
+        mesh.mesh_relation.tri_ref = (0..surface.triangles.len()).map(reference).collect();
+        let relation = Relation {
+            original_id,
+            transform: matrix(affine),
+            back_side: false,
+            has_normals: false,
+        };
+        mesh.mesh_relation.mesh_id_transform.insert(mesh_id, relation);
+        mesh.calculate_bbox();
+        mesh.set_epsilon(-1.0, false);
+        mesh.set_normals_and_coplanar();
+        if !surface.form.is_convex() {
+            manifold_rust::edge_op::remove_degenerates(&mut mesh, 0);
+            mesh.remove_unreferenced_verts();
+        }
+        mesh.sort_geometry();
+        Ok(Self(mesh))
+    }
+
+    /// Joins solids that do not overlap.
+    pub(super) fn compose(solids: &[&Self]) -> Self {
+        let mut all = ManifoldImpl::new();
+        for Self(mesh) in solids {
+            let (vertices, halfedges) = (all.vert_pos.len() as i32, all.halfedge.len() as i32);
+            all.vert_pos.extend(&mesh.vert_pos);
+            all.vert_normal.extend(&mesh.vert_normal);
+            all.face_normal.extend(&mesh.face_normal);
+            all.halfedge.extend(mesh.halfedge.iter().map(|edge| types::Halfedge {
+                start_vert: edge.start_vert + vertices,
+                end_vert: edge.end_vert + vertices,
+                paired_halfedge: edge.paired_halfedge + halfedges,
+                prop_vert: edge.prop_vert + vertices,
+            }));
+            // Two copies of one solid have the same ids, so each gets new ones.
+            let relations = &mesh.mesh_relation.mesh_id_transform;
+            let ids: Vec<i32> = relations.keys().copied().collect();
+            let first = reserve_ids(ids.len() as u32) as i32;
+            all.mesh_relation.mesh_id_transform.extend((first..).zip(relations.values().cloned()));
+            all.mesh_relation.tri_ref.extend(mesh.mesh_relation.tri_ref.iter().map(|reference| {
+                let mesh_id = first + ids.partition_point(|id| *id < reference.mesh_id) as i32;
+                TriRef { mesh_id, ..*reference }
+            }));
+            (all.epsilon, all.tolerance) =
+                (all.epsilon.max(mesh.epsilon), all.tolerance.max(mesh.tolerance));
+        }
+        all.calculate_bbox();
+        all.set_epsilon(all.epsilon, false);
+        all.sort_geometry();
+        Self(all)
+    }
+
+    pub(super) fn transformed(&self, affine: &DAffine3) -> Self {
+        Self(self.0.transform(&matrix(affine)))
+    }
+
+    /// The result, or `None` if neither solid reaches into the other.
+    pub(super) fn boolean(&self, other: &Self, operation: Operation) -> Attempt<Option<Self>> {
+        let operation = match operation {
+            Operation::Union => OpType::Add,
+            Operation::Intersection => OpType::Intersect,
+            Operation::Subtraction => OpType::Subtract,
+        };
+        if self.0.is_empty() || other.0.is_empty() {
+            return Ok(None);
+        }
+        let crossings = Boolean3::new(&self.0, &other.0, operation);
+        if !crossings.valid {
+            return Err("its solids cross in more places than the kernel can count".into());
+        }
+        let is_apart = [&crossings.xv12, &crossings.xv21].iter().all(|edges| edges.x12.is_empty())
+            && crossings.w03.iter().chain(&crossings.w30).all(|winding| *winding == 0);
+        if is_apart {
+            return Ok(None);
+        }
+        let result = boolean_result(&self.0, &other.0, operation, &crossings);
+        match result.status {
+            types::Error::NoError => Ok(Some(Self(result))),
+            status => Err(Failure::Part(format!("the geometry kernel failed ({status:?})"))),
+        }
+    }
+
+    pub(super) fn triangle_count(&self) -> usize {
+        self.0.num_tri()
+    }
+
+    pub(super) fn positions(&self) -> impl ExactSizeIterator<Item = DVec3> + Clone {
+        self.0.vert_pos.iter().map(|point| from_kernel(*point))
+    }
+
+    pub(super) fn triangles(&self) -> impl Iterator<Item = Triangle> {
+        let faces = self.0.face_normal.iter().zip(&self.0.mesh_relation.tri_ref);
+        indices(&self.0).zip(faces).map(|(vertices, (normal, reference))| Triangle {
+            vertices,
+            normal: from_kernel(*normal),
+            origin: (reference.original_id != FLAT)
+                .then_some((reference.mesh_id, reference.face_id as usize)),
+        })
+    }
+
+    /// For each shaded surface that went into the solid: its number here, its tag and its place.
+    pub(super) fn sources(&self) -> impl Iterator<Item = (i32, i32, DAffine3)> {
+        let relations = self.0.mesh_relation.mesh_id_transform.iter();
+        relations.filter(|(_, relation)| relation.original_id != FLAT).map(|(number, relation)| {
+            let Mat3x4 { x, y, z, w } = relation.transform;
+            let [x, y, z, w] = [x, y, z, w].map(from_kernel);
+            (*number, relation.original_id, DAffine3::from_cols(x, y, z, w))
+        })
+    }
+}
+
+fn indices(mesh: &ManifoldImpl) -> impl Iterator<Item = [u32; 3]> {
+    mesh.halfedge.as_chunks::<3>().0.iter().map(|edges| edges.map(|edge| edge.start_vert as u32))
+}
+
+fn export(mesh: &ManifoldImpl) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+    (mesh.vert_pos.iter().map(|point| from_kernel(*point)).collect(), indices(mesh).collect())
+}
+
+/// The vertices and triangles of the convex hull.
+pub(crate) fn hull(points: &[DVec3]) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+    let points: Vec<_> = points.iter().map(|point| to_kernel(*point)).collect();
+    export(&manifold_rust::quickhull::convex_hull(&points))
+}
+
+/// The boundary of where `field` is positive, from samples `step` apart.
+pub(crate) fn level_set(
+    field: impl Fn(DVec3) -> f64 + Sync,
+    bounds: Bounds,
+    step: f64,
+) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+    let bounds = types::Box { min: to_kernel(bounds.min), max: to_kernel(bounds.max) };
+    export(&manifold_rust::sdf::level_set(
+        |at| field(from_kernel(at)),
+        bounds,
+        step,
+        0.0,
+        step / 100.0,
+    ))
+}

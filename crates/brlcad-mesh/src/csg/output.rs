@@ -1,0 +1,175 @@
+//! Turning parts into a mesh with normals.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use glam::{DAffine3, DMat3, DVec3, Vec3};
+
+use super::evaluate::{Evaluator, lock};
+use super::kernel::Solid;
+use super::part::{Part, Parts, Piece, Source};
+use crate::surface::Surface;
+use crate::{Mesh, Shape};
+
+/// Normals at one position that are closer than this cosine, about a degree, share a vertex.
+const SAME_NORMAL: f32 = 0.9998;
+/// How many vertices of a position are looked through, which matters at the tip of a cone.
+const MOST_COMPARISONS: usize = 16;
+const NONE: u32 = u32::MAX;
+
+impl Evaluator<'_> {
+    pub(super) fn output(&self, parts: Parts) -> Shape {
+        let (solids, sheets): (Vec<_>, _) =
+            parts.parts.into_iter().partition(|part| part.form().is_closed());
+        let mut shape =
+            Shape { solid: self.mesh(&solids), sheets: self.mesh(&sheets), ..Shape::default() };
+        let has_colors = parts.marks.iter().any(|mark| !mark.1.points.colors.is_empty());
+        for (_, drawn, placement) in &parts.marks {
+            let place = |point: DVec3| placement.transform_point3(point).to_array();
+            shape.lines.extend(drawn.lines.iter().map(|line| line.map(place)));
+            shape
+                .points
+                .positions
+                .extend(drawn.points.positions.iter().map(|&point| place(point.into())));
+            if has_colors {
+                shape.points.colors.extend(&drawn.points.colors);
+                shape.points.colors.resize(shape.points.positions.len(), [1.0; 3]);
+            }
+        }
+        shape
+    }
+
+    fn mesh(&self, parts: &[Part]) -> Mesh {
+        let is_shaded = |part: &Part| match &part.piece {
+            Piece::Whole(source) => source.surface.is_shaded(),
+            Piece::Cut(solid) => solid.sources().next().is_some(),
+        };
+        let mut out =
+            Assembler { has_normals: parts.iter().any(is_shaded), ..Assembler::default() };
+        out.mesh.triangles.reserve_exact(parts.iter().map(Part::triangle_count).sum());
+        for part in parts {
+            match &part.piece {
+                Piece::Whole(source) => {
+                    out.add_surface(&source.surface, &part.placement, parts.len() == 1);
+                }
+                Piece::Cut(solid) => out.add_solid(solid, &part.placement, &self.origins(solid)),
+            }
+        }
+        out.mesh
+    }
+
+    fn origins(&self, solid: &Solid) -> HashMap<i32, Origin> {
+        let tagged = lock(&self.tagged);
+        let origin = |(number, tag, placement): (i32, i32, DAffine3)| {
+            (number, Origin { source: tagged[tag as usize].clone(), inverse: placement.inverse() })
+        };
+        solid.sources().map(origin).collect()
+    }
+}
+
+/// A shaded surface that a solid was cut from.
+struct Origin {
+    source: Arc<Source>,
+    /// From the solid's coordinates to the surface's.
+    inverse: DAffine3,
+}
+
+#[derive(Default)]
+struct Assembler {
+    mesh: Mesh,
+    has_normals: bool,
+    /// Of the current part: its placed positions, and the latest vertex made at each.
+    positions: Vec<(DVec3, u32)>,
+    /// For each vertex, the one made before it at the same position.
+    earlier: Vec<u32>,
+    turn: DMat3,
+    is_mirror: bool,
+}
+
+impl Assembler {
+    fn begin(&mut self, positions: impl Iterator<Item = DVec3>, placement: &DAffine3) {
+        self.positions.clear();
+        self.positions.extend(positions.map(|point| (placement.transform_point3(point), NONE)));
+        self.turn = placement.matrix3.inverse().transpose();
+        self.is_mirror = placement.matrix3.determinant() < 0.0;
+        if !self.has_normals {
+            for (position, vertex) in &mut self.positions {
+                *vertex = self.mesh.positions.len() as u32;
+                self.mesh.positions.push(position.to_array());
+            }
+        }
+    }
+
+    fn add_surface(&mut self, surface: &Surface, placement: &DAffine3, keeps_texture: bool) {
+        self.begin(surface.positions.iter().copied(), placement);
+        let turned: Vec<Vec3> =
+            surface.normals.iter().map(|normal| self.turned(normal.as_dvec3())).collect();
+        let texture =
+            |index: u32| surface.texture_coordinates.get(index as usize).filter(|_| keeps_texture);
+        for (index, &triangle) in surface.triangles.iter().enumerate() {
+            let flat = |this: &Self| this.turned(surface.face_normal(index));
+            let corners = match surface.corner_normals.get(index) {
+                _ if !self.has_normals => [(Vec3::ZERO, None); 3],
+                None => [(flat(self), None); 3],
+                Some(corners) => corners.map(|i| match turned[i as usize] {
+                    Vec3::ZERO => (flat(self), texture(i).copied()),
+                    normal => (normal, texture(i).copied()),
+                }),
+            };
+            self.add_triangle(triangle, corners);
+        }
+    }
+
+    fn add_solid(&mut self, solid: &Solid, placement: &DAffine3, origins: &HashMap<i32, Origin>) {
+        let positions: Vec<DVec3> = solid.positions().collect();
+        self.begin(positions.iter().copied(), placement);
+        for triangle in solid.triangles() {
+            let origin =
+                triangle.origin.and_then(|(number, facet)| Some((origins.get(&number)?, facet)));
+            let corners = triangle.vertices.map(|vertex| {
+                let smooth = origin.and_then(|(Origin { source, inverse }, facet)| {
+                    let at = inverse.transform_point3(positions[vertex as usize]);
+                    (inverse.matrix3.transpose() * source.surface.normal_at(facet, at))
+                        .try_normalize()
+                });
+                // What a cutter leaves behind is its own surface, inside out.
+                let normal =
+                    smooth.map_or(triangle.normal, |n| n * n.dot(triangle.normal).signum());
+                (self.turned(normal), None)
+            });
+            self.add_triangle(triangle.vertices, corners);
+        }
+    }
+
+    fn turned(&self, normal: DVec3) -> Vec3 {
+        (self.turn * normal).normalize_or_zero().as_vec3()
+    }
+
+    fn add_triangle(&mut self, positions: [u32; 3], corners: [(Vec3, Option<[f32; 2]>); 3]) {
+        let [a, b, c] = std::array::from_fn(|i| self.vertex(positions[i] as usize, corners[i]));
+        self.mesh.triangles.push(if self.is_mirror { [a, c, b] } else { [a, b, c] });
+    }
+
+    fn vertex(&mut self, position: usize, (normal, texture): (Vec3, Option<[f32; 2]>)) -> u32 {
+        let (point, latest) = self.positions[position];
+        if !self.has_normals {
+            return latest;
+        }
+        let normal = if normal == Vec3::ZERO { Vec3::Z } else { normal };
+        let mut candidate = latest;
+        for _ in 0..MOST_COMPARISONS {
+            let Some(&known) = self.mesh.normals.get(candidate as usize) else { break };
+            let known_texture = self.mesh.texture_coordinates.get(candidate as usize);
+            if normal.dot(known.into()) > SAME_NORMAL && known_texture == texture.as_ref() {
+                return candidate;
+            }
+            candidate = self.earlier[candidate as usize];
+        }
+        self.positions[position].1 = self.mesh.positions.len() as u32;
+        self.mesh.positions.push(point.to_array());
+        self.mesh.normals.push(normal.to_array());
+        self.mesh.texture_coordinates.extend(texture);
+        self.earlier.push(latest);
+        self.positions[position].1
+    }
+}

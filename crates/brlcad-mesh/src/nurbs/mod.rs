@@ -1,0 +1,5 @@
+//! NURBS curves and surfaces.
+
+mod spline;
+
+pub(crate) use spline::Spline;

@@ -1,0 +1,21 @@
+//! Work on all cores, with results in a fixed order.
+
+/// Applies `work` to each item. Items are started in order, so put the longest first.
+pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    #[cfg(feature = "parallel")]
+    if items.len() > 1 {
+        use rayon::iter::{ParallelBridge, ParallelIterator};
+        let numbered = items.iter().enumerate().par_bridge();
+        let mut results: Vec<_> = numbered.map(|(index, item)| (index, work(item))).collect();
+        results.sort_unstable_by_key(|result| result.0);
+        return results.into_iter().map(|result| result.1).collect();
+    }
+    items.iter().map(work).collect()
+}
+
+pub(crate) fn join<R: Send>(a: impl FnOnce() -> R + Send, b: impl FnOnce() -> R + Send) -> (R, R) {
+    #[cfg(feature = "parallel")]
+    return rayon::join(a, b);
+    #[cfg(not(feature = "parallel"))]
+    (a(), b())
+}
