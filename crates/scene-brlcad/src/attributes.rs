@@ -1,0 +1,191 @@
+//! A node's data as attributes that BRL-CAD gives no meaning, and back.
+
+use std::borrow::Cow;
+
+use brlcad_v5::{Attributes, BStr, Object};
+use foldhash::HashMap;
+use percent_encoding::percent_decode;
+use scene_core::{Node, Property, Text, TextPool, Value};
+
+/// Marks an object that stands for something in a scene. Its value is a [`Role`].
+const ROLE: &str = "sceneport:role";
+pub(crate) const VERSION: (&str, &str) = ("sceneport:version", "1");
+pub(crate) const MATERIAL: &str = "sceneport:material";
+pub(crate) const RELATIONS: &str = "sceneport:relations";
+const NAME: &str = "sceneport:name";
+const GUID: &str = "sceneport:guid";
+const CATEGORY: &str = "sceneport:category";
+/// The group of the properties that a database's own attributes become.
+pub(crate) const NATIVE_GROUP: &str = "BRL-CAD";
+
+/// The prefixes of a property's value, unit and source type.
+#[derive(Clone, Copy)]
+pub(crate) struct Prefixes([&'static str; 3]);
+pub(crate) const OF_NODE: Prefixes = Prefixes(["prop:", "prop-unit:", "prop-type:"]);
+pub(crate) const OF_SCENE: Prefixes = Prefixes(["model:", "model-unit:", "model-type:"]);
+
+/// What a written object stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The group around a scene's roots.
+    Scene,
+    Node,
+    /// One mesh of the node above.
+    Mesh,
+}
+
+impl Role {
+    fn text(self) -> &'static str {
+        match self {
+            Self::Scene => "scene",
+            Self::Node => "node",
+            Self::Mesh => "mesh",
+        }
+    }
+
+    pub(crate) fn of(object: &Object<'_>) -> Option<Self> {
+        let text = object.attribute(ROLE)?;
+        [Self::Scene, Self::Node, Self::Mesh].into_iter().find(|role| text == role.text())
+    }
+
+    pub(crate) fn attributes(self) -> Attributes {
+        Attributes::from_iter([(ROLE, self.text())])
+    }
+}
+
+/// Percent-encodes the zero byte, the percent sign and `reserved`, and leaves all else readable.
+fn escape<'a>(text: &'a str, reserved: &[char]) -> Cow<'a, str> {
+    let is_special = |c: char| c == '\0' || c == '%' || reserved.contains(&c);
+    if !text.contains(is_special) {
+        return text.into();
+    }
+    let encode = |c: char| if is_special(c) { format!("%{:02X}", c as u32) } else { c.into() };
+    text.chars().map(encode).collect::<String>().into()
+}
+
+fn unescape(bytes: &[u8]) -> Cow<'_, str> {
+    percent_decode(bytes).decode_utf8_lossy()
+}
+
+/// Bytes of unknown encoding as text: UTF-8 if they are, and else Latin-1, which loses nothing.
+pub(crate) fn text(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&b| char::from(b)).collect(), Cow::from)
+}
+
+pub(crate) fn write_node(node: &Node, object_name: &str) -> Attributes {
+    let name = node.name.as_deref().unwrap_or_default();
+    let fields = [
+        (NAME, Some(name).filter(|name| *name != object_name)),
+        (GUID, node.guid.as_deref()),
+        (CATEGORY, node.category.as_deref()),
+    ];
+    let mut attributes = Role::Node.attributes();
+    attributes.extend(
+        fields.into_iter().filter_map(|(key, text)| Some((key, escape(text?, &[]).into_owned()))),
+    );
+    write_properties(&node.properties, OF_NODE, &mut attributes);
+    attributes
+}
+
+pub(crate) fn write_properties(properties: &[Property], prefixes: Prefixes, out: &mut Attributes) {
+    let mut repeats: HashMap<(&str, &str), usize> = HashMap::default();
+    for property in properties {
+        let [group, name] = [&property.group, &property.name].map(|text| escape(text, &['/', '#']));
+        let count = repeats.entry((&property.group, &property.name)).or_default();
+        *count += 1;
+        let suffix = if *count > 1 { format!("#{count}") } else { String::new() };
+        // Text is stored bare, unless it would then be read as something else.
+        let value = match &property.value {
+            Value::Text(text) if !text.contains('\0') && parse(text).is_none() => {
+                Cow::from(&**text)
+            }
+            value => value.to_json().into(),
+        };
+        let [unit, source_type] = [&property.unit, &property.source_type]
+            .map(|text| text.as_ref().map(|t| escape(t, &[])));
+        for (prefix, text) in prefixes.0.into_iter().zip([Some(value), unit, source_type]) {
+            out.extend(
+                text.as_deref().map(|text| ([prefix, &group, "/", &name, &suffix].concat(), text)),
+            );
+        }
+    }
+}
+
+fn parse(text: &str) -> Option<Value> {
+    let may_be_json = |c: char| c.is_ascii_digit() || "-\"[{tfn".contains(c);
+    text.starts_with(may_be_json).then(|| Value::from_json(text)).flatten()
+}
+
+/// The node that an object stands for, without a place or meshes.
+pub(crate) fn read_node(object: &Object<'_>, role: Option<Role>, pool: &mut TextPool) -> Node {
+    let mut node = Node::named(text(object.name()));
+    for (key, value) in object.attribute_pairs() {
+        let is_stored = |Prefixes(prefixes)| prefixes.iter().any(|p| key.starts_with(p.as_bytes()));
+        let is_ours = || {
+            key.starts_with(b"sceneport:")
+                || is_stored(OF_NODE)
+                || is_stored(OF_SCENE)
+                || Attributes::standard_name(key).is_some()
+        };
+        match role {
+            Some(_) if key == NAME => {
+                node.name = (!value.is_empty()).then(|| unescape(value).into());
+            }
+            Some(_) if key == GUID => node.guid = Some(unescape(value).into()),
+            Some(_) if key == CATEGORY => node.category = Some(pool.get(&unescape(value))),
+            Some(_) if is_ours() => {}
+            _ => node.properties.push(native(key, value, pool)),
+        }
+    }
+    if role.is_some() {
+        node.properties.extend(read_properties(object, OF_NODE, pool));
+    }
+    node
+}
+
+/// An attribute as a property. The standard ones that are numbers become integers.
+pub(crate) fn native(key: &BStr, value: &BStr, pool: &mut TextPool) -> Property {
+    let standard = Attributes::standard_name(key);
+    let is_integer = matches!(standard, Some("region_id" | "material_id" | "aircode" | "los"));
+    let value = text(value);
+    let number =
+        value.parse().ok().filter(|number: &i64| is_integer && number.to_string() == value);
+    let value = number.map_or_else(|| Value::Text(pool.get(&value)), Value::Integer);
+    Property::new(pool.get(NATIVE_GROUP), pool.get(&text(key)), value)
+}
+
+pub(crate) fn read_properties(
+    object: &Object<'_>,
+    prefixes: Prefixes,
+    pool: &mut TextPool,
+) -> Vec<Property> {
+    let [values, units, source_types] = prefixes.0.map(|prefix| {
+        object
+            .attribute_pairs()
+            .filter_map(move |(key, value)| Some((key.strip_prefix(prefix.as_bytes())?, value)))
+    });
+    // BRL-CAD may reorder attributes when it saves an object.
+    let [units, source_types]: [HashMap<&[u8], &BStr>; 2] =
+        [units.collect(), source_types.collect()];
+    let property = |(key, value): (&[u8], &BStr)| {
+        let mut pooled = |bytes: &[u8]| -> Text { pool.get(&unescape(bytes)) };
+        let path = key.split(|&byte| byte == b'#').next().unwrap_or(key);
+        let slash = path.iter().position(|&byte| byte == b'/');
+        let (group, name) = slash.map_or((&[][..], path), |at| (&path[..at], &path[at + 1..]));
+        let mut property = Property::new(pooled(group), pooled(name), Value::Null);
+        [property.unit, property.source_type] =
+            [&units, &source_types].map(|all| all.get(key).map(|text| pooled(text)));
+        let value = text(value);
+        property.value = parse(&value).unwrap_or_else(|| Value::Text(pool.get(&value)));
+        property
+    };
+    values.map(property).collect()
+}
+
+/// The items of an attribute that holds a JSON array.
+pub(crate) fn list(object: &Object<'_>, key: &str) -> Option<Vec<Value>> {
+    match Value::from_json(&text(object.attribute(key)?))? {
+        Value::List(items) => Some(items),
+        _ => None,
+    }
+}

@@ -1,0 +1,239 @@
+//! Instances as nodes.
+
+use std::ops::ControlFlow;
+
+use brlcad_mesh::ShapeId;
+use brlcad_v5::{Database, Instance, Object, ObjectId};
+use foldhash::HashMap;
+use scene_core::{Aspect, Context, Georeference, Material, MaterialId, Mesh, NodeId, Relation};
+use scene_core::{Scene, TextPool, Transform, Value};
+
+use super::geometry::Piece;
+use crate::attributes::{self, OF_SCENE, RELATIONS, Role, VERSION};
+use crate::{Result, material, space};
+
+/// Past this, the products of a scene's transforms could overflow.
+const LARGEST: f64 = 1e18;
+
+pub(super) struct Tree<'a> {
+    database: &'a Database<'a>,
+    context: &'a mut Context,
+    has_air: bool,
+    scene: Scene,
+    pool: TextPool,
+    /// For each open group: its node, and what lies between that node and the group's members.
+    path: Vec<(Option<NodeId>, Transform)>,
+    uses: Vec<Use>,
+    /// Each distinct look, as it is on solids and on sheets.
+    looks: Vec<[Material; 2]>,
+    look_numbers: HashMap<Vec<u8>, u32>,
+    /// The first node of each written object, for relations to point at.
+    nodes: HashMap<ObjectId, NodeId>,
+    related: Vec<(NodeId, Vec<Value>)>,
+    /// How many properties and bytes of text the nodes have.
+    size: (u64, u64),
+    failure: Option<scene_core::Error>,
+}
+
+/// A shape that a node draws.
+struct Use {
+    node: NodeId,
+    shape: ShapeId,
+    look: u32,
+    transform: Option<Box<Transform>>,
+}
+
+impl<'a> Tree<'a> {
+    pub(super) fn new(database: &'a Database<'a>, has_air: bool, context: &'a mut Context) -> Self {
+        let mut scene = Scene::new();
+        let title = database.global().title;
+        let is_titled = !title.is_empty() && title != brlcad_v5::Global::default().title;
+        scene.name = is_titled.then(|| attributes::text(&title).into());
+        let (pool, path, uses, looks, look_numbers, nodes, related, size, failure) =
+            Default::default();
+        Self {
+            database,
+            context,
+            has_air,
+            scene,
+            pool,
+            path,
+            uses,
+            looks,
+            look_numbers,
+            nodes,
+            related,
+            size,
+            failure,
+        }
+    }
+
+    /// Fails with whatever made [`add`](Self::add) break.
+    pub(super) fn check(&mut self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    pub(super) fn add(
+        &mut self,
+        instance: &Instance<'_>,
+        shape: Option<ShapeId>,
+    ) -> ControlFlow<()> {
+        self.failure = self.try_add(instance, shape).err();
+        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn try_add(
+        &mut self,
+        instance: &Instance<'_>,
+        shape: Option<ShapeId>,
+    ) -> scene_core::Result<()> {
+        let object = instance.object();
+        if instance.air_code() != 0 && !self.has_air {
+            self.context.report.note(
+                Aspect::Geometry,
+                "air was left out",
+                attributes::text(object.name()),
+            );
+            return Ok(());
+        }
+        self.path.truncate(instance.depth());
+        let (parent, between) = self.path.last().copied().unwrap_or((None, Transform::IDENTITY));
+        let transform = between * self.transform(instance);
+        let role = Role::of(&object);
+        if instance.depth() == 0 {
+            self.read_model(&object, role);
+        }
+        let is_group = instance.role() == brlcad_v5::Role::Group;
+        let (node, inner) = match (role, parent) {
+            (Some(Role::Scene), _) if is_group => (parent, transform),
+            (Some(Role::Mesh), Some(_)) if !is_group => (parent, transform),
+            _ => (Some(self.add_node(&object, role, parent, transform)?), Transform::IDENTITY),
+        };
+        self.path.push((node, inner));
+        if let Some((node, shape)) = node.zip(shape) {
+            let (look, transform) =
+                (self.look(instance), (!inner.is_identity()).then(|| inner.into()));
+            self.uses.push(Use { node, shape, look, transform });
+        }
+        Ok(())
+    }
+
+    fn transform(&mut self, instance: &Instance<'_>) -> Transform {
+        let is_usable = |matrix: brlcad_v5::Matrix| {
+            matrix.columns().as_flattened().iter().all(|v| v.abs() <= LARGEST)
+        };
+        if is_usable(instance.local_matrix()) && is_usable(instance.matrix()) {
+            return space::transform(&instance.local_matrix());
+        }
+        let name = attributes::text(instance.object().name());
+        self.context.report.dropped(
+            Aspect::Placement,
+            "a matrix that is not finite, or is absurdly large",
+            name,
+        );
+        Transform::IDENTITY
+    }
+
+    /// Takes what a top, or else the database, says about the model as a whole.
+    fn read_model(&mut self, top: &Object<'_>, role: Option<Role>) {
+        if !self.scene.roots().is_empty() {
+            return;
+        }
+        if top.attribute(VERSION.0).is_some_and(|version| version != VERSION.1) {
+            let message =
+                "a later version of Sceneport wrote these attributes, so some may be misread";
+            self.context.report.warning(Aspect::Property, message, attributes::text(top.name()));
+        }
+        self.scene.properties = match role {
+            Some(_) => attributes::read_properties(top, OF_SCENE, &mut self.pool),
+            None => {
+                let pairs = self
+                    .database
+                    .get("_GLOBAL")
+                    .into_iter()
+                    .flat_map(|global| global.attribute_pairs());
+                let others = pairs.filter(|(key, value)| *key != "title" && !value.is_empty());
+                others.map(|(key, value)| attributes::native(key, value, &mut self.pool)).collect()
+            }
+        };
+        self.scene.georeference = Georeference::take_from(&mut self.scene.properties);
+    }
+
+    fn add_node(
+        &mut self,
+        object: &Object<'_>,
+        role: Option<Role>,
+        parent: Option<NodeId>,
+        transform: Transform,
+    ) -> scene_core::Result<NodeId> {
+        let mut node =
+            attributes::read_node(object, role, &mut self.pool).with_transform(transform);
+        node.properties.shrink_to_fit();
+        let text: usize = object.attribute_pairs().map(|(_, value)| value.len()).sum();
+        self.size.0 += node.properties.len() as u64;
+        self.size.1 += (text + object.name().len()) as u64;
+        self.context
+            .limits
+            .check_items(self.size.0, "the number of properties of all instances")?;
+        self.context.limits.check_bytes(self.size.1, "the text of all instances")?;
+        let id = self.scene.add_node(parent, node);
+        if id.index().is_multiple_of(4096) {
+            self.context.monitor.step("reading the tree", id.index() as u64, 0)?;
+        }
+        if role.is_some() {
+            self.nodes.entry(object.id()).or_insert(id);
+            self.related.extend(attributes::list(object, RELATIONS).map(|items| (id, items)));
+        }
+        Ok(id)
+    }
+
+    fn look(&mut self, instance: &Instance<'_>) -> u32 {
+        let mut key = Vec::from(instance.color().unwrap_or([255; 3]));
+        key.extend(
+            instance.shader().map(ToString::to_string).unwrap_or_default().bytes().chain([0]),
+        );
+        key.extend(instance.object().attribute(attributes::MATERIAL).unwrap_or_default().iter());
+        *self.look_numbers.entry(key).or_insert_with(|| {
+            self.looks.push([false, true].map(|is_sheet| material::read(instance, is_sheet)));
+            self.looks.len() as u32 - 1
+        })
+    }
+
+    pub(super) fn finish(mut self, shapes: Vec<Vec<Piece>>) -> Scene {
+        let scene = &mut self.scene;
+        let mut add =
+            |piece: Piece| (scene.add_geometry(piece.geometry), piece.offset, piece.is_sheet);
+        let shapes: Vec<Vec<_>> =
+            shapes.into_iter().map(|pieces| pieces.into_iter().map(&mut add).collect()).collect();
+        let mut materials: Vec<[Option<MaterialId>; 2]> = vec![[None; 2]; self.looks.len()];
+        for Use { node, shape, look, transform } in self.uses {
+            for &(geometry, offset, is_sheet) in &shapes[shape.index()] {
+                let looks = &self.looks[look as usize];
+                let side = usize::from(is_sheet && looks[0] != looks[1]);
+                let material = materials[look as usize][side]
+                    .get_or_insert_with(|| scene.add_material(looks[side].clone()));
+                let transform = transform.as_ref().map_or(offset, |outer| **outer * offset);
+                scene[node].meshes.reserve_exact(1);
+                scene[node]
+                    .meshes
+                    .push(Mesh::new(geometry).with_material(*material).with_transform(transform));
+            }
+        }
+        for (from, items) in self.related {
+            for [name, target] in items.as_chunks().0 {
+                let object = target.as_str().and_then(|target| self.database.get(target));
+                match name.as_str().zip(object.and_then(|object| self.nodes.get(&object.id()))) {
+                    Some((name, &to)) => {
+                        scene.relations.push(Relation::new(self.pool.get(name), from, to));
+                    }
+                    None => self.context.report.dropped(
+                        Aspect::Relation,
+                        "a relation to an object that was not read",
+                        scene[from].label(),
+                    ),
+                }
+            }
+        }
+        self.scene
+    }
+}
