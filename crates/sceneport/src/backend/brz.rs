@@ -1,0 +1,1 @@
+//! Nextspace BRZ.

@@ -1,0 +1,196 @@
+//! Seeing what a file holds, and whether it keeps its format's rules.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::ControlFlow;
+
+use scene_core::{Georeference, Measures, Report, Scene};
+
+use crate::{Converter, Format, Input, ReadOptions, Result};
+
+/// An overview of a file.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Info {
+    /// Its format.
+    pub format: Format,
+    /// The version of that format.
+    pub version: String,
+    /// The size of the file in bytes.
+    pub bytes: u64,
+    /// The model's title.
+    pub title: Option<String>,
+    /// The unit in which lengths are stored, or shown by the format's own tools.
+    pub units: String,
+    /// How many it has of each of its format's own things, such as `items` or `regions`.
+    pub counts: BTreeMap<String, u64>,
+    /// How many nodes or items there are of each category; for BRL-CAD, objects of each kind.
+    pub categories: BTreeMap<String, u64>,
+    /// The objects of a BRL-CAD database that nothing refers to.
+    pub tops: Vec<String>,
+    /// The triangles, area, volume and box, unless the file was not meshed.
+    pub measures: Option<Measures>,
+    /// Where the model lies in the world.
+    pub georeference: Georeference,
+    /// What reading had to leave out or tolerate.
+    pub report: Report,
+}
+
+impl Info {
+    pub(crate) fn count<const N: usize>(&mut self, counts: [(&str, usize); N]) {
+        self.counts.extend(counts.map(|(name, count)| (name.to_owned(), count as u64)));
+    }
+}
+
+/// One line of a model's hierarchy.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct OutlineRow {
+    /// Its level; 0 for a root.
+    pub depth: usize,
+    /// Whether no sibling follows it.
+    pub is_last: bool,
+    /// In a BRL-CAD combination, how it joins the members before it: `u`, `-`, `+` or `^`.
+    pub operator: Option<String>,
+    /// Its name.
+    pub name: Option<String>,
+    /// Its category; for BRL-CAD, the kind of object, `region`, `missing` or `cycle`.
+    pub category: Option<String>,
+    /// Its GUID.
+    pub guid: Option<String>,
+    /// How many children it has, whether or not they are listed.
+    pub children: usize,
+}
+
+/// How much a [`Violation`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The file is usable, but suspect.
+    Warning,
+    /// The file breaks a rule of its format.
+    Error,
+}
+
+/// One broken rule of any format.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Violation {
+    /// How much it matters.
+    pub severity: Severity,
+    /// The rule's name.
+    pub rule: &'static str,
+    /// Where it is broken, in the format's own terms.
+    pub place: String,
+    /// What was found.
+    pub message: String,
+    /// What to do about it.
+    pub remedy: String,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { place, message, remedy, .. } = self;
+        write!(f, "{place}: {message}; {remedy}")
+    }
+}
+
+/// Takes the rows of an outline, and says whether to go on.
+pub(crate) type Visit<'a> = dyn FnMut(OutlineRow) -> ControlFlow<()> + 'a;
+
+impl Converter {
+    /// An overview of a file. A BRL-CAD database is meshed for its measures only if `evaluate` is set.
+    pub fn info<'a>(&self, input: impl Into<Input<'a>>, evaluate: bool) -> Result<Info> {
+        let mut loaded = self.load(input.into())?;
+        let (version, title, counts, categories, tops, measures, georeference, report) =
+            Default::default();
+        let (format, bytes, units) = (loaded.format, loaded.bytes.len() as u64, "m".into());
+        let mut info = Info {
+            format,
+            version,
+            bytes,
+            title,
+            units,
+            counts,
+            categories,
+            tops,
+            measures,
+            georeference,
+            report,
+        };
+        format.backend()?.describe(&loaded.bytes, &mut info, &loaded.context)?;
+        if format != Format::Brlcad || evaluate {
+            let scene = loaded.read(&self.read_options)?;
+            crate::check_drawable(&scene, &self.limits)?;
+            info.count([("nodes", scene.nodes().len())]);
+            info.count([(
+                "properties",
+                scene.nodes().map(|(_, node)| node.properties.len()).sum(),
+            )]);
+            let needs_categories = info.categories.is_empty();
+            let nodes = scene.nodes().filter(|_| needs_categories);
+            for category in nodes.filter_map(|(_, node)| node.category.as_deref()) {
+                *info.categories.entry(category.to_owned()).or_default() += 1;
+            }
+            info.measures = self.read_options.geometry.then(|| scene.measure());
+            (info.title, info.georeference) = (info.title.or(scene.name), scene.georeference);
+        }
+        Ok(Info { report: loaded.context.report, ..info })
+    }
+
+    /// Gives `visit` each row of a file's hierarchy from the top down, for at most `levels` levels,
+    /// until it breaks. Nothing is meshed. A BRL-CAD database shows every top, and its booleans.
+    pub fn outline<'a>(
+        &self,
+        input: impl Into<Input<'a>>,
+        levels: usize,
+        mut visit: impl FnMut(OutlineRow) -> ControlFlow<()>,
+    ) -> Result<Report> {
+        let mut loaded = self.load(input.into())?;
+        let names = &self.read_options.selection.names;
+        match loaded.format.backend()?.outline(
+            &loaded.bytes,
+            names,
+            levels,
+            &mut visit,
+            &loaded.context,
+        ) {
+            Some(outcome) => outcome?,
+            None => {
+                let scene =
+                    loaded.read(&ReadOptions { geometry: false, ..self.read_options.clone() })?;
+                let _ = rows(&scene, levels).try_for_each(visit);
+            }
+        }
+        Ok(loaded.context.report)
+    }
+
+    /// Every rule of its format that a file breaks. A file that cannot be opened at all is an error.
+    pub fn validate<'a>(&self, input: impl Into<Input<'a>>) -> Result<Vec<Violation>> {
+        let loaded = self.load(input.into())?;
+        loaded.format.backend()?.validate(&loaded.bytes, &loaded.context)
+    }
+}
+
+fn rows(scene: &Scene, levels: usize) -> impl Iterator<Item = OutlineRow> {
+    scene.walk().filter(move |&(_, depth)| depth < levels).map(|(id, depth)| {
+        let siblings = scene.parent(id).map_or(scene.roots(), |parent| scene.children(parent));
+        OutlineRow {
+            depth,
+            is_last: siblings.last() == Some(&id),
+            operator: None,
+            name: scene[id].name.clone(),
+            category: scene[id].category.as_deref().map(str::to_owned),
+            guid: scene[id].guid.clone(),
+            children: scene.children(id).len(),
+        }
+    })
+}
