@@ -1,0 +1,227 @@
+//! `convert` and `merge`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use indicatif::DecimalBytes;
+use sceneport::scene_core::Report;
+use sceneport::{Converter, Error, Format, Output, Summary};
+
+use crate::arguments::{Convert, Merge, output_format, wrong_usage};
+use crate::console::{counted, write_json};
+use crate::flags::{ReadFlags, WriteFlags};
+use crate::session::{Session, blame, is_stream, name_of};
+
+/// One output, and what it is made from.
+struct Job<'a> {
+    inputs: &'a [PathBuf],
+    output: &'a Path,
+    format: Format,
+    is_merge: bool,
+}
+
+/// How a job ended, as `--report` writes it.
+#[derive(serde::Serialize)]
+struct Outcome {
+    inputs: Vec<String>,
+    output: String,
+    format: Format,
+    error: Option<String>,
+    nodes: Option<u64>,
+    triangles: Option<u64>,
+    entries: Report,
+}
+
+pub(super) fn run(arguments: Convert, session: &Session) -> Result<bool> {
+    let Convert { files, out_dir, write, read } = arguments;
+    if let Some((folder, format)) = out_dir.zip(write.to) {
+        return batch(&files, &folder, format, &Runner::new("convert", session, read, &write));
+    }
+    let [_, output] = &files[..] else {
+        return Err(wrong_usage("convert", "give one input and one output, or --to and --out-dir"));
+    };
+    let job = Job {
+        inputs: &files[..1],
+        output,
+        format: output_format("convert", write.to, output)?,
+        is_merge: false,
+    };
+    Runner::new("convert", session, read, &write).run_all(&[job]).map(|failures| failures == 0)
+}
+
+pub(super) fn merge(arguments: Merge, session: &Session) -> Result<bool> {
+    let Merge { inputs, out, write, read } = arguments;
+    let job = Job {
+        inputs: &inputs,
+        output: &out,
+        format: output_format("merge", write.to, &out)?,
+        is_merge: true,
+    };
+    Runner::new("merge", session, read, &write).run_all(&[job]).map(|failures| failures == 0)
+}
+
+fn batch(inputs: &[PathBuf], folder: &Path, format: Format, runner: &Runner<'_>) -> Result<bool> {
+    if inputs.iter().any(|input| is_stream(input)) {
+        return Err(wrong_usage("convert", "standard input has no name for --out-dir to use"));
+    }
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("cannot make the folder {folder:?}"))?;
+    let outputs = sceneport::output_paths(inputs, folder, format);
+    let jobs: Vec<_> = inputs
+        .chunks(1)
+        .zip(&outputs)
+        .map(|(inputs, output)| Job { inputs, output, format, is_merge: false })
+        .collect();
+    let start = Instant::now();
+    let failures = runner.run_all(&jobs)?;
+    let (all, seconds) = (counted(jobs.len() as u64, "file"), start.elapsed().as_secs_f64());
+    let converted = jobs.len() - failures;
+    runner
+        .session
+        .console
+        .status(&format!("converted {converted} of {all}, {failures} failed, in {seconds:.2} s"));
+    Ok(failures == 0)
+}
+
+struct Runner<'a> {
+    command: &'static str,
+    session: &'a Session,
+    converter: Converter,
+    report_path: Option<&'a Path>,
+}
+
+impl<'a> Runner<'a> {
+    fn new(
+        command: &'static str,
+        session: &'a Session,
+        read: ReadFlags,
+        write: &'a WriteFlags,
+    ) -> Self {
+        let mut converter = session.reading(read.options());
+        write.apply(&mut converter);
+        Self { command, session, converter, report_path: write.report.as_deref() }
+    }
+
+    /// Runs every job, whichever fail, and returns how many did.
+    fn run_all(&self, jobs: &[Job<'_>]) -> Result<usize> {
+        if let Some(report) = self.report_path {
+            let mut files = jobs.iter().flat_map(|job| {
+                job.inputs
+                    .iter()
+                    .map(PathBuf::as_path)
+                    .filter(|own| !is_stream(own))
+                    .chain([job.output])
+            });
+            let real =
+                |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+            if files.any(|file| real(file) == real(report)) {
+                return Err(wrong_usage(
+                    self.command,
+                    "--report names one of the inputs or outputs",
+                ));
+            }
+        }
+        let mut outcomes = Vec::new();
+        for (number, job) in (1..).zip(jobs) {
+            if jobs.len() > 1 {
+                self.session.console.label_progress(&format!(
+                    "{number}/{} {}",
+                    jobs.len(),
+                    name_of(&job.inputs[0])
+                ));
+            }
+            outcomes.push(self.run(job)?);
+        }
+        let report = serde_json::json!({ "conversions": outcomes });
+        match self.report_path {
+            Some(path) if is_stream(path) => {
+                super::print(self.session, |out| write_json(out, &report, true))?;
+            }
+            Some(path) => sceneport::save(path, |out| Ok(write_json(out, &report, true)?))?,
+            None => {}
+        }
+        Ok(outcomes.iter().filter(|outcome| outcome.error.is_some()).count())
+    }
+
+    /// Shows how the job went. It is an error only if no further job should start.
+    fn run(&self, job: &Job<'_>) -> Result<Outcome> {
+        let (console, start) = (&self.session.console, Instant::now());
+        let (inputs, output) = (
+            job.inputs.iter().map(|input| name_of(input)).collect(),
+            job.output.display().to_string(),
+        );
+        let mut outcome = Outcome {
+            inputs,
+            output,
+            format: job.format,
+            error: None,
+            nodes: None,
+            triangles: None,
+            entries: Report::default(),
+        };
+        match self.write(job)? {
+            Ok(summary) => {
+                console.report(&summary.report);
+                console.status(&summary_line(job, &summary, start));
+                (outcome.nodes, outcome.triangles, outcome.entries) =
+                    (summary.nodes, summary.triangles, summary.report);
+            }
+            Err(error) if error.is_cancelled() || console.is_output_closed() => {
+                return Err(error.into());
+            }
+            Err(error) => {
+                if let Error::Lossy(report) = &error {
+                    console.report(report);
+                    outcome.entries = report.clone();
+                }
+                outcome.error = Some(error.to_string());
+                console.error(&if job.is_merge {
+                    error.into()
+                } else {
+                    blame(&job.inputs[0], error)
+                });
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn write(&self, job: &Job<'_>) -> Result<sceneport::Result<Summary>> {
+        let inputs: Vec<_> =
+            job.inputs.iter().map(|path| self.session.input(path)).collect::<Result<_>>()?;
+        let mut stream = is_stream(job.output).then(|| self.session.binary_output()).transpose()?;
+        let output = match &mut stream {
+            Some(stream) => Output::writer(stream, job.format),
+            None => Output::path(job.output).with_format(job.format),
+        };
+        Ok(if job.is_merge {
+            self.converter.merge(inputs, output)
+        } else {
+            self.converter.convert(inputs[0], output)
+        })
+    }
+}
+
+fn summary_line(job: &Job<'_>, summary: &Summary, start: Instant) -> String {
+    let mut facts = match summary.nodes.zip(summary.triangles) {
+        Some((nodes, triangles)) => vec![counted(nodes, "node"), counted(triangles, "triangle")],
+        None => vec!["copied whole".to_owned()],
+    };
+    // The data of a .gltf is in another file.
+    let file = job
+        .output
+        .metadata()
+        .ok()
+        .filter(|own| own.is_file() && job.format != Format::Gltf && !is_stream(job.output));
+    facts.extend(file.map(|file| DecimalBytes(file.len()).to_string()));
+    let losses = summary.report.losses().map(|entry| entry.count).fold(0, u64::saturating_add);
+    facts.extend(
+        (losses > 0).then(|| format!("{} dropped or approximated", indicatif::HumanCount(losses))),
+    );
+    let target = if is_stream(job.output) {
+        "standard output".into()
+    } else {
+        job.output.display().to_string()
+    };
+    format!("wrote {target}: {}, in {:.2} s", facts.join(", "), start.elapsed().as_secs_f64())
+}

@@ -1,0 +1,36 @@
+//! `render`.
+
+use std::io::Write;
+
+use anyhow::Result;
+use sceneport::render::{RenderOptions, render};
+
+use crate::arguments::{Render, wrong_usage};
+use crate::session::{Session, is_stream};
+
+pub(super) fn run(arguments: Render, session: &Session) -> Result<()> {
+    let Render { file, out, size, view, zoom, background, no_edges, read } = arguments;
+    if out.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
+        return Err(wrong_usage(
+            "render",
+            format!("the picture is a PNG, so {out:?} must end in .png"),
+        ));
+    }
+    let mut options = RenderOptions::default();
+    (options.size, options.view, options.zoom) = (size, view, zoom);
+    (options.background, options.edges) = (background, !no_edges);
+    let converter = session.reading(read.options());
+    let picture = session.with_input(&file, |input| {
+        let (scene, report) = converter.read(input)?;
+        session.console.report(&report);
+        render(&scene, &options, &converter.context())
+    })?;
+    if is_stream(&out) {
+        let mut stream = session.binary_output()?;
+        picture.write_to(&mut stream)?;
+        return Ok(stream.flush()?);
+    }
+    picture.save(&out)?;
+    session.console.status(&format!("wrote {}: {} × {} pixels", out.display(), size[0], size[1]));
+    Ok(())
+}

@@ -1,0 +1,160 @@
+//! Flags that several commands share, and the library options that they set.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use sceneport::scene_core::{Limits, Quality, Selection};
+use sceneport::{Converter, Format, ReadOptions, UpAxis};
+
+use crate::values::{self, LimitField};
+
+#[derive(Args)]
+#[command(next_help_heading = "General")]
+pub(crate) struct GlobalFlags {
+    /// Print only results and errors
+    #[arg(long, short, global = true)]
+    pub(crate) quiet: bool,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N")]
+    pub(crate) jobs: Option<NonZero<usize>>,
+    /// Use the tight limits meant for files from strangers
+    #[arg(long, global = true)]
+    untrusted: bool,
+    /// Set max_bytes, max_items, max_depth, max_instances or max_triangles, as in max_bytes=8G
+    #[arg(long = "limit", global = true, value_name = "NAME=N", value_parser = values::limit)]
+    limits: Vec<(LimitField, u64)>,
+}
+
+impl GlobalFlags {
+    pub(crate) fn limits(&self) -> Limits {
+        let mut limits = if self.untrusted { Limits::untrusted() } else { Limits::default() };
+        for (field, value) in &self.limits {
+            *field(&mut limits) = *value;
+        }
+        limits
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Selection")]
+pub(crate) struct SelectFlags {
+    /// Take this object of a .g, or the nodes of this name in other formats; may be repeated
+    #[arg(long = "object", value_name = "NAME")]
+    objects: Vec<String>,
+    /// Take the node with this GUID; may be repeated
+    #[arg(long = "guid", value_name = "GUID")]
+    guids: Vec<String>,
+    /// Take the nodes of this category, such as IFCWALL; may be repeated
+    #[arg(long = "category", value_name = "NAME")]
+    categories: Vec<String>,
+    /// Leave out this category, such as IFCSPACE, but not what is inside it; may be repeated
+    #[arg(long = "exclude-category", visible_alias = "exclude", value_name = "NAME")]
+    excluded: Vec<String>,
+}
+
+impl SelectFlags {
+    pub(crate) fn selection(self) -> Selection {
+        let mut selection = Selection::default();
+        (selection.names, selection.guids) = (self.objects, self.guids);
+        (selection.categories, selection.excluded_categories) = (self.categories, self.excluded);
+        selection
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Preset {
+    Draft,
+    Normal,
+    Fine,
+}
+
+fn up_axis() -> impl TypedValueParser<Value = UpAxis> {
+    PossibleValuesParser::new(["y", "z"])
+        .map(|axis| if axis.eq_ignore_ascii_case("z") { UpAxis::Z } else { UpAxis::Y })
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub(crate) struct ReadFlags {
+    /// How finely curved shapes are meshed
+    #[arg(long, default_value = "normal", ignore_case = true)]
+    quality: Preset,
+    /// The largest angle between facets, in place of the preset's
+    #[arg(long, value_name = "DEGREES", value_parser = values::positive)]
+    angle: Option<f64>,
+    /// The largest gap between facet and surface, in metres or with a unit, as in 0.5mm
+    #[arg(long, value_name = "LENGTH", value_parser = values::length)]
+    chord: Option<f64>,
+    /// The same gap as a fraction of each shape's size
+    #[arg(long, value_name = "FRACTION", value_parser = values::positive)]
+    relative_chord: Option<f64>,
+    /// Include the air regions of a .g
+    #[arg(long)]
+    air: bool,
+    /// Keep only this level of detail; 0 is the finest
+    #[arg(long, visible_alias = "lod", value_name = "N")]
+    level: Option<u32>,
+    /// Use world coordinates, or make the world position X,Y,Z (metres, Y up) the origin
+    #[arg(long, value_name = "world|X,Y,Z", value_parser = values::origin, allow_hyphen_values = true)]
+    origin: Option<[f64; 3]>,
+    /// The unit of a glTF input that is not in metres: mm, cm, km, in, ft, or a number of metres
+    #[arg(long, value_name = "UNIT", default_value = "m", value_parser = values::length)]
+    units: f64,
+    /// The up axis of a glTF input, or of a BRZ input's transforms
+    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true, value_parser = up_axis())]
+    up: UpAxis,
+    #[command(flatten)]
+    select: SelectFlags,
+}
+
+impl ReadFlags {
+    pub(crate) fn options(self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.tolerance.quality = match self.quality {
+            Preset::Draft => Quality::Draft,
+            Preset::Normal => Quality::Normal,
+            Preset::Fine => Quality::Fine,
+        };
+        options.tolerance.angle = self.angle.map(f64::to_radians);
+        (options.tolerance.chord, options.tolerance.relative_chord) =
+            (self.chord, self.relative_chord);
+        (options.air, options.level, options.origin) = (self.air, self.level, self.origin);
+        (options.unit, options.up, options.selection) =
+            (self.units, self.up, self.select.selection());
+        options
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing")]
+pub(crate) struct WriteFlags {
+    /// The output's format: glb, gltf, brz, frag or g
+    #[arg(long, value_name = "FORMAT")]
+    pub(crate) to: Option<Format>,
+    /// Write nothing, and fail, if anything would be dropped or approximated
+    #[arg(long)]
+    strict: bool,
+    /// Write what was dropped, approximated or repaired to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub(crate) report: Option<PathBuf>,
+    /// Round and compress glTF geometry (EXT_meshopt_compression)
+    #[arg(long)]
+    compress: bool,
+    /// Draw repeated glTF meshes as GPU instances (EXT_mesh_gpu_instancing)
+    #[arg(long)]
+    instancing: bool,
+    /// The up axis of a BRZ output's transforms
+    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true, value_parser = up_axis())]
+    output_up: UpAxis,
+}
+
+impl WriteFlags {
+    pub(crate) fn apply(&self, converter: &mut Converter) {
+        converter.strict = self.strict;
+        let options = &mut converter.write_options;
+        (options.compress, options.gpu_instancing, options.up) =
+            (self.compress, self.instancing, self.output_up);
+    }
+}

@@ -1,1 +1,0 @@
-//! Convert, inspect, compare and render BRZ, Fragments, BRL-CAD and glTF files.
