@@ -109,7 +109,7 @@ fn deflate(model: &[u8], out: &mut impl Write) -> io::Result<()> {
 fn deflate_block(block: &[u8]) -> io::Result<Vec<u8>> {
     // Room for the worst case, so that one call takes the whole block.
     let mut packed = Vec::with_capacity(block.len() + block.len() / 4 + 64);
-    let mut deflater = Compress::new(flate2::Compression::new(4), false);
+    let mut deflater = Compress::new(flate2::Compression::default(), false);
     deflater.compress_vec(block, &mut packed, FlushCompress::Sync)?;
     Ok(packed)
 }

@@ -84,8 +84,23 @@ pub(crate) fn to_lines(polylines: &[Polyline]) -> Option<(Geometry, Transform)> 
         indices.extend((first + 1..first + polyline.len() as u32).flat_map(|end| [end - 1, end]));
         points.extend(polyline);
     }
-    Some(Geometry::from_far_points(Topology::Lines, &points, indices))
-        .filter(|(lines, offset)| !lines.is_empty() && lines.check().is_ok() && offset.is_finite())
+    // Without an offset the node's frame stays model space, whatever another format does with it.
+    const NEAR: f64 = 4000.0;
+    let (lines, offset) = if points.as_flattened().iter().all(|part: &f64| part.abs() < NEAR) {
+        let positions = points.iter().map(|point| point.map(|part| part as f32)).collect();
+        (Geometry::new(Topology::Lines, positions, indices), Transform::IDENTITY)
+    } else {
+        Geometry::from_far_points(Topology::Lines, &points, indices)
+    };
+    (!lines.is_empty() && lines.check().is_ok() && offset.is_finite()).then_some((lines, offset))
+}
+
+/// The shift that takes the middle of some polylines to that of others.
+pub(crate) fn shift_between(from: &[Polyline], to: &[Polyline]) -> Option<Transform> {
+    let middle =
+        |lines: &[Polyline]| Some(Bounds::around(lines.iter().flatten().copied())?.center());
+    let (from, to) = (middle(from)?, middle(to)?);
+    Some(Transform::from_translation([0, 1, 2].map(|axis| to[axis] - from[axis])))
 }
 
 /// Joins consecutive lines that share a vertex.

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use super::table::List;
 use super::{decode, legacy};
 use crate::generated as fb;
-use crate::{Alignment, Crs, Generation, Grid, Index, Item, LocalId, Model, Transform, Value};
+use crate::{
+    Alignment, Crs, Generation, Grid, Index, Item, LocalId, Model, Relation, Transform, Value,
+};
 
 impl Model<'_> {
     /// The model's own identifier, usually a UUID.
@@ -63,6 +65,13 @@ impl Model<'_> {
             *counts.entry(category).or_default() += 1;
         }
         counts
+    }
+
+    /// The relations of ids that are not items. Importers leave some entities out, such as the parts
+    /// of a road, and keep the relations that lead through them.
+    pub fn orphan_relations(&self) -> impl Iterator<Item = (LocalId, Relation<'_>)> {
+        let orphans = self.relation_entries().filter(|(owner, _)| self.item(*owner).is_none());
+        orphans.flat_map(|(owner, json)| json.filter_map(Relation::parse).map(move |r| (owner, r)))
     }
 
     /// The look-up tables that applications stored.

@@ -1,7 +1,7 @@
 //! Which items become nodes, and under which parents.
 
-use foldhash::HashSet;
-use fragments::{Item, Model};
+use foldhash::{HashMap, HashSet};
+use fragments::{Item, LocalId, Model};
 use scene_core::{Node, NodeId, Relation, Scene, TextPool};
 
 use crate::{CONTAINMENT, DECOMPOSITION, civil};
@@ -33,6 +33,9 @@ pub(super) fn add_nodes(model: &Model<'_>, scene: &mut Scene) -> Nodes {
         let parent = node.item().map(|item| nodes.add(item, above, scene)).or(above);
         pending.extend(node.children().rev().map(|child| (child, parent)));
     }
+    let orphans = model.orphan_relations();
+    let above_orphans =
+        orphans.filter_map(|(id, relation)| Some((id, upwards(relation)?))).collect();
     let mut seen = HashSet::default();
     for item in model.items() {
         // Relations give the parents that the tree lacks, and those are added first.
@@ -43,12 +46,29 @@ pub(super) fn add_nodes(model: &Model<'_>, scene: &mut Scene) -> Nodes {
                 break;
             }
             chain.push(link);
-            next = link.related(CONTAINMENT[1]).chain(link.related(DECOMPOSITION[1])).next();
+            next = stated_parent(model, link, &above_orphans);
         }
         let top = next.and_then(|above| nodes.of(above));
         chain.into_iter().rfold(top, |parent, link| Some(nodes.add(link, parent, scene)));
     }
     nodes
+}
+
+fn upwards(relation: fragments::Relation<'_>) -> Option<LocalId> {
+    let is_upwards = [CONTAINMENT[1], DECOMPOSITION[1]].contains(&&*relation.name);
+    relation.targets.first().copied().filter(|_| is_upwards)
+}
+
+/// The item that contains this one, perhaps by way of entities that the importer left out.
+fn stated_parent<'a>(
+    model: &'a Model<'_>,
+    item: Item<'_>,
+    above_orphans: &HashMap<LocalId, LocalId>,
+) -> Option<Item<'a>> {
+    const MAX_GAP: usize = 32;
+    let first = item.relations().find_map(upwards);
+    let chain = std::iter::successors(first, |id| above_orphans.get(id).copied());
+    chain.take(MAX_GAP).find_map(|id| model.item(id))
 }
 
 /// Whether an item outside the spatial tree is a thing of its own, and not data about one.

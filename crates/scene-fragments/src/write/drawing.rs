@@ -159,10 +159,13 @@ fn part(scene: &Scene, mesh: &Mesh, frame: Transform, added: &[Added]) -> Option
 fn changed_data(node: &Node, frame: Transform, lines: Vec<Polyline>) -> Option<String> {
     let category = node.category.as_deref();
     let json = node.property("", civil::DATA).and_then(|data| data.as_str());
-    if let Some(mut civil) = json.and_then(|json| Civil::parse(category, json)) {
-        civil.move_by(frame);
+    let parse = || Civil::parse(category, json?);
+    let shift = parse().and_then(|civil| civil::shift_between(&civil.polylines(), &lines));
+    for movement in [Some(frame), shift].into_iter().flatten() {
+        let Some(mut civil) = parse() else { break };
+        civil.move_by(movement);
         if lines.is_empty() || civil::agree(&civil.polylines(), &lines) {
-            let moved = (!frame.is_identity()).then(|| civil.to_json());
+            let moved = (!movement.is_identity()).then(|| civil.to_json());
             return moved.filter(|json| Civil::parse(category, json).is_some());
         }
     }
