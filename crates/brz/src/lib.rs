@@ -1,1 +1,37 @@
-//! Read, write, edit and validate Nextspace BRZ assembly archives.
+#![doc = include_str!("../README.md")]
+
+mod container;
+mod diagnostics;
+mod error;
+mod glb;
+mod limits;
+mod read;
+pub mod rows;
+mod rules;
+mod space;
+mod table;
+mod value;
+mod write;
+
+pub use container::is_brz;
+pub use diagnostics::{Severity, Violation, Warning, WarningKind};
+pub use error::{Error, Result};
+pub use glb::Glb;
+pub use limits::Limits;
+pub use read::archive::Archive;
+pub use read::entity::{Entity, Instance};
+pub use rows::{AttributeId, EntityId, GeometryId, TypeId};
+pub use space::{Bounds, Transform};
+pub use value::{DataType, Value};
+pub use write::builder::Builder;
+
+/// Applies `work` to each item, on all cores where that is enabled, keeping their order.
+fn parallel_map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
+    #[cfg(feature = "parallel")]
+    return rayon::iter::ParallelIterator::collect(rayon::iter::ParallelIterator::map(
+        rayon::iter::IntoParallelIterator::into_par_iter(items),
+        work,
+    ));
+    #[cfg(not(feature = "parallel"))]
+    items.iter().map(work).collect()
+}

@@ -1,0 +1,142 @@
+//! Changing an opened archive.
+
+use std::sync::PoisonError;
+
+use foldhash::{HashMap, HashSet};
+
+use super::geometry::Blobs;
+use super::keys::Keys;
+use crate::diagnostics::Findings;
+use crate::read::check_rows::check_rows;
+use crate::read::links::Links;
+use crate::rows::{Geometry, Tables};
+use crate::{Archive, AttributeId, Builder, EntityId, Error, Result};
+
+impl Archive {
+    /// Turns the archive into a builder. Saving changes only the cells that were edited: ids, unknown
+    /// tables and columns, and the archive's faults all stay. Its triggers do not run.
+    ///
+    /// # Errors
+    /// If the database fails.
+    pub fn edit(self) -> Result<Builder> {
+        let database = self.database.into_inner().unwrap_or_else(PoisonError::into_inner);
+        // What is removed must not linger in free pages.
+        database.execute("PRAGMA query_only = OFF; PRAGMA secure_delete = ON")?;
+        let mut blobs = Blobs::default();
+        blobs.stored = self.blobs;
+        let (keys, stored) = (Keys::new(&self.tables, Default::default()), self.tables.clone());
+        Ok(Builder {
+            database,
+            tables: self.tables,
+            stored,
+            keys,
+            blobs,
+            is_new: false,
+            adds_bounds_proxy: false,
+        })
+    }
+}
+
+fn findings(tables: &Tables) -> Findings {
+    let mut findings = Findings::default();
+    let links = Links::new(tables, &mut findings);
+    check_rows(tables, &links, &mut findings);
+    findings
+}
+
+/// What is computed from a geometry's data.
+fn measures(row: &Geometry) -> Geometry {
+    Geometry { media_type: None, source_id: None, filepath: None, ..row.clone() }
+}
+
+impl Builder {
+    /// Changes rows directly, for whatever has no method: accounts, further components, geometry
+    /// materials, descriptions and so on. It takes time in proportion to the whole archive.
+    ///
+    /// # Errors
+    /// If the change breaks a rule that held before, or adds or alters what is computed from a
+    /// geometry's data. It is then undone.
+    pub fn edit_rows(&mut self, change: impl FnOnce(&mut Tables)) -> Result<()> {
+        self.flush_geometry()?;
+        let mut tables = self.tables.clone();
+        change(&mut tables);
+        if let Some(violation) = findings(&tables).new_error(&findings(&self.tables)) {
+            return Err(Error::invalid(
+                "change",
+                format!("{}: {}", violation.place, violation.message),
+            ));
+        }
+        let remote = |tables: &Tables| {
+            HashSet::from_iter(tables.geometry_urls.iter().map(|row| row.geometry))
+        };
+        let (was_remote, is_remote) = (remote(&self.tables), remote(&tables));
+        for row in &tables.geometries {
+            let old = self.keys.geometries.get(&row.id).map(|&at| &self.tables.geometries[at]);
+            if old.map(measures) != Some(measures(row))
+                || was_remote.contains(&row.id) != is_remote.contains(&row.id)
+            {
+                let problem =
+                    format!("geometry {} is new or altered; use Builder::add_geometry", row.id);
+                return Err(Error::invalid("change", problem));
+            }
+        }
+        self.replace_tables(tables);
+        Ok(())
+    }
+
+    fn replace_tables(&mut self, tables: Tables) {
+        self.keys = Keys::new(&tables, self.keys.last);
+        self.tables = tables;
+    }
+
+    /// Takes an attribute's values off an entity.
+    pub fn remove_value(&mut self, entity: EntityId, attribute: AttributeId) -> Result<()> {
+        self.entity(entity)?;
+        let mut tables = std::mem::take(&mut self.tables);
+        tables.values.retain(|row| (row.entity, row.attribute) != (entity, attribute));
+        self.replace_tables(tables);
+        Ok(())
+    }
+
+    /// Removes an entity and all below it, with their values and the geometry that only they used.
+    ///
+    /// # Errors
+    /// If it is the root of the only component.
+    pub fn remove_entity(&mut self, entity: EntityId) -> Result<()> {
+        self.entity(entity)?;
+        let mut children: HashMap<_, Vec<_>> = HashMap::default();
+        self.tables
+            .edges
+            .iter()
+            .for_each(|edge| children.entry(edge.parent).or_default().push(edge.child));
+        let (mut gone, mut pending) = (HashSet::default(), vec![entity]);
+        while let Some(next) = pending.pop() {
+            gone.insert(next);
+            pending.extend(children.remove(&Some(next)).into_iter().flatten());
+        }
+        let components = &self.tables.components;
+        if !components.is_empty() && components.iter().all(|row| gone.contains(&row.root)) {
+            return Err(Error::invalid("change", "an archive needs the root of one component"));
+        }
+        self.flush_geometry()?;
+        let mut tables = std::mem::take(&mut self.tables);
+        remove_entities(&mut tables, &gone);
+        self.replace_tables(tables);
+        Ok(())
+    }
+}
+
+fn remove_entities(tables: &mut Tables, gone: &HashSet<EntityId>) {
+    tables.entities.retain(|row| !gone.contains(&row.id));
+    tables.edges.retain(|row| !gone.contains(&row.child));
+    tables.values.retain(|row| !gone.contains(&row.entity));
+    tables.entity_urls.retain(|row| !gone.contains(&row.entity));
+    tables.components.retain(|row| !gone.contains(&row.root));
+    tables.prototypes.retain(|row| !gone.contains(&row.instance) && !gone.contains(&row.prototype));
+    let freed = tables.levels.extract_if(.., |row| gone.contains(&row.entity));
+    let mut unused: HashSet<_> = freed.map(|row| row.geometry).collect();
+    tables.levels.iter().for_each(|row| _ = unused.remove(&row.geometry));
+    tables.geometries.retain(|row| !unused.contains(&row.id));
+    tables.geometry_urls.retain(|row| !unused.contains(&row.geometry));
+    tables.materials.retain(|row| !unused.contains(&row.geometry));
+}
