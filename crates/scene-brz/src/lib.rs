@@ -1,1 +1,56 @@
-//! Convert Nextspace BRZ archives to and from a scene-core scene.
+#![doc = include_str!("../README.md")]
+
+mod read;
+mod reserved;
+mod write;
+
+pub use brz;
+pub use read::{ReadOptions, read, to_scene};
+pub use write::{WriteOptions, write};
+
+/// The result of a conversion.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a conversion stopped.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The archive could not be read or written.
+    #[error(transparent)]
+    Brz(#[from] brz::Error),
+    /// An embedded GLB could not be written, or passes a limit.
+    #[error(transparent)]
+    Glb(#[from] scene_glb::Error),
+    /// The scene is invalid or too large, or the work was cancelled.
+    #[error(transparent)]
+    Scene(#[from] scene_core::Error),
+}
+
+/// Which axis is up in the transforms of an archive. Its GLBs are Y up either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum UpAxis {
+    /// As the format's documentation says.
+    #[default]
+    Y,
+    /// As Nextspace's own converters seem to write: east, north and height.
+    Z,
+}
+
+/// A scene's limits, for opening a [`brz::Archive`].
+pub fn limits(limits: &scene_core::Limits) -> brz::Limits {
+    let mut own = brz::Limits::default();
+    (own.max_bytes, own.max_items, own.max_depth) =
+        (limits.max_bytes, limits.max_items, limits.max_depth);
+    (own.max_instances, own.max_triangles) = (limits.max_instances, limits.max_triangles);
+    own
+}
+
+/// A context for one embedded GLB: its own report, and no access to files.
+fn inner_context(outer: &scene_core::Context) -> scene_core::Context {
+    let mut inner = scene_core::Context::default();
+    inner.limits = outer.limits.clone();
+    inner
+}
+
+/// How many entities or GLBs are handled between two reports of progress.
+const BATCH: usize = 256;

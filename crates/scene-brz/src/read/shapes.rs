@@ -1,0 +1,208 @@
+//! The embedded GLBs, as meshes.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use brz::{Archive, Entity, GeometryId};
+use foldhash::{HashMap, HashSet};
+use scene_core::{
+    Aspect, Context, Geometry, ImageId, MaterialId, Mesh, NodeId, Report, Scene, parallel,
+};
+
+use crate::{BATCH, Error, Result, inner_context};
+
+/// An entity's geometries, each with the level that it gets in the scene.
+fn chosen_shapes(entity: Entity<'_>, wanted: Option<u32>) -> Vec<(GeometryId, u32)> {
+    let level =
+        |row: &brz::rows::EntityLOD| row.level.unwrap_or_default().clamp(0, u32::MAX.into()) as u32;
+    let mut shapes: Vec<_> =
+        entity.shapes().into_iter().map(|row| (row.geometry, level(row))).collect();
+    if let Some(wanted) = wanted {
+        let chosen = shapes
+            .iter()
+            .rfind(|(_, level)| *level <= wanted)
+            .or(shapes.first())
+            .map(|shape| shape.1);
+        shapes.retain(|&(_, level)| Some(level) == chosen);
+        shapes.iter_mut().for_each(|(_, level)| *level = 0);
+    }
+    shapes
+}
+
+pub(super) fn add_meshes(
+    archive: &Archive,
+    placed: &[(Entity<'_>, NodeId)],
+    scene: &mut Scene,
+    level: Option<u32>,
+    context: &mut Context,
+) -> Result<()> {
+    let (mut uses, mut rows) = (Vec::new(), 0);
+    for &(entity, node) in placed {
+        uses.extend(
+            chosen_shapes(entity, level)
+                .into_iter()
+                .map(|(geometry, level)| (node, geometry, level)),
+        );
+        rows += entity.levels().count() as u64;
+        context.limits.check_items(rows, "the number of levels of detail")?;
+        context.limits.check_instances(uses.len() as u64, "the number of mesh instances")?;
+        if entity.levels().filter(|row| !row.is_bounds()).count() > entity.shapes().len() {
+            let message = "geometry of a further group, or of a category other than GLB";
+            context.report.dropped(Aspect::LevelOfDetail, message, scene[node].label());
+        }
+    }
+    let mut seen = HashSet::default();
+    let needed = uses
+        .iter()
+        .map(|own| own.1)
+        .filter(|&id| archive.remote_url(id).is_none() && seen.insert(id));
+    let shapes = read_shapes(archive, &Vec::from_iter(needed), scene, context)?;
+    let mut instances = 0;
+    for (node, geometry, level) in uses {
+        let Some(meshes) = shapes.get(&geometry) else {
+            context.report.dropped(
+                Aspect::Geometry,
+                "remote geometry, which is never fetched",
+                scene[node].label(),
+            );
+            continue;
+        };
+        instances += meshes.len() as u64;
+        context.limits.check_instances(instances, "the number of mesh instances")?;
+        scene[node].meshes.reserve_exact(meshes.len());
+        scene[node].meshes.extend(meshes.iter().map(|mesh| mesh.with_level(level)));
+    }
+    Ok(())
+}
+
+fn is_limit(error: &Error) -> bool {
+    use scene_glb::{Error as Glb, glb_builder};
+    matches!(
+        error,
+        Error::Scene(_)
+            | Error::Brz(brz::Error::LimitExceeded { .. })
+            | Error::Glb(Glb::Scene(scene_core::Error::LimitExceeded { .. }))
+            | Error::Glb(Glb::Gltf(glb_builder::Error::LimitExceeded { .. }))
+    )
+}
+
+fn read_shapes(
+    archive: &Archive,
+    needed: &[GeometryId],
+    scene: &mut Scene,
+    context: &mut Context,
+) -> Result<HashMap<GeometryId, Vec<Mesh>>> {
+    let (mut shapes, mut library) = (HashMap::default(), Library::default());
+    let totals = Totals::default();
+    for (done, batch) in (0..).step_by(BATCH).zip(needed.chunks(BATCH)) {
+        context.monitor.step("reading geometry", done, needed.len() as u64)?;
+        let parts = parallel::map(batch, |&id| read_part(archive, id, &totals, context));
+        for (&id, part) in batch.iter().zip(parts) {
+            let meshes = match part {
+                Ok((part, report)) => {
+                    context.report.append(report);
+                    library.absorb(part, scene)
+                }
+                Err(error) if is_limit(&error) => return Err(error),
+                Err(error) => {
+                    let place = format_args!("geometry {id}: {error}");
+                    context.report.dropped(
+                        Aspect::Geometry,
+                        "a geometry that cannot be read",
+                        place,
+                    );
+                    Vec::new()
+                }
+            };
+            shapes.insert(id, meshes);
+        }
+    }
+    Ok(shapes)
+}
+
+/// The limits hold for all GLBs together.
+#[derive(Default)]
+struct Totals {
+    elements: AtomicU64,
+    bytes: AtomicU64,
+    instances: AtomicU64,
+}
+
+impl Totals {
+    fn add(&self, part: &Scene, context: &Context) -> Result<()> {
+        let add =
+            |total: &AtomicU64, more: usize| total.fetch_add(more as u64, Relaxed) + more as u64;
+        let sum =
+            |of: fn(&Geometry) -> usize| part.geometries().map(|(_, geometry)| of(geometry)).sum();
+        let instances = part.nodes().map(|(_, node)| node.meshes.len()).sum();
+        let limits = &context.limits;
+        limits.check_triangles(
+            add(&self.elements, sum(Geometry::element_count)),
+            "the number of triangles",
+        )?;
+        limits.check_bytes(add(&self.bytes, sum(Geometry::byte_size)), "the decoded geometry")?;
+        Ok(limits
+            .check_instances(add(&self.instances, instances), "the number of mesh instances")?)
+    }
+}
+
+fn read_part(
+    archive: &Archive,
+    id: GeometryId,
+    totals: &Totals,
+    outer: &Context,
+) -> Result<(Scene, Report)> {
+    totals.add(&Scene::new(), outer)?;
+    let mut inner = inner_context(outer);
+    let part = scene_glb::read(&archive.glb(id)?, &Default::default(), &mut inner)?;
+    totals.add(&part, outer)?;
+    Ok((part, inner.report))
+}
+
+/// Every GLB carries its own materials and images, and equal ones become one.
+#[derive(Default)]
+struct Library {
+    images: HashMap<Arc<[u8]>, ImageId>,
+    materials: HashMap<[u32; 4], Vec<MaterialId>>,
+}
+
+impl Library {
+    /// Moves what a GLB draws into the scene, and returns it as meshes in the GLB's own frame.
+    fn absorb(&mut self, mut part: Scene, scene: &mut Scene) -> Vec<Mesh> {
+        let materials: Vec<_> =
+            part.materials().map(|(id, _)| self.material(&part, id, scene)).collect();
+        let ids: Vec<_> = part.geometries().map(|(id, _)| id).collect();
+        let geometries: Vec<_> =
+            ids.into_iter().map(|id| scene.add_geometry(std::mem::take(&mut part[id]))).collect();
+        let mut meshes = Vec::new();
+        for ((_, node), world) in part.nodes().zip(part.world_transforms()) {
+            meshes.extend(node.drawn_meshes().map(|own| {
+                let mut mesh = Mesh::new(geometries[own.geometry.index()])
+                    .with_transform(world * own.transform);
+                mesh.material = own.material.map(|id| materials[id.index()]);
+                mesh
+            }));
+        }
+        meshes
+    }
+
+    fn material(&mut self, part: &Scene, id: MaterialId, scene: &mut Scene) -> MaterialId {
+        /// Keeps the search short when thousands of materials have one colour.
+        const SEARCHED: usize = 64;
+        let mut material = part[id].clone();
+        for texture in &mut material.textures {
+            let image = &part[texture.image];
+            texture.image = *self
+                .images
+                .entry(image.bytes.clone())
+                .or_insert_with(|| scene.add_image(image.clone()));
+        }
+        let alike = self.materials.entry(material.base_color.map(f32::to_bits)).or_default();
+        let known =
+            alike.iter().rev().take(SEARCHED).copied().find(|&other| scene[other] == material);
+        known.unwrap_or_else(|| {
+            alike.push(scene.add_material(material));
+            alike[alike.len() - 1]
+        })
+    }
+}

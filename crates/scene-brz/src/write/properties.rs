@@ -1,0 +1,186 @@
+//! Properties as typed attributes.
+
+use brz::rows::Attribute;
+use brz::{AttributeId, Builder, DataType, EntityId, Value as Stored};
+use foldhash::{HashMap, HashSet};
+use scene_core::{Aspect, Property, Report, Value};
+
+use crate::Result;
+use crate::reserved::{self, Form, Meaning, Scope};
+
+/// Properties share an attribute if all of this is equal.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key<'a> {
+    scope: Scope,
+    group: &'a str,
+    name: &'a str,
+    unit: Option<&'a str>,
+    data_type: DataType,
+    is_json: bool,
+}
+
+struct Definition<'a> {
+    id: AttributeId,
+    form: Form,
+    source_type: Option<&'a str>,
+}
+
+/// The attributes of one key: a further one for each repeat on a node.
+#[derive(Default)]
+struct Definitions<'a> {
+    list: Vec<Definition<'a>>,
+    /// The last entity that used any, and how many it used.
+    used: (EntityId, usize),
+}
+
+#[derive(Default)]
+pub(super) struct Writer<'a> {
+    definitions: HashMap<Key<'a>, Definitions<'a>>,
+    names: Names,
+    nulls: Vec<(EntityId, usize, Meaning)>,
+}
+
+#[derive(Default)]
+struct Names {
+    taken: HashSet<(String, String)>,
+    /// How many attributes have wanted each category and name.
+    wanted: HashMap<(String, String), u32>,
+    meanings: Vec<(String, String, Meaning)>,
+}
+
+/// The value as BRZ holds it, unless only JSON text can.
+fn stored(value: &Value) -> Option<(Stored<'_>, Form)> {
+    let plain = match value {
+        &Value::Integer(number) => {
+            return reserved::is_exact_integer(number as f64)
+                .then_some(((number as f64).into(), Form::Integer));
+        }
+        &Value::Real(number) => number.into(),
+        &Value::Boolean(truth) => truth.into(),
+        Value::Text(text) => Stored::Text(text),
+        Value::Timestamp(text) => Stored::Timestamp(text),
+        Value::Date(text) => Stored::Date(text),
+        _ => return None,
+    };
+    plain.is_valid().then_some((plain, Form::Plain))
+}
+
+pub(super) fn set_json(
+    entity: EntityId,
+    name: &str,
+    value: &impl serde::Serialize,
+    builder: &mut Builder,
+) -> Result<()> {
+    let json = serde_json::to_string(value).unwrap_or_default();
+    Ok(builder.set(entity, reserved::CATEGORY, name, json.as_str())?)
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn write(
+        &mut self,
+        entity: EntityId,
+        scope: Scope,
+        properties: &'a [Property],
+        builder: &mut Builder,
+        report: &mut Report,
+    ) -> Result<()> {
+        for (position, property) in properties.iter().enumerate() {
+            if property.value == Value::Null {
+                self.nulls.push((entity, position, Meaning::of(property, scope, Form::Plain)));
+                continue;
+            }
+            let json;
+            let (value, form) = match stored(&property.value) {
+                Some(native) => native,
+                None => {
+                    json = property.value.to_json();
+                    (Stored::Text(&json), Form::Json)
+                }
+            };
+            let (group, name, unit) = (&*property.group, &*property.name, property.unit.as_deref());
+            let key = Key {
+                scope,
+                group,
+                name,
+                unit,
+                data_type: value.data_type(),
+                is_json: form == Form::Json,
+            };
+            let Definitions { list, used } = self.definitions.entry(key).or_default();
+            *used = (entity, if used.0 == entity { used.1 + 1 } else { 1 });
+            let source_type = property.source_type.as_deref();
+            if list.len() < used.1 {
+                let id = self.names.define(key, Meaning::of(property, scope, form), builder)?;
+                list.push(Definition { id, form, source_type });
+            }
+            let definition = &list[used.1 - 1];
+            let is_whole =
+                matches!(value, Stored::Number(number) if reserved::is_exact_integer(number));
+            if definition.source_type != source_type || (definition.form != form && is_whole) {
+                let message = "a value took the source type and kind of number of its attribute's first value";
+                report.note(Aspect::Property, message, name);
+            }
+            builder.set_value(entity, definition.id, value)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self, builder: &mut Builder) -> Result<()> {
+        self.nulls.sort_by_key(|&(entity, ..)| entity);
+        for own in self.nulls.chunk_by(|a, b| a.0 == b.0) {
+            let entries: Vec<_> =
+                own.iter().map(|(_, position, meaning)| (position, meaning)).collect();
+            set_json(own[0].0, reserved::NULLS, &entries, builder)?;
+        }
+        if self.names.meanings.is_empty() {
+            return Ok(());
+        }
+        set_json(builder.root(), reserved::ATTRIBUTES, &self.names.meanings, builder)
+    }
+}
+
+/// One level of a path. The platform cannot escape these characters.
+fn segment(text: &str) -> String {
+    if text.is_empty() { "_".into() } else { text.replace(['.', '/', '"', '\0'], "_") }
+}
+
+fn category(Key { scope, group, .. }: Key<'_>) -> String {
+    let path = match (scope, group) {
+        (Scope::Model, "") => "model".into(),
+        (Scope::Model, _) => format!("model.{group}"),
+        // At the top, names such as `ID` and `location` would clash with the platform's own.
+        (_, "") => "attributes".into(),
+        _ => group.to_owned(),
+    };
+    let path = Vec::from_iter(path.split('.').map(segment)).join(".");
+    let is_reserved =
+        Attribute::is_reserved(&path, "") || path.split('.').next() == Some(reserved::CATEGORY);
+    if is_reserved { format!("_{path}") } else { path }
+}
+
+impl Names {
+    fn define(
+        &mut self,
+        key: Key<'_>,
+        mut meaning: Meaning,
+        builder: &mut Builder,
+    ) -> Result<AttributeId> {
+        let (category, base) = (category(key), segment(key.name));
+        let count = self.wanted.entry((category.clone(), base.clone())).or_default();
+        let name = loop {
+            *count += 1;
+            let name = if *count == 1 { base.clone() } else { format!("{base} ({count})") };
+            if self.taken.insert((category.clone(), name.clone())) {
+                break name;
+            }
+        };
+        let id = builder.define_attribute(&category, &name, key.data_type)?;
+        builder.describe_attribute(id, key.name, key.unit)?;
+        meaning.group.take_if(|group| *group == category);
+        meaning.name.take_if(|own| *own == name);
+        if meaning != Meaning::default() {
+            self.meanings.push((category, name, meaning));
+        }
+        Ok(id)
+    }
+}

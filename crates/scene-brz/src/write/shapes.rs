@@ -1,0 +1,210 @@
+//! One GLB for each entity and level, made once for all entities that draw the same.
+
+use brz::{Builder, EntityId, Glb};
+use foldhash::HashMap;
+use scene_core::{
+    Allowed, Aspect, Bounds, Context, Geometry, GeometryId, Layout, MaterialId, Mesh, Node, NodeId,
+    Report, Scene, Topology, Transform, parallel,
+};
+
+use crate::{BATCH, Result, inner_context};
+
+/// Beyond this many metres, an offset would cost single-precision vertices a tenth of a millimetre.
+const FAR: f64 = 1000.0;
+/// Faces that meet at less than this are shaded smoothly when normals are added.
+const CREASE_ANGLE: f64 = 30.0 * std::f64::consts::PI / 180.0;
+/// How many bytes of vertices are made into GLBs at a time.
+const BATCH_BYTES: usize = 32 << 20;
+
+type ShapeKey = Vec<(GeometryId, Option<MaterialId>, [[u64; 3]; 4])>;
+
+pub(super) struct Shapes<'a> {
+    scene: &'a Scene,
+    layout: &'a Layout<'a>,
+    distinct: Vec<Vec<Mesh>>,
+    numbers: HashMap<ShapeKey, usize>,
+    /// A node, a level and a position in `distinct`.
+    uses: Vec<(NodeId, u32, usize)>,
+}
+
+impl<'a> Shapes<'a> {
+    pub(super) fn new(scene: &'a Scene, layout: &'a Layout<'a>) -> Self {
+        Self { scene, layout, distinct: Vec::new(), numbers: HashMap::default(), uses: Vec::new() }
+    }
+
+    /// Notes the shapes that a node needs, and returns the transform for its entity.
+    pub(super) fn plan(&mut self, node: NodeId, report: &mut Report) -> Transform {
+        let layout = self.layout;
+        let drawn =
+            layout.meshes(node).iter().filter(|mesh| !layout.geometry(mesh.geometry).is_empty());
+        let (mut meshes, others): (Vec<Mesh>, Vec<Mesh>) =
+            drawn.partition(|mesh| layout.geometry(mesh.geometry).topology == Topology::Triangles);
+        if meshes.len() < layout.meshes(node).len() {
+            self.report_dropped(&self.scene[node], &others, !meshes.is_empty(), report);
+        }
+        let mut transform = layout.transform(node);
+        // A leaf takes on the one transform of its meshes, so that it can share their GLB.
+        if let Some(shared) = meshes.first().map(|mesh| mesh.transform)
+            && !shared.is_identity()
+            && self.scene.children(node).is_empty()
+            && self.scene.parent(node).is_some()
+            && meshes.iter().all(|mesh| mesh.transform == shared)
+            && (transform * shared).split(Allowed::PositiveScale).remainder.is_none()
+        {
+            transform = transform * shared;
+            meshes.iter_mut().for_each(|mesh| mesh.transform = Transform::IDENTITY);
+        }
+        meshes.sort_by_key(|mesh| mesh.level);
+        for (rank, level) in meshes.chunk_by(|a, b| a.level == b.level).enumerate() {
+            let number = self.number(level);
+            // The importer draws level 0, so the finest is that whatever it was.
+            self.uses.push((node, if rank == 0 { 0 } else { level[0].level }, number));
+        }
+        transform
+    }
+
+    fn number(&mut self, meshes: &[Mesh]) -> usize {
+        let key = meshes.iter().map(|mesh| {
+            let Transform { axes: [x, y, z], translation } = mesh.transform;
+            (
+                mesh.geometry,
+                mesh.material,
+                [x, y, z, translation].map(|column| column.map(f64::to_bits)),
+            )
+        });
+        *self.numbers.entry(key.collect()).or_insert_with(|| {
+            self.distinct.push(meshes.to_vec());
+            self.distinct.len() - 1
+        })
+    }
+
+    fn report_dropped(&self, node: &Node, dropped: &[Mesh], keeps_some: bool, report: &mut Report) {
+        let geometries = || dropped.iter().map(|mesh| self.layout.geometry(mesh.geometry));
+        let materials = || node.meshes.iter().filter_map(|mesh| Some(&self.scene[mesh.material?]));
+        let has_levels = node.drawn_meshes().count() < node.meshes.len();
+        let is_mixed = keeps_some && !dropped.is_empty();
+        let has_data = node.meshes.iter().map(|mesh| &self.scene[mesh.geometry]);
+        let has_data =
+            has_data.into_iter().any(|own| own.colors.is_some() || !own.uv_sets.is_empty());
+        let has = |topology| geometries().any(|geometry| geometry.topology == topology);
+        let losses = [
+            (has(Topology::Lines), Aspect::Geometry, "lines, which BRZ cannot hold"),
+            (has(Topology::Points), Aspect::Geometry, "points, which BRZ cannot hold"),
+            (has_levels, Aspect::LevelOfDetail, "what a level of detail has besides triangles"),
+            (
+                is_mixed && materials().next().is_some(),
+                Aspect::Material,
+                "the materials of lines and points",
+            ),
+            (
+                is_mixed && materials().any(|own| !own.textures.is_empty()),
+                Aspect::Texture,
+                "the textures of lines and points",
+            ),
+            (is_mixed && has_data, Aspect::VertexData, "the vertex data of lines and points"),
+        ];
+        for (_, aspect, message) in losses.into_iter().filter(|loss| loss.0) {
+            report.dropped(aspect, message, node.label());
+        }
+    }
+
+    /// The box around all that is drawn, in the frame of the archive's root.
+    pub(super) fn bounds(&self, root: Option<NodeId>) -> Option<brz::Bounds> {
+        let frame =
+            root.map_or(Some(Transform::IDENTITY), |root| self.layout.transform(root).inverse())?;
+        let world = self.scene.bounds()?;
+        let Bounds { min, max } =
+            Bounds::around(world.corners().map(|corner| frame.apply(corner)))?;
+        Some(brz::Bounds { min, max })
+    }
+
+    pub(super) fn write(
+        self,
+        entities: &[EntityId],
+        builder: &mut Builder,
+        context: &mut Context,
+    ) -> Result<()> {
+        let size =
+            |meshes: &Vec<Mesh>| meshes.iter().map(|mesh| self.byte_size(mesh)).sum::<usize>();
+        let all = self.distinct.iter().flatten().map(|mesh| self.layout.geometry(mesh.geometry));
+        let triangles = all.map(|geometry| geometry.element_count() as u64).sum();
+        context
+            .limits
+            .check_triangles(triangles, "the number of triangles in the archive's GLBs")?;
+        context.limits.check_bytes(
+            self.distinct.iter().map(size).sum::<usize>() as u64,
+            "the size of the archive's GLBs",
+        )?;
+        let mut ids = Vec::with_capacity(self.distinct.len());
+        while ids.len() < self.distinct.len() {
+            context.monitor.step(
+                "writing geometry",
+                ids.len() as u64,
+                self.distinct.len() as u64,
+            )?;
+            let (rest, mut bytes) = (&self.distinct[ids.len()..], 0);
+            let fits = |meshes: &&Vec<Mesh>| {
+                let has_room = bytes < BATCH_BYTES;
+                bytes += size(meshes);
+                has_room
+            };
+            let batch = &rest[..rest.iter().take(BATCH).take_while(fits).count()];
+            for made in parallel::map(batch, |meshes| self.glb(meshes, context)) {
+                let (glb, report) = made?;
+                context.report.append(report);
+                ids.push(builder.add_geometry(glb)?);
+            }
+        }
+        for (node, level, number) in self.uses {
+            builder.set_geometry(entities[node.index()], level, ids[number])?;
+        }
+        Ok(())
+    }
+
+    /// Each GLB has its own copy of its images.
+    fn byte_size(&self, mesh: &Mesh) -> usize {
+        let textures = mesh.material.iter().flat_map(|&id| &self.scene[id].textures);
+        let images: usize = textures.map(|texture| self.scene[texture.image].bytes.len()).sum();
+        self.layout.geometry(mesh.geometry).byte_size() + images
+    }
+
+    /// A root with one mesh node below it, neither transformed unless a part is far out.
+    fn glb(&self, meshes: &[Mesh], outer: &Context) -> Result<(Glb, Report)> {
+        let (mut part, mut node, mut inner) = (Scene::new(), Node::default(), inner_context(outer));
+        let (mut materials, mut images) = (HashMap::default(), HashMap::default());
+        for mesh in meshes {
+            let is_far = mesh.transform.translation.iter().any(|part| part.abs() > FAR);
+            let offset = if is_far { mesh.transform.translation } else { [0.0; 3] };
+            let baked = Transform::from_translation(offset.map(|part| -part)) * mesh.transform;
+            let geometry = shaded(self.layout.geometry(mesh.geometry), &baked, &mut inner.report);
+            let material = *materials.entry(mesh.material).or_insert_with(|| {
+                let mut material =
+                    mesh.material.map(|id| self.scene[id].clone()).unwrap_or_default();
+                for texture in &mut material.textures {
+                    let image = &self.scene[texture.image];
+                    texture.image = *images
+                        .entry(texture.image)
+                        .or_insert_with(|| part.add_image(image.clone()));
+                }
+                part.add_material(material)
+            });
+            let mesh = Mesh::new(part.add_geometry(geometry)).with_material(material);
+            node.meshes.push(mesh.with_transform(Transform::from_translation(offset)));
+        }
+        let root = part.add_node(None, Node::default());
+        part.add_node(Some(root), node);
+        let mut bytes = Vec::new();
+        scene_glb::write(&part, &mut bytes, &Default::default(), &mut inner)?;
+        Ok((Glb::from_bytes_with(bytes, &crate::limits(&outer.limits))?, inner.report))
+    }
+}
+
+fn shaded(geometry: &Geometry, transform: &Transform, report: &mut Report) -> Geometry {
+    let placed =
+        if transform.is_identity() { geometry.clone() } else { geometry.transformed(transform) };
+    if placed.normals.is_some() {
+        return placed;
+    }
+    report.note(Aspect::VertexData, "normals were added, as the importer needs them", "");
+    placed.with_normals(CREASE_ANGLE)
+}
