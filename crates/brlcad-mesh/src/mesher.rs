@@ -10,9 +10,13 @@ use foldhash::HashMap;
 use glam::DAffine3;
 
 use crate::bounds::Bounds;
-use crate::csg::{Compiler, Evaluator, NodeId, affine};
+use crate::csg::{Compiler, Evaluator, NodeId, Outcome, affine, scale};
 use crate::error::{Failure, contain, enforce};
 use crate::{Error, Result, Shape, Tolerance, Warning, WarningKind, parallel};
+
+/// The multiples of the segments at which regions are meshed until their volume is right.
+const REFINEMENTS: [f64; 6] = [1.0, 1.5, 2.0, 3.0, 5.0, MOST_REFINEMENT];
+const MOST_REFINEMENT: f64 = 8.0;
 
 /// What to mesh, and how finely.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -72,8 +76,10 @@ pub struct Mesher<'a> {
 struct Job<'a> {
     root: NodeId,
     name: &'a BStr,
-    /// The place of the first instance, which is the only one if the tree has a half-space.
-    to_world: DAffine3,
+    /// The most that an instance enlarges it.
+    scale: f64,
+    /// For a tree that is unbounded, and so is not shared, the place of its instance.
+    to_world: Option<Box<DAffine3>>,
 }
 
 impl<'a> Mesher<'a> {
@@ -142,8 +148,10 @@ impl<'a> Mesher<'a> {
         let is_shared = !self.compiler.graph()[root].is_endless;
         let id = if is_shared { *self.shapes.entry(root).or_insert(new) } else { new };
         if id == new {
-            self.jobs.push(Job { root, name: instance.object().name(), to_world });
+            let to_world = (!is_shared).then(|| to_world.into());
+            self.jobs.push(Job { root, name: instance.object().name(), scale: 0.0, to_world });
         }
+        self.jobs[id.0].scale = self.jobs[id.0].scale.max(scale(&to_world));
         Ok(id)
     }
 
@@ -158,44 +166,88 @@ impl<'a> Mesher<'a> {
     ) -> Result<(Vec<T>, Vec<Warning>)> {
         let (jobs, done) = (self.jobs, AtomicU64::new(0));
         let report = || progress(done.load(Ordering::Relaxed), jobs.len() as u64);
-        let evaluator = Evaluator::new(self.compiler, jobs.iter().map(|job| job.root), &report)?;
-        let placed =
-            self.placements.into_iter().map(|(root, to)| evaluator.bounds(root).transformed(&to));
-        let model = placed.filter(|bounds| !bounds.is_endless()).fold(Bounds::EMPTY, Bounds::union);
+        let tolerance = self.compiler.options().tolerance;
+        let mut evaluator = Evaluator::new(self.compiler, &report);
+        let roots = |indices: &[usize]| -> Vec<_> {
+            indices.iter().map(|&i| (jobs[i].root, jobs[i].scale)).collect()
+        };
 
-        let mut order: Vec<usize> = (0..jobs.len()).collect();
-        order.sort_by_key(|&index| Reverse(evaluator.triangles(jobs[index].root)));
-        let results = parallel::map(&order, |&index| {
-            let shape = jobs[index].run(&evaluator, model)?;
-            done.fetch_add(1, Ordering::Relaxed);
-            evaluator.checkpoint()?;
-            Ok((index, convert(shape)))
-        });
-        let mut results: Vec<(usize, T)> = results.into_iter().collect::<Result<_>>()?;
-        results.sort_unstable_by_key(|result| result.0);
-        Ok((results.into_iter().map(|result| result.1).collect(), evaluator.into_warnings()))
+        let mut pending: Vec<_> = (0..jobs.len()).map(|index| (index, 1.0)).collect();
+        let mut results: Vec<Option<T>> = jobs.iter().map(|_| None).collect();
+        let model =
+            extent(&mut evaluator, &roots(&Vec::from_iter(0..jobs.len())), self.placements)?;
+        for factor in REFINEMENTS {
+            let mut due: Vec<usize> =
+                pending.extract_if(.., |job| job.1 <= factor).map(|job| job.0).collect();
+            if due.is_empty() {
+                continue;
+            }
+            evaluator.prepare(&roots(&due), tolerance.resolved(model.diagonal(), factor))?;
+            due.sort_by_key(|&index| Reverse(evaluator.triangles(jobs[index].root)));
+            let outcomes = parallel::map(&due, |&index| {
+                let outcome = jobs[index].run(&evaluator, model)?;
+                let needed = factor * shortfall(&outcome, &tolerance);
+                if needed > factor && factor < MOST_REFINEMENT {
+                    return Ok(Err(needed.min(MOST_REFINEMENT)));
+                }
+                let shape = jobs[index].accept(&evaluator, outcome);
+                done.fetch_add(1, Ordering::Relaxed);
+                evaluator.checkpoint().map(|()| Ok(convert(shape)))
+            });
+            for (index, outcome) in due.into_iter().zip(outcomes) {
+                match outcome? {
+                    Ok(converted) => results[index] = Some(converted),
+                    Err(needed) => pending.push((index, needed)),
+                }
+            }
+        }
+        Ok((results.into_iter().flatten().collect(), evaluator.into_warnings()))
+    }
+}
+
+/// The box around everything in the model that is bounded.
+fn extent(
+    evaluator: &mut Evaluator<'_>,
+    roots: &[(NodeId, f64)],
+    placements: Vec<(NodeId, DAffine3)>,
+) -> Result<Bounds> {
+    evaluator.prepare(roots, Tolerance::ROUGH)?;
+    let placed = placements.into_iter().map(|(root, to)| evaluator.bounds(root).transformed(&to));
+    Ok(placed.filter(|bounds| !bounds.is_endless()).fold(Bounds::EMPTY, Bounds::union))
+}
+
+/// How many times the segments a region needs to have its volume within the tolerance.
+fn shortfall(outcome: &Option<Outcome>, tolerance: &Tolerance) -> f64 {
+    match outcome.as_ref().zip(tolerance.volume) {
+        Some((outcome, share)) if outcome.missing_volume != 0.0 => {
+            (outcome.missing_volume / outcome.shape.solid.volume() / share).abs().sqrt()
+        }
+        _ => 0.0,
     }
 }
 
 impl Job<'_> {
-    fn run(&self, evaluator: &Evaluator<'_>, model: Bounds) -> Result<Shape> {
-        let model = model.transformed(&self.to_world.inverse());
-        let warn = |kind, message: &str| evaluator.warn(kind, self.name, message);
+    /// Gives `None` for a region that cannot be evaluated.
+    fn run(&self, evaluator: &Evaluator<'_>, model: Bounds) -> Result<Option<Outcome>> {
+        let model = self.to_world.as_ref().map_or(model, |to| model.transformed(&to.inverse()));
         match contain(|| evaluator.shape(self.root, model)) {
-            Ok((shape, is_clipped)) => {
-                if is_clipped {
-                    warn(WarningKind::Clipped, "it is unbounded, and was clipped to the model");
-                } else if shape.is_empty() {
-                    warn(WarningKind::Empty, "nothing of it is left to draw");
-                }
-                Ok(shape)
-            }
+            Ok(outcome) => Ok(Some(outcome)),
             Err(Failure::Part(cause)) => {
-                warn(WarningKind::Failed, &cause);
-                Ok(Shape::default())
+                evaluator.warn(WarningKind::Failed, self.name, &cause);
+                Ok(None)
             }
             Err(Failure::Fatal(error)) => Err(error),
         }
+    }
+
+    fn accept(&self, evaluator: &Evaluator<'_>, outcome: Option<Outcome>) -> Shape {
+        let Some(Outcome { shape, is_clipped, .. }) = outcome else { return Shape::default() };
+        if is_clipped {
+            evaluator.warn(WarningKind::Clipped, self.name, "it was clipped to the model");
+        } else if shape.is_empty() {
+            evaluator.warn(WarningKind::Empty, self.name, "it comes out empty");
+        }
+        shape
     }
 }
 

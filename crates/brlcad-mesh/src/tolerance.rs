@@ -16,25 +16,50 @@ pub struct Tolerance {
     pub chord: Option<f64>,
     /// The same distance, as a fraction of the diameter of the primitive's curve.
     pub relative_chord: Option<f64>,
+    /// The same distance, as a fraction of the diagonal of the whole model. This is what keeps
+    /// large, thin shells from losing their walls.
+    pub model_chord: Option<f64>,
+    /// The share of a region's volume that may be gained or lost at its facets. A region that is
+    /// estimated to miss this is meshed again, with up to eight times the segments.
+    pub volume: Option<f64>,
 }
 
 impl Tolerance {
     /// Few triangles, for previews: 16 segments in a circle.
-    pub const DRAFT: Self = Self::segments(16.0);
-    /// Volumes within a few per cent: 32 segments in a circle.
-    pub const NORMAL: Self = Self::segments(32.0);
-    /// Volumes within one per cent: 96 segments in a circle.
-    pub const FINE: Self = Self::segments(96.0);
+    pub const DRAFT: Self = Self::segments(16.0, None, None);
+    /// Volumes within 3 %: at least 32 segments in a circle.
+    pub const NORMAL: Self = Self::segments(32.0, Some(1.5e-4), Some(0.025));
+    /// Volumes within 1 %: at least 64 segments in a circle.
+    pub const FINE: Self = Self::segments(64.0, Some(3e-5), Some(0.007));
+    /// Enough to learn how large a model is.
+    pub(crate) const ROUGH: Self = Self::segments(8.0, None, None);
 
-    const fn segments(count: f64) -> Self {
-        Self { angle: TAU / count, chord: None, relative_chord: None }
+    const fn segments(count: f64, model_chord: Option<f64>, volume: Option<f64>) -> Self {
+        Self { angle: TAU / count, chord: None, relative_chord: None, model_chord, volume }
+    }
+
+    /// The same bounds for a model with this diagonal, and with `factor` times the segments.
+    pub(crate) fn resolved(self, diagonal: f64, factor: f64) -> Self {
+        let by_model = self.model_chord.map(|fraction| fraction * diagonal).filter(|c| *c > 0.0);
+        let refined = |chord: f64| chord / factor.powi(2);
+        Self {
+            angle: self.angle / factor,
+            chord: self.chord.into_iter().chain(by_model).reduce(f64::min).map(refined),
+            relative_chord: self.relative_chord.map(refined),
+            model_chord: None,
+            ..self
+        }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let names = ["angle", "chord", "relative chord"];
-        for (name, bound) in
-            names.into_iter().zip([Some(self.angle), self.chord, self.relative_chord])
-        {
+        let bounds = [
+            ("angle", Some(self.angle)),
+            ("chord", self.chord),
+            ("relative chord", self.relative_chord),
+            ("model chord", self.model_chord),
+            ("volume", self.volume),
+        ];
+        for (name, bound) in bounds {
             if let Some(value) = bound.filter(|value| !(value.is_finite() && *value > 0.0)) {
                 return Err(Error::InvalidTolerance { name, value });
             }

@@ -36,6 +36,8 @@ pub enum WarningKind {
     Clipped,
     /// A solid's boundary has gaps. It is shown as it is wherever no boolean needs it.
     Open,
+    /// An object is a surface without volume.
+    Sheet,
     /// A faulty boundary was made into a solid.
     Repaired,
     /// Something close to the shape stands in for it.

@@ -303,8 +303,7 @@ impl<'a> Compiler<'a> {
             return Err("the matrix above it is sheared, flat or not finite".into());
         }
         let (object, distortion) = (self.library.object(address), Distortion::of(matrix));
-        let mut tolerated =
-            Distortion::tolerated_by(object.kind(), self.options.tolerance.chord.is_some());
+        let mut tolerated = Distortion::tolerated_by(object.kind());
         if object.kind() == Kind::Bot && distortion > Distortion::Mirror {
             let is_plate = || matches!(object.body(), Ok(Body::Bot(bot)) if bot.is_plate());
             if *self.is_plate.entry(address).or_insert_with(is_plate) {

@@ -19,7 +19,7 @@ use super::part::{Part, Parts, Source};
 use crate::bounds::Bounds;
 use crate::error::{Attempt, enforce};
 use crate::surface::{Surface, across};
-use crate::{Error, Options, Result, Shape, Warning, WarningKind};
+use crate::{Error, Options, Result, Shape, Tolerance, Warning, WarningKind};
 
 /// Subtrees up to this height are evaluated by plain recursion.
 const SHALLOW: u32 = 24;
@@ -31,6 +31,7 @@ pub(crate) struct Evaluator<'a> {
     pub(super) graph: Graph,
     pub(super) options: Options,
     pub(super) facts: Vec<Facts>,
+    pub(super) tolerance: Tolerance,
     /// Meshed primitives, and results that are needed more than once.
     pub(super) kept: Mutex<HashMap<NodeId, Parts>>,
     /// The shaded surfaces that have entered the kernel, by their tags.
@@ -50,6 +51,13 @@ pub(super) struct Facts {
     pub(super) is_shared: bool,
 }
 
+pub(crate) struct Outcome {
+    pub(crate) shape: Shape,
+    pub(crate) is_clipped: bool,
+    /// An estimate of how much more volume the true surfaces enclose.
+    pub(crate) missing_volume: f64,
+}
+
 /// An operand that has been evaluated ahead of its turn.
 type Ready = Option<(NodeId, Parts)>;
 
@@ -58,25 +66,13 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(crate) fn new(
-        compiler: Compiler<'a>,
-        roots: impl Iterator<Item = NodeId> + Clone,
-        progress: &'a Progress<'a>,
-    ) -> Result<Self> {
+    /// An evaluator that has yet to be [prepared](Self::prepare).
+    pub(crate) fn new(compiler: Compiler<'a>, progress: &'a Progress<'a>) -> Self {
         let Compiler { library, mut graph, options, warnings, .. } = compiler;
         graph.seal();
-        let (facts, kept, tagged, work) = Default::default();
+        let (facts, tolerance, kept, tagged, work) = Default::default();
         let warnings = Mutex::new(warnings);
-        let mut evaluator =
-            Self { library, graph, options, facts, kept, tagged, warnings, work, progress };
-        evaluator.facts = evaluator.survey(roots.clone())?;
-        let triangles = roots.fold(0u64, |sum, root| sum.saturating_add(evaluator.triangles(root)));
-        enforce(
-            triangles,
-            evaluator.triangle_limit(),
-            "the number of triangles in the regions' solids",
-        )?;
-        Ok(evaluator)
+        Self { library, graph, options, facts, tolerance, kept, tagged, warnings, work, progress }
     }
 
     pub(crate) fn bounds(&self, id: NodeId) -> Bounds {
@@ -103,7 +99,7 @@ impl<'a> Evaluator<'a> {
         if (self.progress)().is_break() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
-    fn triangle_limit(&self) -> (&'static str, u64) {
+    pub(super) fn triangle_limit(&self) -> (&'static str, u64) {
         ("max_triangles", self.library.main.limits().max_triangles)
     }
 
@@ -123,11 +119,18 @@ impl<'a> Evaluator<'a> {
         source.surface.is_shaded().then(|| *source.tag.get_or_init(register))
     }
 
-    /// The shape of a region, and whether it had to be clipped to `model`.
-    pub(crate) fn shape(&self, root: NodeId, model: Bounds) -> Attempt<(Shape, bool)> {
-        if !self.graph[root].is_endless {
-            return Ok((self.output(self.merge(self.solve(root, Bounds::EVERYTHING)?)?), false));
-        }
+    /// The shape of a region. If it is unbounded, it is clipped to about `model`.
+    pub(crate) fn shape(&self, root: NodeId, model: Bounds) -> Attempt<Outcome> {
+        let (parts, is_clipped) = match self.graph[root].is_endless {
+            true => self.clipped(root, model)?,
+            false => (self.merge(self.solve(root, Bounds::EVERYTHING)?)?, false),
+        };
+        let (shape, missing_volume) = self.output(parts);
+        Ok(Outcome { shape, is_clipped, missing_volume })
+    }
+
+    /// An endless node within bounds, and whether those cut anything off.
+    fn clipped(&self, root: NodeId, model: Bounds) -> Attempt<(Parts, bool)> {
         let features = self.features(root);
         let within = |window: Bounds| {
             let cuboid = Parts::disjoint(vec![Part::whole(Surface::cuboid(window), None)]);
@@ -137,18 +140,18 @@ impl<'a> Evaluator<'a> {
         let margin = 100.0 * features.diagonal().max(1.0);
         let whole = within(features.grown(2.0 * margin))?;
         if whole.bounds().union(features.grown(margin)) == features.grown(margin) {
-            return Ok((self.output(whole), false));
+            return Ok((whole, false));
         }
         let window = if model.is_empty() { features } else { model };
         let mut margin = if window.diagonal() > 0.0 { 0.1 * window.diagonal() } else { 1000.0 };
         for _ in 0..64 {
             let clipped = within(window.grown(margin))?;
             if !clipped.parts.is_empty() {
-                return Ok((self.output(clipped), true));
+                return Ok((clipped, true));
             }
             margin *= 2.0;
         }
-        Ok((self.output(whole), true))
+        Ok((whole, true))
     }
 
     /// A box around the bounded solids under an endless node, and a point of each of its planes.
@@ -220,7 +223,7 @@ impl<'a> Evaluator<'a> {
         let parts = match &self.graph[id].op {
             Op::Empty => Parts::default(),
             Op::Primitive(address, matrix) => {
-                self.primitive(*address, matrix.as_deref(), &AtomicU64::new(0))?
+                self.primitive(*address, matrix.as_deref(), 1.0, &AtomicU64::new(0))?
             }
             Op::Half(normal, distance) => half_space(*normal, *distance, window),
             Op::Placed(inner, placement) => {

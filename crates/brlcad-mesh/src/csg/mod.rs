@@ -13,6 +13,6 @@ mod separation;
 mod survey;
 
 pub(crate) use compile::Compiler;
-pub(crate) use evaluate::Evaluator;
+pub(crate) use evaluate::{Evaluator, Outcome};
 pub(crate) use graph::NodeId;
-pub(crate) use placement::affine;
+pub(crate) use placement::{affine, scale};

@@ -18,11 +18,12 @@ const MOST_COMPARISONS: usize = 16;
 const NONE: u32 = u32::MAX;
 
 impl Evaluator<'_> {
-    pub(super) fn output(&self, parts: Parts) -> Shape {
+    /// The shape, and how much more volume its true surfaces are estimated to enclose.
+    pub(super) fn output(&self, parts: Parts) -> (Shape, f64) {
         let (solids, sheets): (Vec<_>, _) =
             parts.parts.into_iter().partition(|part| part.form().is_closed());
-        let mut shape =
-            Shape { solid: self.mesh(&solids), sheets: self.mesh(&sheets), ..Shape::default() };
+        let (solid, missing_volume) = self.mesh(&solids);
+        let mut shape = Shape { solid, sheets: self.mesh(&sheets).0, ..Shape::default() };
         let has_colors = parts.marks.iter().any(|mark| !mark.1.points.colors.is_empty());
         for (_, drawn, placement) in &parts.marks {
             let place = |point: DVec3| placement.transform_point3(point).to_array();
@@ -36,10 +37,10 @@ impl Evaluator<'_> {
                 shape.points.colors.resize(shape.points.positions.len(), [1.0; 3]);
             }
         }
-        shape
+        (shape, missing_volume)
     }
 
-    fn mesh(&self, parts: &[Part]) -> Mesh {
+    fn mesh(&self, parts: &[Part]) -> (Mesh, f64) {
         let is_shaded = |part: &Part| match &part.piece {
             Piece::Whole(source) => source.surface.is_shaded(),
             Piece::Cut(solid) => solid.sources().next().is_some(),
@@ -55,7 +56,7 @@ impl Evaluator<'_> {
                 Piece::Cut(solid) => out.add_solid(solid, &part.placement, &self.origins(solid)),
             }
         }
-        out.mesh
+        (out.mesh, out.missing_volume)
     }
 
     fn origins(&self, solid: &Solid) -> HashMap<i32, Origin> {
@@ -84,6 +85,7 @@ struct Assembler {
     earlier: Vec<u32>,
     turn: DMat3,
     is_mirror: bool,
+    missing_volume: f64,
 }
 
 impl Assembler {
@@ -117,6 +119,10 @@ impl Assembler {
                 }),
             };
             self.add_triangle(triangle, corners);
+            if surface.is_curved {
+                self.missing_volume += surface.bulge_over(index, surface.corners(index))
+                    * placement.matrix3.determinant().abs();
+            }
         }
     }
 
@@ -138,6 +144,15 @@ impl Assembler {
                 (self.turned(normal), None)
             });
             self.add_triangle(triangle.vertices, corners);
+            if let Some((origin, facet)) = origin.filter(|origin| origin.0.source.surface.is_curved)
+            {
+                let corners = triangle
+                    .vertices
+                    .map(|i| origin.inverse.transform_point3(positions[i as usize]));
+                let scale =
+                    placement.matrix3.determinant().abs() / origin.inverse.matrix3.determinant();
+                self.missing_volume += origin.source.surface.bulge_over(facet, corners) * scale;
+            }
         }
     }
 

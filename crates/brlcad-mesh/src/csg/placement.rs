@@ -10,6 +10,11 @@ pub(crate) fn affine(matrix: &Matrix) -> DAffine3 {
     DAffine3::from_cols_array_2d(&matrix.columns())
 }
 
+/// The most that a placement stretches any axis.
+pub(crate) fn scale(placement: &DAffine3) -> f64 {
+    placement.x_axis.length().max(placement.y_axis.length()).max(placement.z_axis.length())
+}
+
 /// The matrix without its translation.
 pub(super) fn linear(matrix: &Matrix) -> Matrix {
     let mut linear = *matrix;
@@ -51,14 +56,13 @@ impl Distortion {
     }
 
     /// The most that can be done to the mesh of a primitive with the result that BRL-CAD gets.
-    /// With a chord in millimetres, a scale also changes how finely curves must be divided.
-    pub(super) fn tolerated_by(kind: Kind, has_absolute_chord: bool) -> Self {
+    pub(super) fn tolerated_by(kind: Kind) -> Self {
         use Kind::*;
         match kind {
             Arb8 | Ars | Nmg | Bot | Dsp | Ebm | Vol | Pnts => Self::General,
             Half | Arbn => Self::Conformal,
             Revolve => Self::Rigid,
-            _ if has_absolute_chord => Self::Mirror,
+
             Bspline | Brep | Sketch | Extrude => Self::General,
             Ell | Sph | Tgc | Rec | Superell | Hrt => Self::Conformal,
             _ => Self::Homogeneous,

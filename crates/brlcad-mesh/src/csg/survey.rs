@@ -9,29 +9,74 @@ use glam::DAffine3;
 use super::evaluate::{Evaluator, Facts, lock};
 use super::graph::{Address, NodeId, Op};
 use super::part::{Part, Parts};
-use super::placement::affine;
+use super::placement::{affine, scale};
 use crate::bounds::Bounds;
-use crate::error::{Attempt, Failure, contain};
+use crate::error::{Attempt, Failure, contain, enforce};
 use crate::primitives::Workshop;
-use crate::{Result, WarningKind, parallel};
+use crate::{Result, Tolerance, WarningKind, parallel};
 
 const NOTHING: Facts = Facts { bounds: Bounds::EMPTY, triangles: 0, is_shared: false };
 
 impl Evaluator<'_> {
-    pub(super) fn survey(&self, roots: impl Iterator<Item = NodeId>) -> Result<Vec<Facts>> {
-        let visits = self.count_visits(roots);
-        let is_needed = |(id, node): &(NodeId, &super::graph::Node)| {
-            matches!(node.op, Op::Primitive(..)) && visits[id.index()] > 0
-        };
-        let primitives: Vec<NodeId> =
-            self.graph.nodes().filter(is_needed).map(|(id, _)| id).collect();
-        let reserved = AtomicU64::new(0);
-        let measured = parallel::map(&primitives, |&id| self.measure(id, &reserved));
+    /// Gets ready to evaluate `roots`, each of which the model enlarges by the factor beside it.
+    /// Only curved primitives are meshed anew when this is called again.
+    pub(crate) fn prepare(&mut self, roots: &[(NodeId, f64)], tolerance: Tolerance) -> Result<()> {
+        self.tolerance = tolerance;
 
-        let mut facts = vec![NOTHING; visits.len()];
-        for (id, measured) in primitives.into_iter().zip(measured) {
-            facts[id.index()] = measured?;
+        lock(&self.kept).retain(|id, _| self.is_faceted(*id));
+
+        let visits = self.count_visits(roots.iter().map(|root| root.0));
+        self.measure_primitives(&visits, &self.scales(roots))?;
+        self.propagate(&visits);
+        let triangles =
+            roots.iter().fold(0u64, |sum, root| sum.saturating_add(self.triangles(root.0)));
+        enforce(triangles, self.triangle_limit(), "the number of triangles in the regions' solids")
+    }
+
+    /// Whether a node is a primitive whose mesh is the same at any tolerance.
+    fn is_faceted(&self, id: NodeId) -> bool {
+        use Kind::*;
+        let Op::Primitive(address, _) = self.graph[id].op else { return false };
+        matches!(
+            self.library.object(address).kind(),
+            Arb8 | Arbn | Ars | Bot | Nmg | Dsp | Ebm | Vol | Pnts
+        )
+    }
+
+    /// The most that the model enlarges each node.
+    fn scales(&self, roots: &[(NodeId, f64)]) -> Vec<f64> {
+        let mut scales = vec![0.0f64; self.graph.nodes().len()];
+        roots
+            .iter()
+            .for_each(|(root, scale)| scales[root.index()] = scales[root.index()].max(*scale));
+        for (id, node) in self.graph.nodes().rev() {
+            let own = if let Op::Placed(_, placement) = &node.op { scale(placement) } else { 1.0 };
+            for operand in node.op.operands() {
+                scales[operand.index()] = scales[operand.index()].max(own * scales[id.index()]);
+            }
         }
+        scales
+    }
+
+    fn measure_primitives(&mut self, visits: &[u8], scales: &[f64]) -> Result<()> {
+        let is_first = self.facts.is_empty();
+        self.facts.resize(visits.len(), NOTHING);
+        let is_due = |id: &NodeId| {
+            matches!(self.graph[*id].op, Op::Primitive(..))
+                && visits[id.index()] > 0
+                && (is_first || !self.is_faceted(*id))
+        };
+        let due: Vec<NodeId> = self.graph.nodes().map(|(id, _)| id).filter(is_due).collect();
+        let reserved = AtomicU64::new(0);
+        let measured = parallel::map(&due, |&id| self.measure(id, scales[id.index()], &reserved));
+        for (id, facts) in due.into_iter().zip(measured) {
+            self.facts[id.index()] = facts?;
+        }
+        Ok(())
+    }
+
+    fn propagate(&mut self, visits: &[u8]) {
+        let facts = &mut self.facts;
         for (id, node) in self.graph.nodes() {
             let operands = node.op.operands().iter().map(|operand| facts[operand.index()]);
             let triangles =
@@ -51,7 +96,6 @@ impl Evaluator<'_> {
             facts[id.index()] =
                 Facts { bounds: bounds.unwrap_or(Bounds::EMPTY), triangles, is_shared };
         }
-        Ok(facts)
     }
 
     /// How often each node is evaluated, up to 2, given that results of real work are kept.
@@ -67,10 +111,10 @@ impl Evaluator<'_> {
         visits
     }
 
-    fn measure(&self, id: NodeId, reserved: &AtomicU64) -> Result<Facts> {
+    fn measure(&self, id: NodeId, scale: f64, reserved: &AtomicU64) -> Result<Facts> {
         let Op::Primitive(address, matrix) = &self.graph[id].op else { return Ok(NOTHING) };
         self.checkpoint()?;
-        let parts = match contain(|| self.primitive(*address, matrix.as_deref(), reserved)) {
+        let parts = match contain(|| self.primitive(*address, matrix.as_deref(), scale, reserved)) {
             Ok(parts) => parts,
             Err(Failure::Fatal(error)) => return Err(error),
             Err(Failure::Part(cause)) => {
@@ -96,20 +140,17 @@ impl Evaluator<'_> {
         &self,
         address: Address,
         matrix: Option<&Matrix>,
+        scale: f64,
         reserved: &AtomicU64,
     ) -> Attempt<Parts> {
         let object = self.library.object(address);
-        let (mut body, mut tolerance) = (object.body()?, self.options.tolerance);
+        let (mut body, mut tolerance) = (object.body()?, self.tolerance);
         let flaw = |body: &Body| body.flaw().map_or(Ok(()), Err);
         flaw(&body)?;
         let applied = matrix.filter(|matrix| body.transform(matrix));
-        match (matrix, applied) {
-            (_, Some(_)) => flaw(&body)?,
-            (Some(matrix), None) => {
-                let scale = affine(matrix).matrix3.determinant().abs().cbrt();
-                tolerance.chord = tolerance.chord.map(|chord| chord / scale);
-            }
-            _ => {}
+        match applied {
+            Some(_) => flaw(&body)?,
+            None => tolerance.chord = tolerance.chord.map(|chord| chord / scale),
         }
         let (database, options) = (self.library.database(address.database), &self.options);
         let mut drawn =

@@ -114,7 +114,7 @@ impl Workshop<'_> {
             Body::Superell(superell) => self.superell(&superell),
             Body::Hrt(heart) => self.heart(&heart),
             Body::Metaball(metaball) => self.metaball(&metaball),
-            Body::Arb8(arb) => polyhedra::convex(&arb.to_arbn(), &arb.points),
+            Body::Arb8(arb) => return polyhedra::arb8(&arb),
             Body::Arbn(arbn) => polyhedra::convex(&arbn, &[]),
             Body::Extrude(extrude) => self.extrude(&extrude, &self.sketch(&extrude.sketch)?),
             Body::Revolve(revolve) => {

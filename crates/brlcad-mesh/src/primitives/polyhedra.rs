@@ -1,6 +1,6 @@
 //! Solids that are given by planes or polygons.
 
-use brlcad_v5::solids::{Arbn, Ars, Bot, BotMode, CornerData, Nmg, Orientation};
+use brlcad_v5::solids::{Arb8, Arbn, Ars, Bot, BotMode, CornerData, Half, Nmg, Orientation};
 use foldhash::HashMap;
 use glam::{DVec2, DVec3};
 
@@ -10,6 +10,25 @@ use crate::bounds::Bounds;
 use crate::csg::kernel;
 use crate::error::Attempt;
 use crate::surface::{Area, COINCIDENT, Form, Surface, Welder, across};
+
+/// The planes of a twisted or concave arb can reach far past its points, or never close. The ray
+/// tracer only sees what rays through the box around the points hit, so that box bounds it here.
+pub(super) fn arb8(arb: &Arb8) -> Attempt<Drawn> {
+    let (mut arbn, bounds) = (arb.to_arbn(), Bounds::around(arb.points.map(DVec3::from)));
+    let allowed = bounds.grown(0.1 * bounds.diagonal());
+    let is_tame = |corners: Vec<[f64; 3]>| {
+        allowed.union(Bounds::around(corners.into_iter().map(DVec3::from))) == allowed
+    };
+    if arbn.corners().is_some_and(is_tame) {
+        return convex(&arbn, &arb.points).map(Drawn::from);
+    }
+    for axis in DVec3::AXES {
+        arbn.planes.push(Half::new(axis.into(), axis.dot(bounds.max)));
+        arbn.planes.push(Half::new((-axis).into(), -axis.dot(bounds.min)));
+    }
+    let message = "its faces do not close around its points, so it was cut to their box";
+    Ok(Drawn::from(convex(&arbn, &arb.points)?).remark(WarningKind::Approximated, message))
+}
 
 /// The intersection of half-spaces. Corners that are `stored` keep their exact coordinates.
 pub(super) fn convex(planes: &Arbn, stored: &[[f64; 3]]) -> Attempt<Surface> {
@@ -92,7 +111,8 @@ pub(super) fn bot(mut bot: Bot) -> Drawn {
             surfaces.push(surface.without_collapsed_triangles().without_unused_vertices());
             surfaces.into()
         }
-        _ => surface.without_collapsed_triangles().without_unused_vertices().into(),
+        _ => Drawn::from(surface.without_collapsed_triangles().without_unused_vertices())
+            .remark(WarningKind::Sheet, "it is open by design, and encloses no volume"),
     }
 }
 

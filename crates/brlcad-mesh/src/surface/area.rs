@@ -134,7 +134,7 @@ impl Area {
             let normal = frames[end].matrix3.inverse().transpose() * DVec3::Z * sign;
             skin.face(self.triangles.iter().filter(|_| !is_loop).map(placed), normal);
         }
-        skin.surface.outward(Form::Closed).without_unused_vertices()
+        Surface { is_curved: true, ..skin.surface }.outward(Form::Closed).without_unused_vertices()
     }
 
     /// Moves the area from z = 0 to z = 1 of `frame`.

@@ -59,6 +59,8 @@ pub(crate) struct Surface {
     /// own. The kernel may merge the triangles of a facet.
     pub(crate) facets: Vec<u32>,
     pub(crate) form: Form,
+    /// Whether the normals are those of a surface that more triangles would come closer to.
+    pub(crate) is_curved: bool,
 }
 
 impl Surface {
@@ -72,7 +74,14 @@ impl Surface {
         normals: Vec<Vec3>,
         triangles: Vec<[u32; 3]>,
     ) -> Self {
-        Self { normals, corner_normals: triangles.clone(), positions, triangles, ..Self::default() }
+        Self {
+            normals,
+            corner_normals: triangles.clone(),
+            positions,
+            triangles,
+            is_curved: true,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn cuboid(bounds: Bounds) -> Self {
@@ -158,6 +167,32 @@ impl Surface {
 
     /// The normal at a point of a facet, blended from its corners.
     pub(crate) fn normal_at(&self, facet: usize, point: DVec3) -> DVec3 {
+        let (triangle, weights) = self.locate(facet, point);
+        let [a, b, c] = self.normals_of(triangle);
+        a * weights.x + b * weights.y + c * weights.z
+    }
+
+    /// The volume between a triangle within a facet and the true surface, which the normals let
+    /// us guess as a parabola over each edge. It is negative if the triangle is wound backwards.
+    pub(crate) fn bulge_over(&self, facet: usize, [a, b, c]: [DVec3; 3]) -> f64 {
+        let height = |point: DVec3| {
+            let (triangle, weights) = self.locate(facet, point);
+            let (corners, normals) = (self.corners(triangle), self.normals_of(triangle));
+            let bend = |i: usize, j: usize| {
+                (normals[j] - normals[i]).dot(corners[j] - corners[i]) * weights[i] * weights[j]
+            };
+            (bend(0, 1) + bend(1, 2) + bend(2, 0)) / 2.0
+        };
+        let mean = (height(a.midpoint(b)) + height(b.midpoint(c)) + height(c.midpoint(a))) / 3.0;
+        mean * area_vector([a, b, c]).dot(self.face_normal(facet))
+    }
+
+    fn normals_of(&self, triangle: usize) -> [DVec3; 3] {
+        self.corner_normals[triangle].map(|index| self.normals[index as usize].as_dvec3())
+    }
+
+    /// The triangle of a facet that holds a point, and the weights of its corners there.
+    fn locate(&self, facet: usize, point: DVec3) -> (usize, DVec3) {
         let weights = |triangle: usize| {
             let [a, b, c] = self.corners(triangle).map(|corner| corner - point);
             let normal = (b - a).cross(c - a);
@@ -170,9 +205,7 @@ impl Surface {
             let second = (facet + 1, weights(facet + 1));
             best = if second.1.min_element() > best.1.min_element() { second } else { best };
         }
-        let [a, b, c] = self.corner_normals[best.0].map(|i| self.normals[i as usize].as_dvec3());
-        let weights = if best.1.is_finite() { best.1.max(DVec3::ZERO) } else { DVec3::ONE };
-        a * weights.x + b * weights.y + c * weights.z
+        (best.0, if best.1.is_finite() { best.1.max(DVec3::ZERO) } else { DVec3::splat(1.0 / 3.0) })
     }
 }
 

@@ -95,7 +95,7 @@ impl Skin {
             self.cap(&first);
             self.cap(&last);
         }
-        self.surface.outward(form)
+        Surface { is_curved: true, ..self.surface }.outward(form)
     }
 
     fn cap(&mut self, ring: &[u32]) {

@@ -119,6 +119,7 @@ fn report(warning: &Warning, report: &mut Report) {
         WarningKind::Failed => (EntryKind::Dropped, "a region that cannot be evaluated"),
         WarningKind::Empty => (EntryKind::Note, "a region without geometry"),
         WarningKind::Clipped => (EntryKind::Approximated, "an unbounded region"),
+        WarningKind::Sheet => (EntryKind::Note, "a surface"),
         WarningKind::Open => (EntryKind::Warning, "an open solid"),
         WarningKind::Repaired => (EntryKind::Repaired, "a faulty solid"),
         _ => (EntryKind::Approximated, "a shape that has no exact mesh"),
