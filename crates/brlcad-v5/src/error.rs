@@ -37,6 +37,8 @@ pub enum Error {
         /// What is wrong with the body.
         reason: String,
     },
+    /// The archive inside a brep cannot be decoded, for this reason.
+    Brep(String),
     /// No object has this name.
     NotFound(BString),
     /// Another object already has this name.
@@ -95,6 +97,7 @@ impl fmt::Display for Error {
             Self::Malformed { name, kind, reason } => {
                 write!(f, "cannot decode the {kind} {name:?}: {reason}")
             }
+            Self::Brep(reason) => write!(f, "cannot decode the brep: {reason}"),
             Self::NotFound(name) => write!(f, "no object is named {name:?}"),
             Self::NameTaken(name) => {
                 write!(f, "another object is already named {name:?}; choose a different name")

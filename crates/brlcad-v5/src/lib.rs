@@ -3,6 +3,8 @@
 mod array;
 mod attributes;
 mod body;
+#[cfg(feature = "brep")]
+pub mod brep;
 mod chain;
 mod combination;
 mod data;

@@ -50,6 +50,14 @@ impl<'a> Reader<'a> {
         self.many_with(count, T::SIZE, T::read)
     }
 
+    /// Fails unless there is room for `count` values of `size` bytes.
+    pub(crate) fn check_count(&self, count: usize, size: usize) -> Decoded<()> {
+        if count > self.0.len() / size.max(1) {
+            return Err(format!("it counts {count} entries, but {} bytes remain", self.0.len()));
+        }
+        Ok(())
+    }
+
     /// Reads `count` values of at least `size` bytes each.
     pub(crate) fn many_with<T>(
         &mut self,
@@ -57,9 +65,7 @@ impl<'a> Reader<'a> {
         size: usize,
         mut read: impl FnMut(&mut Self) -> Decoded<T>,
     ) -> Decoded<Vec<T>> {
-        if count > self.0.len() / size.max(1) {
-            return Err(format!("it counts {count} entries, but {} bytes remain", self.0.len()));
-        }
+        self.check_count(count, size)?;
         let mut values = Vec::with_capacity(count);
         for _ in 0..count {
             values.push(read(self)?);

@@ -1,5 +1,10 @@
-//! NURBS curves and surfaces.
+//! Solids and sheets with NURBS faces.
 
+mod brep;
+mod bspline;
+mod curve;
+mod face;
+mod patch;
 mod spline;
 
 pub(crate) use spline::Spline;

@@ -36,6 +36,10 @@ impl Basis {
         &self.knots[self.order - 1..=self.knots.len() - self.order]
     }
 
+    pub(crate) fn domain(&self) -> [f64; 2] {
+        [self.knots[self.order - 1], self.knots[self.knots.len() - self.order]]
+    }
+
     /// The distinct knots, and points between them that are enough to reveal every bend.
     pub(crate) fn breaks(&self) -> Vec<f64> {
         let spans = self.inner_knots().windows(2).filter(|span| span[0] < span[1]);
@@ -46,7 +50,7 @@ impl Basis {
     }
 
     /// The control points that act at `t`, each with its weight.
-    pub(crate) fn weights(&self, t: f64) -> impl Iterator<Item = (usize, f64)> + Clone + use<> {
+    pub(crate) fn weights(&self, t: f64) -> Weights {
         let inner = self.inner_knots();
         let end = inner[inner.len() - 1];
         let t = t.clamp(inner[0], end);
@@ -63,7 +67,20 @@ impl Basis {
             }
             weights[degree] = carried;
         }
-        (first..first + self.order).zip(weights)
+        Weights { first, count: self.order, weights }
+    }
+}
+
+/// The weights of a run of control points.
+pub(crate) struct Weights {
+    first: usize,
+    count: usize,
+    weights: [f64; MAX_ORDER],
+}
+
+impl Weights {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (usize, f64)> {
+        (self.first..).zip(self.weights[..self.count].iter().copied())
     }
 }
 
@@ -81,11 +98,17 @@ impl Spline {
     }
 
     pub(crate) fn at(&self, t: f64) -> DVec3 {
-        project(self.basis.weights(t).map(|(index, weight)| self.points[index] * weight).sum())
+        project(
+            self.basis.weights(t).iter().map(|(index, weight)| self.points[index] * weight).sum(),
+        )
     }
 
     pub(crate) fn breaks(&self) -> Vec<f64> {
         self.basis.breaks()
+    }
+
+    pub(crate) fn domain(&self) -> [f64; 2] {
+        self.basis.domain()
     }
 }
 

@@ -126,6 +126,8 @@ impl Workshop<'_> {
             Body::Ars(ars) => return Ok(polyhedra::ars(&ars)),
             Body::Bot(bot) => return Ok(polyhedra::bot(bot)),
             Body::Nmg(nmg) => return polyhedra::nmg(&nmg),
+            Body::Brep(brep) => return self.brep(&brep),
+            Body::Bspline(bspline) => return self.bspline(&bspline),
             Body::Sketch(sketch) => return self.sketch_lines(&sketch),
             Body::Pnts(cloud) => return Ok(points(cloud)),
             _ => Err(Failure::Part(format!("this {} cannot be decoded", self.object.kind()))),

@@ -11,11 +11,15 @@ use crate::csg::kernel;
 use crate::error::Attempt;
 use crate::surface::{Area, COINCIDENT, Form, Surface, Welder, across};
 
+/// How far an arb may reach outside the box around its points, as a share of the diagonal.
+const OVERHANG: f64 = 0.15;
+
 /// The planes of a twisted or concave arb can reach far past its points, or never close. The ray
-/// tracer only sees what rays through the box around the points hit, so that box bounds it here.
+/// tracer only sees what rays through the box around the points hit, which no
+/// fixed solid matches. Here it ends a little outside that box.
 pub(super) fn arb8(arb: &Arb8) -> Attempt<Drawn> {
     let (mut arbn, bounds) = (arb.to_arbn(), Bounds::around(arb.points.map(DVec3::from)));
-    let allowed = bounds.grown(0.1 * bounds.diagonal());
+    let allowed = bounds.grown(OVERHANG * bounds.diagonal());
     let is_tame = |corners: Vec<[f64; 3]>| {
         allowed.union(Bounds::around(corners.into_iter().map(DVec3::from))) == allowed
     };
@@ -23,10 +27,10 @@ pub(super) fn arb8(arb: &Arb8) -> Attempt<Drawn> {
         return convex(&arbn, &arb.points).map(Drawn::from);
     }
     for axis in DVec3::AXES {
-        arbn.planes.push(Half::new(axis.into(), axis.dot(bounds.max)));
-        arbn.planes.push(Half::new((-axis).into(), -axis.dot(bounds.min)));
+        arbn.planes.push(Half::new(axis.into(), axis.dot(allowed.max)));
+        arbn.planes.push(Half::new((-axis).into(), -axis.dot(allowed.min)));
     }
-    let message = "its faces do not close around its points, so it was cut to their box";
+    let message = "its faces do not close around its points, so it was cut off near them";
     Ok(Drawn::from(convex(&arbn, &arb.points)?).remark(WarningKind::Approximated, message))
 }
 

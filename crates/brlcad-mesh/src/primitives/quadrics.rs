@@ -71,7 +71,8 @@ impl Workshop<'_> {
             axes.swap(is_odd.iter().position(|odd| *odd).unwrap_or(longest), 2);
             [axes[0], axes[1]] = aligned([axes[0], axes[1]]);
         }
-        let steps = self.profile_steps(a.max(b).max(c), PI)?;
+        // A sphere loses volume in two directions, so its profile gets more steps than a circle.
+        let steps = 2 * self.profile_steps(a.max(b).max(c), 1.25 * FRAC_PI_2)?;
         let profile: Vec<_> = arc(DVec2::ZERO, 1.0, [-FRAC_PI_2, FRAC_PI_2], steps).collect();
         self.lathe(&profile, frame(axes, ell.center), Form::Round)
     }

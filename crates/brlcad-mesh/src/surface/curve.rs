@@ -28,7 +28,8 @@ pub(crate) fn sample(
     tolerance: &Tolerance,
 ) -> Vec<f64> {
     let probes = breaks.windows(2).flat_map(|span| [span[0], span[0].midpoint(span[1]), span[1]]);
-    let size = Bounds::around(probes.map(&curve)).diagonal();
+    let bounds = Bounds::around(probes.map(&curve));
+    let (size, noise) = (bounds.diagonal(), 1e-10 * bounds.reach());
     let sag = tolerance.sag(size);
     // Bends this much smaller than the curve are not worth following.
     let negligible = size * tolerance.angle.powi(2) / 400.0;
@@ -41,8 +42,8 @@ pub(crate) fn sample(
         let deviation =
             [0.25, 0.5, 0.75].map(|t| offset(t).length()).into_iter().fold(0.0, f64::max);
         // An arc that turns by an angle keeps an eighth of that angle times its chord.
-        let by_angle = (start.distance(end) * tolerance.angle / 8.0 * 1.05).max(negligible);
-        if deviation > by_angle.min(sag) && halvings < MAX_HALVINGS {
+        let by_angle = (start.distance(end) * tolerance.angle / 8.0 * 1.2).max(negligible);
+        if deviation > by_angle.min(sag).max(noise) && halvings < MAX_HALVINGS {
             let middle = from.midpoint(to);
             pending.extend([(middle, to, halvings + 1), (from, middle, halvings + 1)]);
         } else {

@@ -6,7 +6,7 @@ mod plate;
 mod repair;
 mod skin;
 
-pub(crate) use area::Area;
+pub(crate) use area::{Area, Cdt, enclosed, insert};
 pub(crate) use curve::{circle, sample, sample_count};
 use glam::{DAffine3, DVec3, Vec3};
 pub(crate) use repair::Welder;
@@ -97,7 +97,11 @@ impl Surface {
     /// Gives the first `count` triangles the normals of their vertices, and shades the rest flat.
     pub(crate) fn shade_only(&mut self, count: usize) {
         self.corner_normals = self.triangles[..count].to_vec();
-        for triangle in count..self.triangles.len() {
+        self.shade_rest_flat();
+    }
+
+    pub(crate) fn shade_rest_flat(&mut self) {
+        for triangle in self.corner_normals.len()..self.triangles.len() {
             self.corner_normals.push([self.normals.len() as u32; 3]);
             self.normals.push(self.face_normal(triangle).as_vec3());
         }
@@ -144,12 +148,21 @@ impl Surface {
         if self.volume() < 0.0 {
             self.flip_all();
         }
-        let agreement = |(triangle, normals): (usize, &[u32; 3])| {
-            area_vector(self.corners(triangle)).dot(self.normals[normals[0] as usize].into())
-        };
-        if self.corner_normals.iter().enumerate().map(agreement).sum::<f64>() < 0.0 {
-            self.normals.iter_mut().for_each(|normal| *normal = -*normal);
+        self.with_normals_in_front()
+    }
+
+    /// Turns each normal to the side that the triangles which use it face.
+    pub(crate) fn with_normals_in_front(mut self) -> Self {
+        let mut agreement = vec![0.0; self.normals.len()];
+        for (triangle, normals) in self.corner_normals.iter().enumerate() {
+            let front = area_vector(self.corners(triangle));
+            for index in normals.map(|index| index as usize) {
+                agreement[index] += front.dot(self.normals[index].into());
+            }
         }
+        let backward =
+            self.normals.iter_mut().zip(agreement).filter(|(_, agreement)| *agreement < 0.0);
+        backward.for_each(|(normal, _)| *normal = -*normal);
         self
     }
 

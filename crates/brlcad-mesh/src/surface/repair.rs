@@ -211,7 +211,8 @@ impl Surface {
 
     /// Closes each gap with a fan around its middle.
     pub(crate) fn with_gaps_filled(&self) -> Self {
-        let mut filled = Self::flat(self.positions.clone(), self.triangles.clone(), Form::Closed);
+        let mut filled =
+            Self { facets: Vec::new(), texture_coordinates: Vec::new(), ..self.clone() };
         filled.orient_by_parity();
         let open = filled.open_edges();
         let mut leaving: HashMap<u32, Vec<u32>> = HashMap::default();
@@ -233,6 +234,9 @@ impl Surface {
                 filled.positions.push(middle);
                 filled.triangles.extend(rim.windows(2).map(|edge| [edge[1], edge[0], index]));
             }
+        }
+        if filled.is_shaded() {
+            filled.shade_rest_flat();
         }
         filled.outward(Form::Closed)
     }

@@ -1,0 +1,232 @@
+//! Meshing a brep. Each edge is sampled once, so that the faces on its two sides share vertices.
+
+use brlcad_v5::brep::{Edge, Face, LoopKind, Model, Trim};
+use brlcad_v5::solids::Brep;
+use glam::{DVec2, DVec3};
+
+use super::curve::{Curve, remap};
+use super::face::{Anchor, Grid};
+use super::patch::Patch;
+use crate::bounds::Bounds;
+use crate::error::Attempt;
+use crate::primitives::{Drawn, Workshop};
+use crate::surface::{Form, Surface, sample, sample_count};
+use crate::{Tolerance, WarningKind};
+
+const PLATE_THICKNESS: &str = "_plate_mode_thickness";
+
+/// A trim, with parameters along it that are close enough to follow it in space.
+struct Path<'a> {
+    trim: &'a Trim,
+    curve: &'a Curve,
+    parameters: Vec<f64>,
+}
+
+impl Workshop<'_> {
+    pub(crate) fn brep(&self, brep: &Brep) -> Attempt<Drawn> {
+        let model = brep.decode()?;
+        let curves = |all: &[_]| all.iter().map(Curve::new).collect::<Attempt<Vec<_>>>();
+        let (edge_curves, trim_curves) = (curves(&model.edge_curves)?, curves(&model.trim_curves)?);
+        let patches = model.surfaces.iter().map(Patch::new).collect::<Attempt<Vec<_>>>()?;
+        let positions = model.vertices.iter().map(|vertex| vertex.point.into()).collect();
+        let mut surface = Surface { positions, is_curved: true, ..Surface::default() };
+        let edge =
+            |edge: &Edge| self.edge(edge, &edge_curves[edge.curve.index], &mut surface.positions);
+        let edges = model.edges.iter().map(edge).collect::<Attempt<Vec<_>>>()?;
+        for face in &model.faces {
+            let patch = &patches[face.surface];
+            let paths = self.paths(&model, face, &trim_curves, patch)?;
+            self.trimmed_face(patch, &paths, &edges, face.is_flipped, &mut surface)?;
+        }
+        let surface = surface.without_unused_vertices();
+        Ok(if model.is_closed() { closed(surface) } else { self.open(surface) })
+    }
+
+    /// The vertices along an edge.
+    fn edge(&self, edge: &Edge, curve: &Curve, positions: &mut Vec<DVec3>) -> Attempt<Vec<u32>> {
+        let breaks = curve.breaks_of(&edge.curve, &self.tolerance)?;
+        let mut parameters = sample(|t| curve.at(t), &breaks, &self.tolerance);
+        // Two edges between the same vertices must not become the same line.
+        if let [from, to] = parameters[..] {
+            let [start, middle, end] = [from, from.midpoint(to), to].map(|t| curve.at(t));
+            if (middle - start).cross(end - start).length() > 1e-9 * start.distance_squared(end) {
+                parameters.insert(1, from.midpoint(to));
+            }
+        }
+        self.reserve(&[2, breaks.len().max(parameters.len())])?;
+        if edge.curve.is_reversed {
+            parameters.reverse();
+        }
+        let first = positions.len() as u32;
+        positions.extend(parameters[1..parameters.len() - 1].iter().map(|&t| curve.at(t)));
+        let [start, end] = edge.vertices.map(|vertex| vertex as u32);
+        Ok([start].into_iter().chain(first..positions.len() as u32).chain([end]).collect())
+    }
+
+    fn paths<'a>(
+        &self,
+        model: &'a Model,
+        face: &Face,
+        curves: &'a [Curve],
+        patch: &Patch,
+    ) -> Attempt<Vec<Vec<Path<'a>>>> {
+        let path = |&trim: &usize| {
+            let trim = &model.trims[trim];
+            let curve = &curves[trim.curve.index];
+            let breaks = curve.breaks_of(&trim.curve, &Tolerance::NORMAL)?;
+            // A straight trim may go all the way round a surface, so it is never taken whole.
+            let steps = 16usize.div_ceil(breaks.len() - 1);
+            let mut parameters: Vec<_> =
+                breaks.windows(2).flat_map(|span| sample_count(span[0], span[1], steps)).collect();
+            parameters.dedup();
+            if trim.edge.is_some() {
+                parameters =
+                    sample(|t| patch.at(curve.at(t).truncate()), &parameters, &Tolerance::NORMAL);
+            }
+            self.reserve(&[parameters.len() / 8])?;
+            if trim.curve.is_reversed {
+                parameters.reverse();
+            }
+            Ok(Path { trim, curve, parameters })
+        };
+        let loops = face.loops.iter().map(|&index| &model.loops[index]);
+        loops
+            .filter(|ring| ring.kind != LoopKind::Other)
+            .map(|ring| ring.trims.iter().map(path).collect())
+            .collect()
+    }
+
+    fn trimmed_face(
+        &self,
+        patch: &Patch,
+        paths: &[Vec<Path<'_>>],
+        edges: &[Vec<u32>],
+        is_flipped: bool,
+        surface: &mut Surface,
+    ) -> Attempt<()> {
+        let points = paths
+            .iter()
+            .flatten()
+            .flat_map(|path| path.parameters.iter().map(|&t| path.curve.at(t)));
+        let range = Bounds::around(points);
+        if range.size().truncate().min_element() == 0.0 {
+            return Ok(());
+        }
+        let grid = Grid::new(patch, [range.min.truncate(), range.max.truncate()], &self.tolerance)?;
+        let mut loops = Vec::new();
+        for ring in paths {
+            let mut anchors = Vec::new();
+            for path in ring {
+                match path.trim.edge {
+                    Some(edge) => {
+                        anchors.extend(path.anchors(patch, &edges[edge], &surface.positions));
+                    }
+                    None => anchors.extend(path.pole(&grid)),
+                }
+                // The next trim starts there.
+                anchors.pop();
+            }
+            self.reserve(&[anchors.len()])?;
+            loops.push(anchors);
+        }
+        self.face(patch, &grid, &loops, is_flipped, surface)
+    }
+
+    /// An open brep is a sheet, or a plate if an attribute gives it a thickness.
+    fn open(&self, sheet: Surface) -> Drawn {
+        let thickness = self
+            .object
+            .attribute(PLATE_THICKNESS)
+            .and_then(|text| str::from_utf8(text).ok()?.trim().parse().ok());
+        match thickness.filter(|thickness: &f64| *thickness > 0.0 && thickness.is_finite()) {
+            Some(thickness) => sheet.thickened(|_| [thickness / 2.0; 2]).into(),
+            None => Drawn::from(Surface { form: Form::Sheet, ..sheet })
+                .remark(WarningKind::Sheet, "it is open, and encloses no volume"),
+        }
+    }
+}
+
+/// The orientation of a brep's faces is not to be trusted, so the triangles decide.
+fn closed(surface: Surface) -> Drawn {
+    let (solid, _) = surface.into_solid(true);
+    if solid.form.is_closed() {
+        return solid.outward(Form::Closed).into();
+    }
+    Drawn::from(solid.with_gaps_filled())
+        .remark(WarningKind::Repaired, "gaps between its faces were filled")
+}
+
+/// The length along a path at each of its points.
+fn distances(points: &[DVec3]) -> Vec<f64> {
+    let steps = points.windows(2).scan(0.0, |sum, step| {
+        *sum += step[0].distance(step[1]);
+        Some(*sum)
+    });
+    [0.0].into_iter().chain(steps).collect()
+}
+
+impl Path<'_> {
+    fn at(&self, t: f64) -> DVec2 {
+        self.curve.at(t).truncate()
+    }
+
+    fn ends(&self) -> [f64; 2] {
+        [self.parameters[0], self.parameters[self.parameters.len() - 1]]
+    }
+
+    fn pole(&self, grid: &Grid) -> impl Iterator<Item = Anchor> {
+        let [from, to] = self.ends().map(|t| self.at(t));
+        grid.crossings(from, to).into_iter().map(|uv| (uv, self.trim.vertices[0] as u32))
+    }
+
+    /// Finds the vertices of the edge on the trim: first at the same share of the length, which
+    /// keeps them in order, and then at the nearest point close by.
+    fn anchors(&self, patch: &Patch, vertices: &[u32], positions: &[DVec3]) -> Vec<Anchor> {
+        let mut vertices = vertices.to_vec();
+        if self.trim.is_against_edge {
+            vertices.reverse();
+        }
+        let in_space = |t: f64| patch.at(self.at(t));
+        let targets: Vec<_> = vertices.iter().map(|&vertex| positions[vertex as usize]).collect();
+        let along_trim =
+            distances(&self.parameters.iter().map(|&t| in_space(t)).collect::<Vec<_>>());
+        let along_edge = distances(&targets);
+        let lengths = [&along_edge, &along_trim].map(|along| [0.0, along[along.len() - 1]]);
+        let guess = |distance: &f64| {
+            let distance = remap(*distance, lengths[0], lengths[1]);
+            let i = along_trim.partition_point(|d| *d <= distance).clamp(1, along_trim.len() - 1);
+            remap(
+                distance,
+                [along_trim[i - 1], along_trim[i]],
+                [self.parameters[i - 1], self.parameters[i]],
+            )
+        };
+        let mut found: Vec<f64> = along_edge.iter().map(guess).collect();
+        let last = found.len() - 1;
+        [found[0], found[last]] = self.ends();
+        for i in 1..last {
+            let window =
+                [found[i - 1], found[i + 1]].map(|neighbor| found[i] + 0.9 * (neighbor - found[i]));
+            found[i] = nearest(in_space, targets[i], found[i], window);
+        }
+        found.into_iter().map(|t| self.at(t)).zip(vertices).collect()
+    }
+}
+
+/// The parameter within `window` at which a curve comes nearest to `target`, by Gauss-Newton steps.
+fn nearest(curve: impl Fn(f64) -> DVec3, target: DVec3, mut t: f64, window: [f64; 2]) -> f64 {
+    let (low, high) = (window[0].min(window[1]), window[0].max(window[1]));
+    let (step, mut point) = (1e-5 * (high - low), curve(t));
+    for _ in 0..4 {
+        let velocity = (curve(t + step) - point) / step;
+        let next =
+            (t + (target - point).dot(velocity) / velocity.length_squared()).max(low).min(high);
+        let moved = curve(next);
+        if moved.distance(target) < point.distance(target) {
+            (t, point) = (next, moved);
+        } else {
+            break;
+        }
+    }
+    t
+}
