@@ -32,7 +32,7 @@ impl Tolerance {
     /// Volumes within 1 %: at least 64 segments in a circle.
     pub const FINE: Self = Self::segments(64.0, Some(3e-5), Some(0.007));
     /// Enough to learn how large a model is.
-    pub(crate) const ROUGH: Self = Self::segments(8.0, None, None);
+    pub(crate) const ROUGH: Self = Self::segments(8.0, None, Some(f64::INFINITY));
 
     const fn segments(count: f64, model_chord: Option<f64>, volume: Option<f64>) -> Self {
         Self { angle: TAU / count, chord: None, relative_chord: None, model_chord, volume }

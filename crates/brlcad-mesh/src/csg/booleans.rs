@@ -32,7 +32,7 @@ impl Evaluator<'_> {
         if std::mem::take(&mut union.may_overlap) {
             let (sheets, solids) =
                 union.parts.into_iter().partition(|part| part.form() == Form::Sheet);
-            union.parts = self.merge_halves(solids)?;
+            union.parts = self.merge_halves(unite_coaxial(solids))?;
             union.parts.extend::<Vec<_>>(sheets);
         }
         Ok(union)
@@ -96,10 +96,17 @@ impl Evaluator<'_> {
                 cutter.form() != Form::Sheet
                     && !are_apart(part, cutter, part.noise().min(cutter.noise()))
             };
-            self.subtract_from(
-                part.clone(),
-                cutters.iter().filter(cuts).map(Part::widened).collect(),
-            )
+            let (mut rest, mut others) = (part.clone(), Vec::new());
+            for cutter in cutters.iter().filter(cuts) {
+                match rest.coaxial_boolean(cutter, Operation::Subtraction) {
+                    Some(result) if result.triangle_count() == 0 => return Ok(None),
+                    Some(result) => rest = result,
+                    None => others.push(cutter),
+                }
+            }
+            let cuts = |cutter: &&Part| !are_apart(&rest, cutter, rest.noise().min(cutter.noise()));
+            let others = others.into_iter().filter(cuts).map(Part::widened).collect();
+            self.subtract_from(rest, others)
         })
     }
 
@@ -148,6 +155,11 @@ impl Evaluator<'_> {
         self.each_part(base, |part| {
             let overlaps = |other: &&Part| !are_apart(part, other, part.noise().min(other.noise()));
             let near: Vec<Part> = other.iter().filter(overlaps).cloned().collect();
+            if let [only] = &near[..]
+                && let Some(result) = part.coaxial_boolean(only, Operation::Intersection)
+            {
+                return Ok((result.triangle_count() > 0).then_some(result));
+            }
             match &near[..] {
                 [] => Ok(None),
                 [only] if encloses(only, part) => Ok(Some(part.clone())),
@@ -229,6 +241,28 @@ impl Evaluator<'_> {
         let slabs = slabs.into_iter().map(|slab| Part::whole(slab, None)).collect();
         Ok(self.composed(&self.merge_halves(slabs)?)?.transformed(placement))
     }
+}
+
+/// Unites those parts that turn about the same axis and meet.
+fn unite_coaxial(parts: Vec<Part>) -> Vec<Part> {
+    let (revolved, mut others): (Vec<_>, Vec<_>) = parts.into_iter().partition(Part::is_revolved);
+    let mut united: Vec<Part> = Vec::new();
+    for mut part in revolved {
+        for index in (united.len().saturating_sub(MANY_CUTTERS)..united.len()).rev() {
+            let earlier = &united[index];
+            let meets = part.bounds.meets(&earlier.bounds.grown(part.noise()))
+                && !are_apart(&part, earlier, -part.noise());
+            if let Some(union) =
+                meets.then(|| earlier.coaxial_boolean(&part, Operation::Union)).flatten()
+            {
+                part = union;
+                united.remove(index);
+            }
+        }
+        united.push(part);
+    }
+    others.append(&mut united);
+    others
 }
 
 /// The representative of an item's set, in a union-find forest.

@@ -9,7 +9,7 @@ use manifold_rust::types::{self, OpType, Relation, TriRef};
 
 use crate::bounds::Bounds;
 use crate::error::{Attempt, Failure};
-use crate::surface::Surface;
+use crate::surface::{COINCIDENT, Surface};
 
 /// The tag of triangles that are shaded flat, and so need no way back to their surface.
 const FLAT: i32 = -1;
@@ -76,6 +76,9 @@ impl Solid {
         mesh.calculate_bbox();
         mesh.set_epsilon(-1.0, false);
         mesh.set_normals_and_coplanar();
+        // Booleans may then remove the details that are too small for BRL-CAD to see.
+        let size = from_kernel(mesh.bbox.max).distance(from_kernel(mesh.bbox.min));
+        mesh.tolerance = mesh.tolerance.max((2.0 * COINCIDENT).min(1e-5 * size));
         if !surface.form.is_convex() {
             manifold_rust::edge_op::remove_degenerates(&mut mesh, 0);
             mesh.remove_unreferenced_verts();

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::graph::Address;
-use super::kernel::Solid;
+use super::kernel::{Operation, Solid};
 use crate::bounds::Bounds;
 use crate::primitives::Drawn;
 use crate::shape::area_vector;
@@ -14,7 +14,7 @@ use crate::surface::{COINCIDENT, Form, Surface};
 /// One surface of a primitive.
 pub(super) struct Source {
     pub(super) surface: Surface,
-    /// `None` for the box that stands in for a half-space.
+    /// `None` for a surface that evaluation made.
     pub(super) address: Option<Address>,
     /// Given when a shaded surface first enters the kernel.
     pub(super) tag: OnceLock<i32>,
@@ -22,7 +22,7 @@ pub(super) struct Source {
 
 #[derive(Clone)]
 pub(super) enum Piece {
-    /// A surface that no boolean has touched, and that so needs nothing of the kernel.
+    /// A surface that has not been through the kernel.
     Whole(Arc<Source>),
     Cut(Arc<Solid>),
 }
@@ -101,6 +101,29 @@ impl Part {
             Piece::Cut(solid) => Bounds::around(solid.positions().map(place)),
         };
         self
+    }
+
+    /// The boolean with another part, if both turn about one axis. The part inside may be empty.
+    pub(super) fn coaxial_boolean(&self, other: &Self, operation: Operation) -> Option<Self> {
+        let [Piece::Whole(own), Piece::Whole(theirs)] = [&self.piece, &other.piece] else {
+            return None;
+        };
+        let (own, theirs) = (own.surface.revolved.as_ref()?, theirs.surface.revolved.as_ref()?);
+        let (own, theirs) = (own.placed(&self.placement)?, theirs.placed(&other.placement)?);
+        let keeps: fn(bool, bool) -> bool = match operation {
+            Operation::Union => |a, b| a || b,
+            Operation::Intersection => |a, b| a && b,
+            Operation::Subtraction => |a, b| a && !b,
+        };
+        let mut result = own.boolean(&theirs, keeps, self.noise().min(other.noise()))?;
+        if operation == Operation::Union {
+            result.segments = own.segments.max(theirs.segments);
+        }
+        Some(Self::whole(result.to_surface()?, None))
+    }
+
+    pub(super) fn is_revolved(&self) -> bool {
+        matches!(&self.piece, Piece::Whole(source) if source.surface.revolved.is_some())
     }
 
     /// How far apart surfaces here can be that were meant to coincide. Many models were made in

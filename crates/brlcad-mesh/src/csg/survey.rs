@@ -35,12 +35,14 @@ impl Evaluator<'_> {
 
     /// Whether a node is a primitive whose mesh is the same at any tolerance.
     fn is_faceted(&self, id: NodeId) -> bool {
-        use Kind::*;
-        let Op::Primitive(address, _) = self.graph[id].op else { return false };
-        matches!(
-            self.library.object(address).kind(),
-            Arb8 | Arbn | Ars | Bot | Nmg | Dsp | Ebm | Vol | Pnts
-        )
+        matches!(self.graph[id].op, Op::Primitive(address, _) if is_faceted(self.library.object(address).kind()))
+    }
+
+    /// What goes wrong in the rough meshes that only measure the model is of no interest.
+    fn remark_on_primitive(&self, address: Address, kind: WarningKind, message: &str) {
+        if self.tolerance != Tolerance::ROUGH || is_faceted(self.library.object(address).kind()) {
+            self.remark(address, kind, message);
+        }
     }
 
     /// The most that the model enlarges each node.
@@ -118,7 +120,7 @@ impl Evaluator<'_> {
             Ok(parts) => parts,
             Err(Failure::Fatal(error)) => return Err(error),
             Err(Failure::Part(cause)) => {
-                self.remark(*address, WarningKind::InvalidSolid, &cause);
+                self.remark_on_primitive(*address, WarningKind::InvalidSolid, &cause);
                 return Ok(NOTHING);
             }
         };
@@ -164,7 +166,10 @@ impl Evaluator<'_> {
         }) {
             return Err("its surface is not finite".into());
         }
-        drawn.remarks.iter().for_each(|(kind, message)| self.remark(address, *kind, message));
+        drawn
+            .remarks
+            .iter()
+            .for_each(|(kind, message)| self.remark_on_primitive(address, *kind, message));
         let surfaces =
             std::mem::take(&mut drawn.surfaces).into_iter().filter(|s| !s.triangles.is_empty());
         let parts: Vec<_> = surfaces.map(|surface| Part::whole(surface, Some(address))).collect();
@@ -173,6 +178,11 @@ impl Evaluator<'_> {
             Vec::from_iter(has_marks.then(|| (address, Arc::new(drawn), DAffine3::IDENTITY)));
         Ok(Parts { may_overlap: parts.len() > 1, parts, marks })
     }
+}
+
+fn is_faceted(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Arb8 | Arbn | Ars | Bot | Nmg | Dsp | Ebm | Vol | Pnts)
 }
 
 /// Whether a node needs booleans of its own. A union is only a list until its user merges it.

@@ -1,6 +1,6 @@
 //! Meshing a brep. Each edge is sampled once, so that the faces on its two sides share vertices.
 
-use brlcad_v5::brep::{Edge, Face, LoopKind, Model, Trim};
+use brlcad_v5::brep::{Edge, Face, LoopKind, Model, Trim, TrimKind};
 use brlcad_v5::solids::Brep;
 use glam::{DVec2, DVec3};
 
@@ -10,10 +10,16 @@ use super::patch::Patch;
 use crate::bounds::Bounds;
 use crate::error::Attempt;
 use crate::primitives::{Drawn, Workshop};
-use crate::surface::{Form, Surface, sample, sample_count};
+use crate::surface::{COINCIDENT, Form, Surface, sample, sample_count};
 use crate::{Tolerance, WarningKind};
 
 const PLATE_THICKNESS: &str = "_plate_mode_thickness";
+
+/// Sewing tests each loose vertex against each loose piece of edge, and is not tried beyond this.
+const MOST_SEWING_TESTS: usize = 400_000_000;
+
+/// The parameters and vertices along an edge.
+type Samples = Vec<(f64, u32)>;
 
 /// A trim, with parameters along it that are close enough to follow it in space.
 struct Path<'a> {
@@ -25,6 +31,21 @@ struct Path<'a> {
 impl Workshop<'_> {
     pub(crate) fn brep(&self, brep: &Brep) -> Attempt<Drawn> {
         let model = brep.decode()?;
+        let mut surface = self.faces(&model)?;
+        if !model.is_closed() {
+            return Ok(self.open(surface));
+        }
+        // Coarse edges of a narrow face can cross each other, which finer ones do not.
+        for factor in [2.0, 4.0] {
+            if !surface.open_edges().is_empty() {
+                surface = Workshop { tolerance: self.tolerance.resolved(0.0, factor), ..*self }
+                    .faces(&model)?;
+            }
+        }
+        Ok(closed(surface))
+    }
+
+    fn faces(&self, model: &Model) -> Attempt<Surface> {
         let curves = |all: &[_]| all.iter().map(Curve::new).collect::<Attempt<Vec<_>>>();
         let (edge_curves, trim_curves) = (curves(&model.edge_curves)?, curves(&model.trim_curves)?);
         let patches = model.surfaces.iter().map(Patch::new).collect::<Attempt<Vec<_>>>()?;
@@ -32,18 +53,17 @@ impl Workshop<'_> {
         let mut surface = Surface { positions, is_curved: true, ..Surface::default() };
         let edge =
             |edge: &Edge| self.edge(edge, &edge_curves[edge.curve.index], &mut surface.positions);
-        let edges = model.edges.iter().map(edge).collect::<Attempt<Vec<_>>>()?;
+        let mut edges = model.edges.iter().map(edge).collect::<Attempt<Vec<_>>>()?;
+        self.share_vertices(model, &edge_curves, &mut edges, &surface.positions)?;
         for face in &model.faces {
             let patch = &patches[face.surface];
-            let paths = self.paths(&model, face, &trim_curves, patch)?;
+            let paths = self.paths(model, face, &trim_curves, patch)?;
             self.trimmed_face(patch, &paths, &edges, face.is_flipped, &mut surface)?;
         }
-        let surface = surface.without_unused_vertices();
-        Ok(if model.is_closed() { closed(surface) } else { self.open(surface) })
+        Ok(surface.without_unused_vertices())
     }
 
-    /// The vertices along an edge.
-    fn edge(&self, edge: &Edge, curve: &Curve, positions: &mut Vec<DVec3>) -> Attempt<Vec<u32>> {
+    fn edge(&self, edge: &Edge, curve: &Curve, positions: &mut Vec<DVec3>) -> Attempt<Samples> {
         let breaks = curve.breaks_of(&edge.curve, &self.tolerance)?;
         let mut parameters = sample(|t| curve.at(t), &breaks, &self.tolerance);
         // Two edges between the same vertices must not become the same line.
@@ -60,7 +80,53 @@ impl Workshop<'_> {
         let first = positions.len() as u32;
         positions.extend(parameters[1..parameters.len() - 1].iter().map(|&t| curve.at(t)));
         let [start, end] = edge.vertices.map(|vertex| vertex as u32);
-        Ok([start].into_iter().chain(first..positions.len() as u32).chain([end]).collect())
+        let vertices = [start].into_iter().chain(first..positions.len() as u32).chain([end]);
+        Ok(parameters.into_iter().zip(vertices).collect())
+    }
+
+    /// Some writers do not join faces, and give each its own copy of an edge. Adding to each such
+    /// edge the vertices of the others that lie on it lets welding close the seam.
+    fn share_vertices(
+        &self,
+        model: &Model,
+        curves: &[Curve],
+        edges: &mut [Samples],
+        positions: &[DVec3],
+    ) -> Attempt<()> {
+        let is_free = |trim: &&Trim| trim.kind == TrimKind::Boundary;
+        let free: Vec<usize> =
+            model.trims.iter().filter(is_free).filter_map(|trim| trim.edge).collect();
+        let vertices: Vec<u32> =
+            free.iter().flat_map(|&edge| edges[edge].iter().map(|sample| sample.1)).collect();
+        if vertices.len().saturating_mul(vertices.len()) > MOST_SEWING_TESTS {
+            return Ok(());
+        }
+        self.reserve(&[vertices.len(), vertices.len() / 1024])?;
+        for edge in free {
+            let curve = &curves[model.edges[edge].curve.index];
+            let mut sewn = Vec::from([edges[edge][0]]);
+            for span in edges[edge].windows(2) {
+                let ([start, end], window) =
+                    ([0, 1].map(|i| positions[span[i].1 as usize]), [span[0].0, span[1].0]);
+                let on_span = |&vertex: &u32| {
+                    let point = positions[vertex as usize];
+                    let is_between = (start - point).dot(end - point) < 0.0
+                        && point.distance(start).min(point.distance(end)) > COINCIDENT;
+                    let t = is_between.then(|| {
+                        nearest(|t| curve.at(t), point, window[0].midpoint(window[1]), window)
+                    })?;
+                    (curve.at(t).distance(point) < COINCIDENT).then_some((t, vertex))
+                };
+                let mut found: Samples = vertices.iter().filter_map(on_span).collect();
+                found.sort_by(|a, b| (a.0 - window[0]).abs().total_cmp(&(b.0 - window[0]).abs()));
+                found.dedup_by(|a, b| {
+                    positions[a.1 as usize].distance(positions[b.1 as usize]) < COINCIDENT
+                });
+                sewn.extend(found.into_iter().chain([span[1]]));
+            }
+            edges[edge] = sewn;
+        }
+        Ok(())
     }
 
     fn paths<'a>(
@@ -100,7 +166,7 @@ impl Workshop<'_> {
         &self,
         patch: &Patch,
         paths: &[Vec<Path<'_>>],
-        edges: &[Vec<u32>],
+        edges: &[Samples],
         is_flipped: bool,
         surface: &mut Surface,
     ) -> Attempt<()> {
@@ -132,14 +198,16 @@ impl Workshop<'_> {
         self.face(patch, &grid, &loops, is_flipped, surface)
     }
 
-    /// An open brep is a sheet, or a plate if an attribute gives it a thickness.
+    /// A brep whose faces are not all joined is a plate if an attribute gives it a thickness. Else
+    /// it is a solid if its faces meet all the same, or a sheet.
     fn open(&self, sheet: Surface) -> Drawn {
         let thickness = self
             .object
             .attribute(PLATE_THICKNESS)
             .and_then(|text| str::from_utf8(text).ok()?.trim().parse().ok());
         match thickness.filter(|thickness: &f64| *thickness > 0.0 && thickness.is_finite()) {
-            Some(thickness) => sheet.thickened(|_| [thickness / 2.0; 2]).into(),
+            Some(thickness) => sheet.welded().thickened(|_| [thickness / 2.0; 2]).into(),
+            None if sheet.clone().welded().open_edges().is_empty() => closed(sheet),
             None => Drawn::from(Surface { form: Form::Sheet, ..sheet })
                 .remark(WarningKind::Sheet, "it is open, and encloses no volume"),
         }
@@ -181,8 +249,8 @@ impl Path<'_> {
 
     /// Finds the vertices of the edge on the trim: first at the same share of the length, which
     /// keeps them in order, and then at the nearest point close by.
-    fn anchors(&self, patch: &Patch, vertices: &[u32], positions: &[DVec3]) -> Vec<Anchor> {
-        let mut vertices = vertices.to_vec();
+    fn anchors(&self, patch: &Patch, samples: &Samples, positions: &[DVec3]) -> Vec<Anchor> {
+        let mut vertices: Vec<u32> = samples.iter().map(|sample| sample.1).collect();
         if self.trim.is_against_edge {
             vertices.reverse();
         }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::{Workshop, frame};
 use crate::error::Attempt;
-use crate::surface::{COINCIDENT, Form, ProfilePoint, Skin, Surface};
+use crate::surface::{COINCIDENT, Form, ProfilePoint, Revolved, Skin, Surface};
 use crate::surface::{across, circle, sample, sample_count};
 
 /// Whether two lengths differ by no more than single precision does.
@@ -50,7 +50,8 @@ impl Workshop<'_> {
         let segments =
             self.tolerance.circle(profile.iter().fold(0.0, |r, p| p.at.x.max(r)) * scale);
         self.reserve(&[2, profile.len(), segments])?;
-        Ok(Skin::lathe(profile, segments, &frame).finish(form))
+        let revolved = Revolved::new(profile, segments, &frame).map(Box::new);
+        Ok(Surface { revolved, ..Skin::lathe(profile, segments, &frame).finish(form) })
     }
 
     /// The segments in an arc of a profile, which are checked before the profile is built.
@@ -74,7 +75,9 @@ impl Workshop<'_> {
         // A sphere loses volume in two directions, so its profile gets more steps than a circle.
         let steps = 2 * self.profile_steps(a.max(b).max(c), 1.25 * FRAC_PI_2)?;
         let profile: Vec<_> = arc(DVec2::ZERO, 1.0, [-FRAC_PI_2, FRAC_PI_2], steps).collect();
-        self.lathe(&profile, frame(axes, ell.center), Form::Round)
+        let mut surface = self.lathe(&profile, frame(axes, ell.center), Form::Round)?;
+        surface.revolved.iter_mut().for_each(|it| it.is_sphere = is_same(a, b) && is_same(a, c));
+        Ok(surface)
     }
 
     pub(super) fn tgc(&self, tgc: &Tgc) -> Attempt<Surface> {
@@ -90,10 +93,11 @@ impl Workshop<'_> {
             tiny if tiny < COINCIDENT.min(1e-3 * ends[0][i].length()) => 0.0,
             length => length / ends[0][i].length(),
         };
-        let mut taper = DVec2::new(ratio(0), ratio(1));
-        let mut axes = ends[0];
+        let (taper, axes) = (DVec2::new(ratio(0), ratio(1)), ends[0]);
         if is_same(taper.x, taper.y) {
-            (taper, axes) = (DVec2::splat(taper.x), aligned(axes));
+            let ([a, b], normal) = (aligned(axes), [1.0, 1.0 - taper.x]);
+            let side = [[1.0, 0.0], [taper.x, 1.0]].map(|at| ProfilePoint::new(at, normal));
+            return self.lathe(&side, frame([a, b, height], base), Form::Convex);
         }
         let radius = ends.as_flattened().iter().fold(0.0, |radius, axis| axis.length().max(radius));
         let segments = self.tolerance.circle(radius);
@@ -114,7 +118,7 @@ impl Workshop<'_> {
             }));
         }
         let is_chisel = (taper.x == 0.0) != (taper.y == 0.0);
-        let surface = skin.finish(if taper.x == taper.y { Form::Convex } else { Form::Closed });
+        let surface = skin.finish(Form::Closed);
         Ok(if is_chisel { surface.welded() } else { surface })
     }
 

@@ -4,12 +4,14 @@ mod area;
 mod curve;
 mod plate;
 mod repair;
+mod revolved;
 mod skin;
 
 pub(crate) use area::{Area, Cdt, enclosed, insert};
 pub(crate) use curve::{circle, sample, sample_count};
 use glam::{DAffine3, DVec3, Vec3};
 pub(crate) use repair::Welder;
+pub(crate) use revolved::Revolved;
 pub(crate) use skin::{ProfilePoint, Skin};
 
 use crate::bounds::Bounds;
@@ -61,6 +63,8 @@ pub(crate) struct Surface {
     pub(crate) form: Form,
     /// Whether the normals are those of a surface that more triangles would come closer to.
     pub(crate) is_curved: bool,
+    /// The profile, if it is a solid of revolution.
+    pub(crate) revolved: Option<Box<Revolved>>,
 }
 
 impl Surface {
@@ -105,6 +109,18 @@ impl Surface {
             self.corner_normals.push([self.normals.len() as u32; 3]);
             self.normals.push(self.face_normal(triangle).as_vec3());
         }
+    }
+
+    /// Adds the triangles of another shaded surface.
+    pub(crate) fn append(&mut self, other: Self) {
+        let [vertices, normals, triangles] =
+            [self.positions.len(), self.normals.len(), self.triangles.len()].map(|n| n as u32);
+        self.triangles.extend(other.triangles.iter().map(|corners| corners.map(|i| i + vertices)));
+        self.corner_normals
+            .extend(other.corner_normals.iter().map(|corners| corners.map(|i| i + normals)));
+        self.facets.extend(other.facets.iter().map(|facet| facet + triangles));
+        self.positions.extend(other.positions);
+        self.normals.extend(other.normals);
     }
 
     pub(crate) fn is_shaded(&self) -> bool {
@@ -168,6 +184,7 @@ impl Surface {
 
     pub(crate) fn transformed(mut self, affine: &DAffine3) -> Self {
         self.positions.iter_mut().for_each(|point| *point = affine.transform_point3(*point));
+        self.revolved = self.revolved.and_then(|revolved| revolved.placed(affine)).map(Box::new);
         let turn = affine.matrix3.inverse().transpose();
         for normal in &mut self.normals {
             *normal = (turn * normal.as_dvec3()).normalize_or_zero().as_vec3();

@@ -34,6 +34,8 @@ impl Skin {
     pub(crate) fn lathe(profile: &[ProfilePoint], segments: usize, frame: &DAffine3) -> Self {
         let (circle, turn) = (circle(segments), frame.matrix3.inverse().transpose());
         let mut skin = Self::default();
+        let mut profile = profile.to_vec();
+        profile.dedup_by(|a, b| a.at == b.at && a.normal == b.normal);
         for ProfilePoint { at, normal } in profile {
             skin.ring(circle.iter().map(|around| {
                 let position = frame.transform_point3((*around * at.x).extend(at.y));

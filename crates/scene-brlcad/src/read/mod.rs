@@ -4,7 +4,6 @@ mod geometry;
 mod tops;
 mod tree;
 
-use std::io;
 use std::ops::ControlFlow;
 
 use brlcad_mesh::{Mesher, Warning, WarningKind};
@@ -64,8 +63,7 @@ pub fn to_scene(
         );
     }
     let tops = tops::chosen(database, options, &mut context.report)?;
-    let (external, monitor) = (context.files.clone(), context.monitor.clone());
-    let files = |name: &BStr, max_bytes| open(&external, name, max_bytes);
+    let (files, monitor) = (resolver(&context.files), context.monitor.clone());
     let mut mesher =
         Mesher::with_files(database, &meshing(options), &files).map_err(from_meshing)?;
     if !options.geometry {
@@ -103,8 +101,10 @@ fn meshing(options: &ReadOptions) -> brlcad_mesh::Options {
     meshing
 }
 
-fn open(files: &ExternalFiles, name: &BStr, max_bytes: u64) -> io::Result<Vec<u8>> {
-    match files {
+/// Opens the outside files that a database names, as far as `files` allows.
+pub fn resolver(files: &ExternalFiles) -> impl Resolver + use<> {
+    let files = files.clone();
+    move |name: &BStr, max_bytes| match &files {
         ExternalFiles::Within(folder) => Folder::new(folder).read(name, max_bytes),
         ExternalFiles::Custom(read) => read(&text(name)),
         _ => NoFiles.read(name, max_bytes),

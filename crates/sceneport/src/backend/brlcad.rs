@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use scene_brlcad::brlcad_v5::{self, BString, Database, Folder, Kind, Object, ObjectId, Operator};
+use scene_brlcad::brlcad_v5::{self, BString, Database,  Kind, Object, ObjectId, Operator};
 use scene_core::{Context, ExternalFiles, Scene};
 
 use super::{Backend, report_faults};
@@ -24,8 +24,8 @@ fn no_such_object(database: &Database<'_>, name: &str) -> Error {
 
 fn violations(database: &Database<'_>, context: &Context) -> Vec<brlcad_v5::Violation> {
     match &context.files {
-        ExternalFiles::Within(folder) => database.validate_with(&Folder::new(folder)),
-        _ => database.validate(),
+        ExternalFiles::Refuse => database.validate(),
+        files => database.validate_with(&scene_brlcad::resolver(files)),
     }
 }
 
