@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
-use sceneport::scene_core::{EntryKind, Progress, Report};
+use sceneport::scene_core::{Aspect, Entry, EntryKind, Progress, Report};
 
 /// Entries beyond this many are left to `--report`.
 const MAX_ENTRIES: usize = 30;
@@ -83,14 +83,24 @@ impl Console {
     }
 
     pub(crate) fn report(&self, report: &Report) {
-        for entry in report.entries().iter().take(MAX_ENTRIES).filter(|_| !self.quiet) {
+        self.entries(report.entries().iter().collect());
+    }
+
+    /// For a command that shows only `aspects`: the warnings and notes, and the losses that bear on it.
+    pub(crate) fn report_on(&self, report: &Report, aspects: &[Aspect]) {
+        let matters = |entry: &&Entry| !entry.kind.is_loss() || aspects.contains(&entry.aspect);
+        self.entries(report.entries().iter().filter(matters).collect());
+    }
+
+    fn entries(&self, entries: Vec<&Entry>) {
+        for entry in entries.iter().take(MAX_ENTRIES).filter(|_| !self.quiet) {
             let color =
                 if entry.kind == EntryKind::Note { AnsiColor::Cyan } else { AnsiColor::Yellow };
             let line = entry.to_string();
             let (kind, rest) = line.split_at(line.find(' ').unwrap_or(0));
             self.say(color.on_default().bold(), kind, rest);
         }
-        if let Some(more @ 1..) = report.entries().len().checked_sub(MAX_ENTRIES) {
+        if let Some(more @ 1..) = entries.len().checked_sub(MAX_ENTRIES) {
             self.status(&format!("and {more} more; `convert --report FILE` lists them all"));
         }
     }

@@ -8,7 +8,9 @@ mod flags;
 mod session;
 mod values;
 
+use std::panic;
 use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use clap::Parser;
@@ -18,10 +20,26 @@ use session::Session;
 
 /// The status of a process that Ctrl-C ended.
 const INTERRUPTED: u8 = 130;
+/// The status that Rust gives a panic.
+const PANICKED: u8 = 101;
 /// How long cancelled work may take to clean up after itself.
 const GRACE: Duration = Duration::from_secs(1);
 
 fn main() -> ExitCode {
+    // A panic in the boolean kernel is caught, and reported with its region. Only one that gets
+    // this far is a fault to show.
+    static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
+    panic::set_hook(Box::new(|info| {
+        *LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner) = info.to_string();
+    }));
+    panic::catch_unwind(run).unwrap_or_else(|_| {
+        let message = LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner);
+        eprintln!("error: a bug in sceneport: {}", console::printable(&message));
+        ExitCode::from(PANICKED)
+    })
+}
+
+fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let session = Session::new(&arguments.global);
     let (monitor, console) = (session.converter.monitor.clone(), session.console.clone());

@@ -194,7 +194,9 @@ impl Converter {
         let format = target.format;
         self.monitor.step("writing", 0, 0)?;
         self.write_options.report_ignored(format, &mut context.report);
-        format.backend()?.write(scene, target, &self.write_options, &mut context)?;
+        let mut options = self.write_options.clone();
+        options.keep_origin |= self.read_options.origin.is_some();
+        format.backend()?.write(scene, target, &options, &mut context)?;
         let meshes = scene.nodes().flat_map(|(_, node)| node.drawn_meshes());
         let triangles = meshes.map(|mesh| scene[mesh.geometry].triangles().len() as u64).sum();
         Ok(Summary {

@@ -124,6 +124,9 @@ pub struct WriteOptions {
     pub compress: bool,
     /// In BRZ, the up axis of the transforms.
     pub up: UpAxis,
+    /// In Fragments, store a model that is far from the origin where it is. Otherwise it is stored
+    /// near the origin with the shift in `coordinates`, unless [`ReadOptions::origin`] is set.
+    pub keep_origin: bool,
 }
 
 impl WriteOptions {

@@ -2,16 +2,31 @@
 
 use std::collections::BTreeSet;
 
+use foldhash::HashSet;
+
 use super::Findings;
-use crate::{Aspect, Geometry, Material, Mesh, Node, Scene};
+use crate::{Aspect, Geometry, Material, Mesh, Node, Scene, Topology};
 
-type Side<'scene> = (&'scene Scene, &'scene Node);
+/// A node, and those of its drawn meshes that are compared.
+type Side<'a> = (&'a Scene, &'a Node, &'a [&'a Mesh]);
 
-pub(super) fn compare(sides: [Side<'_>; 2], exact: bool, found: &mut Findings) {
-    // Geometry that one side lacks is a difference once, as a shape.
-    if sides.iter().any(|&side| drawn(side).next().is_none()) {
+pub(super) fn compare(nodes: [(&Scene, &Node); 2], exact: bool, found: &mut Findings) {
+    // Triangles, lines or points that one side lacks are a difference once, as a shape.
+    let [old, new] = nodes.map(|(scene, node)| {
+        let drawn = node.drawn_meshes().filter(|mesh| !scene[mesh.geometry].is_empty());
+        drawn.map(|mesh| (scene[mesh.geometry].topology, mesh)).collect::<Vec<_>>()
+    });
+    let meshes = [(&old, &new), (&new, &old)].map(|(own, other)| {
+        let kinds: HashSet<Topology> = other.iter().map(|(kind, _)| *kind).collect();
+        own.iter()
+            .filter(|(kind, _)| kinds.contains(kind))
+            .map(|(_, mesh)| *mesh)
+            .collect::<Vec<_>>()
+    });
+    if meshes[0].is_empty() {
         return;
     }
+    let sides = [0, 1].map(|side| (nodes[side].0, nodes[side].1, &meshes[side][..]));
     let mut check = |aspect, what: &str, describe: &dyn Fn(Side<'_>) -> BTreeSet<String>| {
         let [old, new] = sides.map(describe);
         if old != new {
@@ -30,17 +45,13 @@ pub(super) fn compare(sides: [Side<'_>; 2], exact: bool, found: &mut Findings) {
         });
         check(Aspect::LevelOfDetail, "coarser levels", &coarser_levels);
         check(Aspect::VertexData, "vertex data", &|side| {
-            drawn(side).flat_map(|mesh| vertex_data(&side.0[mesh.geometry])).collect()
+            side.2.iter().flat_map(|mesh| vertex_data(&side.0[mesh.geometry])).collect()
         });
     }
 }
 
-fn drawn<'scene>((scene, node): Side<'scene>) -> impl Iterator<Item = &'scene Mesh> {
-    node.drawn_meshes().filter(move |mesh| !scene[mesh.geometry].is_empty())
-}
-
 fn materials(side: Side<'_>) -> impl Iterator<Item = Material> {
-    drawn(side).map(move |mesh| mesh.material.map(|id| side.0[id].clone()).unwrap_or_default())
+    side.2.iter().map(move |mesh| mesh.material.map(|id| side.0[id].clone()).unwrap_or_default())
 }
 
 fn color(material: &Material) -> String {
@@ -66,7 +77,7 @@ fn textures(side: Side<'_>) -> BTreeSet<String> {
     materials(side).flat_map(|material| material.textures).map(describe).collect()
 }
 
-fn coarser_levels((_, node): Side<'_>) -> BTreeSet<String> {
+fn coarser_levels((_, node, _): Side<'_>) -> BTreeSet<String> {
     let levels: BTreeSet<u32> = node.meshes.iter().map(|mesh| mesh.level).collect();
     levels.iter().skip(1).map(u32::to_string).collect()
 }

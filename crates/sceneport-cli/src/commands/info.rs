@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use indicatif::{DecimalBytes, HumanCount};
-use sceneport::scene_core::{Georeference, Measures};
+use sceneport::scene_core::{Aspect, Georeference, Measures};
 
 use crate::arguments::Info;
 use crate::console::{counted, printable, write_json};
@@ -17,7 +17,7 @@ pub(super) fn run(arguments: Info, session: &Session) -> Result<()> {
     let converter = session.reading(arguments.read.options());
     let info =
         session.with_input(&arguments.file, |input| converter.info(input, arguments.mesh))?;
-    session.console.report(&info.report);
+    session.console.report_on(&info.report, &[Aspect::Geometry, Aspect::Hierarchy]);
     super::print(session, |out| {
         if arguments.json {
             return write_json(out, &info, true);

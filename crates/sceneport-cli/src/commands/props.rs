@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use anyhow::Result;
 use sceneport::ReadOptions;
-use sceneport::scene_core::{Node, Property, Scene, Value};
+use sceneport::scene_core::{Aspect, Node, Property, Scene, Value};
 use serde_json::json;
 
 use crate::arguments::Props;
@@ -29,7 +29,7 @@ pub(super) fn run(arguments: Props, session: &Session) -> Result<()> {
     let selection = options.selection.clone();
     let converter = session.reading(options);
     let (scene, report) = session.with_input(&arguments.file, |input| converter.read(input))?;
-    session.console.report(&report);
+    session.console.report_on(&report, &[Aspect::Property, Aspect::Hierarchy]);
 
     let names: Vec<String> = arguments.names.iter().map(|name| name.to_lowercase()).collect();
     let has_name = |node: &Node| {

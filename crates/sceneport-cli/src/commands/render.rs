@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use sceneport::render::{RenderOptions, render};
+use sceneport::scene_core::Aspect;
 
 use crate::arguments::{Render, wrong_usage};
 use crate::session::{Session, is_stream};
@@ -22,7 +23,9 @@ pub(super) fn run(arguments: Render, session: &Session) -> Result<()> {
     let converter = session.reading(read.options());
     let picture = session.with_input(&file, |input| {
         let (scene, report) = converter.read(input)?;
-        session.console.report(&report);
+        session
+            .console
+            .report_on(&report, &[Aspect::Geometry, Aspect::Hierarchy, Aspect::Placement]);
         render(&scene, &options, &converter.context())
     })?;
     if is_stream(&out) {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use anyhow::Result;
+use sceneport::scene_core::Aspect;
 use sceneport::{OutlineRow, ReadOptions};
 
 use crate::arguments::Tree;
@@ -33,7 +34,7 @@ pub(super) fn run(arguments: Tree, session: &Session) -> Result<()> {
             session.with_input(&arguments.file, |input| converter.outline(input, levels, visit));
         written
     })?;
-    outline.map(|report| session.console.report(&report))
+    outline.map(|report| session.console.report_on(&report, &[Aspect::Hierarchy]))
 }
 
 /// `rails` says, for each level above, whether more siblings follow there.

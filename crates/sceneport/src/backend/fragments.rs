@@ -36,12 +36,13 @@ impl Backend for Fragments {
         &self,
         scene: &Scene,
         target: Target<'_>,
-        _: &WriteOptions,
+        options: &WriteOptions,
         context: &mut Context,
     ) -> Result<()> {
-        target.deliver(context, |out, context| {
-            Ok(scene_fragments::write(scene, out, &Default::default(), context)?)
-        })
+        let mut own = scene_fragments::WriteOptions::default();
+        own.recenter = !options.keep_origin;
+        target
+            .deliver(context, |out, context| Ok(scene_fragments::write(scene, out, &own, context)?))
     }
 
     fn copy(&self, bytes: &[u8], target: Target<'_>, context: &mut Context) -> Result<()> {

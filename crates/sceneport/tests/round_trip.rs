@@ -1,0 +1,205 @@
+//! Random scenes through each format and back: every difference is one that the report named.
+
+use proptest::collection::vec;
+use proptest::option;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+use sceneport::scene_core::{
+    Anchor, Aspect, CompareOptions, Crs, Geometry, Georeference, Image, Material, Mesh, Node,
+    Property, Relation, Scene, Texture, TextureRole, Topology, Transform, Value, compare,
+};
+use sceneport::{Converter, Format, Output, Severity};
+
+const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR.....IDAT.";
+
+/// Plain names that repeat, names in other scripts, and those that some format reserves.
+fn word() -> impl Strategy<Value = &'static str> + Clone {
+    select(
+        &[
+            "Wall",
+            "Wall",
+            "Size",
+            "",
+            "壁",
+            "Ünï/cödé",
+            "a.b \"c\" 'd'",
+            "Region",
+            "color",
+            "id",
+            "Bruce",
+            "Name",
+            "_GLOBAL",
+            "all",
+        ][..],
+    )
+}
+
+fn value() -> impl Strategy<Value = Value> {
+    let single = prop_oneof![
+        Just(Value::Null),
+        word().prop_map(Value::from),
+        select(&["12", "true", "[1]", "line\nbreak", " padded "][..]).prop_map(Value::from),
+        Just(Value::from("long ".repeat(60))),
+        prop_oneof![-5..5_i64, any::<i64>()].prop_map(Value::from),
+        prop_oneof![Just(3.0), Just(f64::INFINITY), -1e9..1e9].prop_map(Value::from),
+        any::<bool>().prop_map(Value::from),
+        Just(Value::Timestamp("2026-07-27T03:08:08.206Z".into())),
+        Just(Value::Date("2026-07-27".into())),
+    ];
+    prop_oneof![6 => single.clone(), 1 => vec(single, 0..3).prop_map(Value::from)]
+}
+
+prop_compose! {
+    fn property()(group in word(), name in word(), value in value(), unit in option::weighted(0.1, Just("mm")), kind in option::weighted(0.1, Just("IFCLABEL"))) -> Property {
+        let mut property = Property::new(group, name, value);
+        (property.unit, property.source_type) = (unit.map(Into::into), kind.map(Into::into));
+        property
+    }
+}
+
+prop_compose! {
+    fn transform()(
+        translation in prop::array::uniform3(-20.0..20.0),
+        angle in prop_oneof![Just(0.0), 0.0..6.0],
+        scale in select(&[[1.0; 3], [1.0; 3], [2.0; 3], [-1.0, 1.0, 1.0], [0.5, 2.0, -1.5]][..]),
+        shear in select(&[0.0, 0.0, 0.0, 4e-4, 0.5][..]),
+    ) -> Transform {
+        let sheared = Transform { axes: [[1.0, 0.0, 0.0], [shear, 1.0, 0.0], [0.0, 0.0, 1.0]], translation: [0.0; 3] };
+        Transform::from_translation(translation) * Transform::from_rotation([1.0, 2.0, 3.0], angle) * sheared * Transform::from_scale(scale)
+    }
+}
+
+prop_compose! {
+    fn georeference()(far: bool, crs in option::weighted(0.2, word()), anchored in prop::bool::weighted(0.2)) -> Georeference {
+        let mut georeference = Georeference::default();
+        georeference.origin = if far { [720_048.25, 1007.5, -6_000_000.125] } else { [0.0; 3] };
+        georeference.crs = crs.map(|name| Crs::named(format!("EPSG:{name}")));
+        georeference.anchor = anchored.then_some(Anchor { longitude: 151.2, latitude: -33.9, altitude: 12.5 });
+        georeference
+    }
+}
+
+/// A geometry, a material, a transform and a level. The plain choices are the common ones, so that
+/// most scenes give a format no loss to hide behind.
+type MeshChoice = (usize, usize, Option<Transform>, u32);
+
+fn mesh() -> impl Strategy<Value = MeshChoice> {
+    let (geometry, material) = (
+        prop_oneof![12 => 0..2_usize, 1 => 2..5_usize],
+        prop_oneof![8 => 0..3_usize, 1 => 3..5_usize],
+    );
+    (
+        geometry,
+        material,
+        option::weighted(0.3, transform()),
+        prop_oneof![12 => Just(0), 1 => Just(1)],
+    )
+}
+
+fn add_palette(scene: &mut Scene) -> impl Fn(MeshChoice) -> Mesh + use<> {
+    let corners = vec![[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [0.0, 1.0, 0.5]];
+    let mut painted = Geometry::cuboid([0.0; 3], [1.0; 3]).with_normals(0.0);
+    (painted.uv_sets, painted.colors) =
+        (vec![vec![[0.5; 2]; 24]], Some(vec![[1.0, 0.0, 0.0, 1.0]; 24]));
+    let geometries = [
+        Geometry::cuboid([0.0; 3], [1.0, 2.0, 3.0]),
+        Geometry::new(Topology::Triangles, corners.clone(), vec![0, 1, 2]),
+        painted,
+        Geometry::new(Topology::Lines, corners.clone(), vec![0, 1, 1, 2]),
+        Geometry::new(Topology::Points, corners, vec![0, 2]),
+    ]
+    .map(|geometry| scene.add_geometry(geometry));
+    let [red, glass, mut steel, mut brick] =
+        [[200, 30, 30, 255], [90, 140, 220, 128], [99; 4], [255; 4]].map(Material::from_srgb);
+    (steel.metallic, steel.double_sided) = (1.0, true);
+    brick.textures.push(Texture::new(TextureRole::BaseColor, scene.add_image(Image::new(PNG))));
+    let materials = [red, glass, steel, brick].map(|material| scene.add_material(material));
+    move |(geometry, material, transform, level)| {
+        let mut mesh = Mesh::new(geometries[geometry])
+            .with_transform(transform.unwrap_or_default())
+            .with_level(level);
+        mesh.material = material.checked_sub(1).map(|at| materials[at]);
+        mesh
+    }
+}
+
+prop_compose! {
+    fn node()(name in option::weighted(0.9, word()), has_guid: bool, category in option::of(select(&["IFCWALL", "Насос"][..])), transform in transform(), properties in vec(property(), 0..3)) -> Node {
+        let mut node = Node::default().with_transform(transform);
+        (node.name, node.guid) = (name.map(Into::into), has_guid.then(String::new));
+        (node.category, node.properties) = (category.map(Into::into), properties);
+        node
+    }
+}
+
+prop_compose! {
+    fn scene()(
+        nodes in vec((node(), vec(mesh(), 0..3), option::weighted(0.8, any::<Index>())), 1..6),
+        relations in vec((any::<Index>(), any::<Index>()), 0..2),
+        properties in vec(property(), 0..2),
+        georeference in georeference(),
+        far in prop::bool::weighted(0.3),
+    ) -> Scene {
+        let mut scene = Scene::new();
+        let mesh = add_palette(&mut scene);
+        let mut ids = Vec::new();
+        for (mut node, meshes, parent) in nodes {
+            node.guid = node.guid.map(|_| format!("{:022}", ids.len()));
+            node.meshes = meshes.into_iter().map(&mesh).collect();
+            let parent = parent.filter(|_| !ids.is_empty()).map(|at| *at.get(&ids));
+            ids.push(scene.add_node(parent, node));
+        }
+        scene.relations = relations.iter().map(|(from, to)| Relation::new("Touches", *from.get(&ids), *to.get(&ids))).collect();
+        (scene.properties, scene.georeference) = (properties, georeference);
+        scene.transform_roots(&Transform::from_translation([0.0, 0.0, if far { -6e6 } else { 0.0 }]));
+        scene.remove_unused();
+        scene
+    }
+}
+
+fn survives(scene: &Scene, format: Format) -> Result<(), TestCaseError> {
+    let mut file = Vec::new();
+    let mut report = sceneport::write(scene, Output::writer(&mut file, format))?.report;
+    let violations = Converter::new().validate(&file)?;
+    prop_assert!(violations.iter().all(|own| own.severity != Severity::Error), "{violations:?}");
+    let (back, reading) = sceneport::read(&file)?;
+    report.append(reading);
+
+    let mut exact = CompareOptions::default();
+    exact.exact = true;
+    for difference in compare(scene, &back, &exact) {
+        let is_shape = matches!(difference.aspect, Aspect::Geometry | Aspect::Placement);
+        let mut entries = report.entries().iter().filter(|entry| entry.kind.is_loss() || !is_shape);
+        prop_assert!(
+            entries.any(|entry| entry.aspect == difference.aspect),
+            "{difference} ({:?}) is not in:\n{report}",
+            difference.aspect
+        );
+    }
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn through_glb(scene in scene()) {
+        survives(&scene, Format::Glb)?;
+    }
+
+    #[test]
+    fn through_brz(scene in scene()) {
+        survives(&scene, Format::Brz)?;
+    }
+
+    #[test]
+    fn through_fragments(scene in scene()) {
+        survives(&scene, Format::Fragments)?;
+    }
+
+    #[test]
+    fn through_brlcad(scene in scene()) {
+        survives(&scene, Format::Brlcad)?;
+    }
+}
