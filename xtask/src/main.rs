@@ -2,11 +2,14 @@
 
 mod bench;
 mod conformance;
+mod crates;
+mod layers;
 mod reference;
+mod testdata;
 mod workspace;
 
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use clap::Parser;
 
@@ -18,6 +21,16 @@ enum Task {
     Conformance(Selection),
     /// Times our code and each format's own tools in turn.
     Bench(Selection),
+    /// Runs `.ci/run`: all that a change must pass.
+    Ci,
+    /// Lints each crate with no features, and with each feature alone.
+    Features,
+    /// Packages and verifies every crate, and installs the command line from the packages.
+    Package,
+    /// Builds everything but BRZ for wasm32-unknown-unknown, and converts a file under Node.
+    Wasm,
+    /// Writes the files of `testdata/written/` for a new layout version.
+    Testdata,
 }
 
 #[derive(clap::Args)]
@@ -57,5 +70,10 @@ fn run(task: Task) -> anyhow::Result<()> {
     match task {
         Task::Conformance(selection) => conformance::run(&selection),
         Task::Bench(selection) => bench::run(&selection),
+        Task::Ci => workspace::run(Command::new("bash").arg(workspace::root().join(".ci/run"))),
+        Task::Features => crates::features(),
+        Task::Package => crates::package(),
+        Task::Wasm => crates::wasm(),
+        Task::Testdata => testdata::run(),
     }
 }

@@ -10,9 +10,10 @@ use anyhow::{Context, Result};
 use crate::reference::Reference;
 use crate::{Selection, Suite, workspace};
 
-const SUITES: &[Suite<Bench>] = &[
-    // Each suite's module says what it times.
-];
+mod gltf;
+mod scale;
+
+const SUITES: &[Suite<Bench>] = &[("gltf", gltf::run), ("scale", scale::run)];
 
 /// Each figure is the median of this many runs.
 pub(crate) const RUNS: usize = 5;

@@ -10,10 +10,16 @@ use rayon::prelude::*;
 use crate::reference::Reference;
 use crate::{Selection, Suite};
 
+mod commands;
+mod conversions;
+mod damage;
 mod gltf;
 
 const SUITES: &[Suite<Checks>] = &[
-    ("gltf", gltf::run), // The glTF corpus, read and written again.
+    ("gltf", gltf::run),
+    ("conversions", conversions::run),
+    ("commands", commands::run),
+    ("damage", damage::run),
 ];
 
 /// The table of results, with the corpus and checkers at hand.

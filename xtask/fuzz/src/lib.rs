@@ -1,0 +1,41 @@
+//! What the fuzz targets share.
+
+use std::ops::ControlFlow;
+
+use sceneport::scene_core::{Limits, Quality};
+use sceneport::{Converter, Format, Output, Severity};
+
+/// Small limits keep each run short. The code that they guard is the same at any size.
+fn converter(geometry: bool) -> Converter {
+    let mut converter = Converter::new();
+    converter.limits = Limits::untrusted();
+    (converter.limits.max_bytes, converter.limits.max_items) = (16 << 20, 100_000);
+    (converter.limits.max_instances, converter.limits.max_triangles) = (2_000, 50_000);
+    converter.read_options.geometry = geometry;
+    converter.read_options.tolerance = Quality::Draft.into();
+    converter
+}
+
+/// Validates, lists and copies a file. Errors are fine; panics and hangs are findings.
+pub fn inspect(file: &[u8]) {
+    let (converter, Ok(format)) = (converter(false), Format::detect(file)) else { return };
+    if converter.validate(file).is_ok() {
+        let _ = converter.outline(file, 8, |_| ControlFlow::Continue(()));
+        let _ = converter.info(file, true);
+        let mut copier = converter;
+        copier.read_options = Default::default();
+        let _ = copier.convert(file, Output::writer(&mut Vec::new(), format));
+    }
+}
+
+/// Reads a file and writes it in a format that its length picks. What is written must be valid.
+pub fn convert(file: &[u8]) {
+    let converter = converter(true);
+    let Ok((scene, _)) = converter.read(file) else { return };
+    let format = [Format::Glb, Format::Fragments, Format::Brlcad, Format::Brz][file.len() / 8 % 4];
+    let mut output = Vec::new();
+    if converter.write(&scene, Output::writer(&mut output, format)).is_ok() {
+        let violations = Converter::new().validate(&output).expect("our own file opens");
+        assert!(violations.iter().all(|own| own.severity != Severity::Error), "{violations:?}");
+    }
+}

@@ -1,0 +1,94 @@
+//! Each command on a real file of each format, and files that must be refused.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use super::Checks;
+use crate::workspace::{output, sceneport};
+
+/// A real file of each format, and a name that is in it.
+const FILES: [(&str, &str); 4] = [
+    ("fragments/school_str-3.4.frag", "IFCBEAM"),
+    ("brlcad/ktank.g", "tank"),
+    ("brz/every-table.brz", "Pump"),
+    ("gltf/PrecastStairs.glb", "trap"),
+];
+
+pub(super) fn run(checks: &Checks) -> Result<()> {
+    checks.record_each(
+        &FILES,
+        |(name, _)| format!("{name}: every command"),
+        |(name, word)| commands(checks, name, word),
+    );
+    checks.record_each(
+        &FILES,
+        |(name, _)| format!("{name}: cut short"),
+        |(name, _)| {
+            let (whole, cut) =
+                (fs::read(checks.corpus(name))?, checks.scratch(&format!("cut {name}")));
+            fs::write(&cut, &whole[..(whole.len() / 2) | 1])?;
+            refused(&cut)
+        },
+    );
+    let (empty, foreign) = (checks.scratch("empty.frag"), checks.scratch("picture.brz"));
+    fs::write(&empty, "")?;
+    fs::copy(checks.corpus("gltf/BoxWithSpaces/Normal Map.png"), &foreign)?;
+    for (name, input) in [
+        ("a missing file", checks.scratch("missing.g")),
+        ("an empty file", empty),
+        ("a foreign file", foreign),
+    ] {
+        checks.record(name, refused(&input));
+    }
+    Ok(())
+}
+
+fn commands(checks: &Checks, name: &str, word: &str) -> Result<String> {
+    let file = checks.corpus(name);
+    let [glb, merged, picture] =
+        ["glb", "merged.glb", "png"].map(|end| checks.scratch(&format!("commands {name}.{end}")));
+    let run = |command: &str, rest: &[&Path]| {
+        output(sceneport()?.args(["--untrusted", command]).arg(&file).args(rest))
+    };
+    let json = |command: &str| {
+        anyhow::Ok(serde_json::from_str::<serde_json::Value>(&run(command, &["--json".as_ref()])?)?)
+    };
+
+    ensure!(run("tree", &[])?.contains(word), "tree does not show {word}");
+    ensure!(json("info")?["bytes"] == fs::metadata(&file)?.len(), "info has the wrong size");
+    ensure!(json("props")?.is_array(), "props is not a list");
+    let verdict = sceneport()?.args(["validate", "--json"]).arg(&file).output()?;
+    let is_valid = serde_json::from_slice::<serde_json::Value>(&verdict.stdout)?["valid"] == true;
+    ensure!(
+        verdict.status.code() == Some((!is_valid).into()),
+        "validate's verdict and status disagree"
+    );
+    run("convert", &[&glb])?;
+    ensure!(run("diff", &[&glb])?.is_empty(), "diff finds differences from the file's own GLB");
+    run("merge", &[&glb, "--out".as_ref(), &merged])?;
+    let (one, both) = (checks.measure(&glb)?, checks.measure(&merged)?);
+    both.agree(&crate::reference::Figures { area: 2.0 * one.area, ..one }, 1e-6, 1e-6)?;
+    run("render", &[&picture, "--size=320x200".as_ref()])?;
+    ensure!(fs::read(&picture)?.starts_with(b"\x89PNG"), "render wrote no PNG");
+    Ok(format!("{} triangles; valid: {is_valid}", one.triangles))
+}
+
+/// One line, exit status 1, and no output.
+fn refused(input: &Path) -> Result<String> {
+    let result = input.with_extension("refused.glb");
+    let ran = sceneport()?
+        .arg("convert")
+        .arg(input.file_name().unwrap_or_default())
+        .arg(&result)
+        .current_dir(input.with_file_name(""))
+        .output()?;
+    let said = String::from_utf8(ran.stderr)?;
+    ensure!(
+        ran.status.code() == Some(1) && said.lines().count() == 1 && !result.exists(),
+        "{}: {said}",
+        ran.status
+    );
+    Ok(said.trim().to_owned())
+}
