@@ -53,9 +53,7 @@ pub(crate) fn output(command: &mut Command) -> Result<String> {
 /// The command line, which is built for release when it is first asked for.
 pub(crate) fn sceneport() -> Result<Command> {
     static BUILT: OnceLock<Result<()>> = OnceLock::new();
-    // Naming xtask too gives the dependencies the features that they were just built with.
-    let build =
-        || run(&mut cargo("build --release --quiet -p sceneport-cli -p xtask --bin sceneport"));
+    let build = || run(&mut cargo("build --release --quiet --bin sceneport"));
     BUILT.get_or_init(build).as_ref().map_err(|error| anyhow!("{error}"))?;
     Ok(Command::new(target().join("release").join("sceneport")))
 }
