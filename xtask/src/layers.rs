@@ -1,6 +1,6 @@
-//! Getting inside the outer compression of a `.brz` or `.frag`, without our own readers.
+//! The outer compression of a `.brz` or `.frag`, off and on, without our own readers and writers.
 
-use std::io::{self, Cursor, Write};
+use std::io::{self, Cursor, Read, Write};
 
 use anyhow::Result;
 
@@ -23,4 +23,20 @@ pub(crate) fn inflate(file: &[u8], mut out: impl Write) -> Result<Option<u64>> {
 pub(crate) fn unwrap(file: &[u8]) -> Result<Option<Vec<u8>>> {
     let mut inner = Vec::new();
     Ok(inflate(file, &mut inner)?.map(|_| inner))
+}
+
+/// The stream that a `.frag` is wrapped in.
+pub(crate) fn zlib(mut content: impl Read) -> Result<Vec<u8>> {
+    let mut stream = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    io::copy(&mut content, &mut stream)?;
+    Ok(stream.finish()?)
+}
+
+/// The archive that a `.brz` is.
+pub(crate) fn zip(mut database: impl Read) -> Result<Vec<u8>> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default().compression_level(Some(1));
+    archive.start_file("model.db", options.large_file(true))?;
+    io::copy(&mut database, &mut archive)?;
+    Ok(archive.finish()?.into_inner())
 }

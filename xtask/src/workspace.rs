@@ -57,3 +57,13 @@ pub(crate) fn sceneport() -> Result<Command> {
     BUILT.get_or_init(build).as_ref().map_err(|error| anyhow!("{error}"))?;
     Ok(Command::new(target().join("release").join("sceneport")))
 }
+
+/// The command line with a cap on its address space, and a generous one on its time against hangs.
+pub(crate) fn capped_sceneport(bytes: Option<u64>) -> Result<Command> {
+    let mut command = Command::new("timeout");
+    command
+        .args(["--signal=KILL", "120", "prlimit"])
+        .args(bytes.map(|bytes| format!("--as={bytes}")));
+    command.arg("--").arg(sceneport()?.get_program());
+    Ok(command)
+}

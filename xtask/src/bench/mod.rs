@@ -11,9 +11,11 @@ use crate::reference::Reference;
 use crate::{Selection, Suite, workspace};
 
 mod gltf;
+mod hostile;
 mod scale;
 
-const SUITES: &[Suite<Bench>] = &[("gltf", gltf::run), ("scale", scale::run)];
+const SUITES: &[Suite<Bench>] =
+    &[("gltf", gltf::run), ("hostile", hostile::run), ("scale", scale::run)];
 
 /// Each figure is the median of this many runs.
 pub(crate) const RUNS: usize = 5;

@@ -13,7 +13,7 @@ const FILES: [(&str, &str); 4] = [
     ("fragments/school_str-3.4.frag", "IFCBEAM"),
     ("brlcad/ktank.g", "tank"),
     ("brz/every-table.brz", "Pump"),
-    ("gltf/PrecastStairs.glb", "trap"),
+    ("gltf/PrecastStairs.glb", "TRAPBOOM"),
 ];
 
 pub(super) fn run(checks: &Checks) -> Result<()> {

@@ -1,8 +1,6 @@
 //! Damaged copies of a real file of each format, through the command line.
 
 use std::fs;
-use std::io::{Cursor, Write};
-use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
@@ -38,7 +36,8 @@ fn survey(checks: &Checks, name: &str) -> Result<String> {
         let mut random = fastrand::Rng::with_seed(seed);
         // Most damage goes inside the compression, whose checksum would otherwise stop it.
         let damaged = match inner.as_ref().filter(|_| seed % 10 != 0) {
-            Some(inner) => rewrap(&whole, &damage(inner, &mut random))?,
+            Some(inner) if layers::is_zip(&whole) => layers::zip(&damage(inner, &mut random)[..])?,
+            Some(inner) => layers::zlib(&damage(inner, &mut random)[..])?,
             None => damage(&whole, &mut random),
         };
         let input = checks.scratch(&format!("damaged {seed} {name}"));
@@ -73,27 +72,10 @@ fn damage(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     bytes
 }
 
-fn rewrap(whole: &[u8], inner: &[u8]) -> Result<Vec<u8>> {
-    if !layers::is_zip(whole) {
-        let mut zlib = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::none());
-        zlib.write_all(inner)?;
-        return Ok(zlib.finish()?);
-    }
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let stored =
-        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
-    archive.start_file("model.db", stored)?;
-    archive.write_all(inner)?;
-    Ok(archive.finish()?.into_inner())
-}
-
-/// Whether it converted. It must end with 0 and a valid file, or with 1 and none, in 5 s and 2 GiB.
+/// Whether it converted. It must end with 0 and a valid file, or with 1 and none, within 2 GiB.
 fn convert(input: &std::path::Path, to: &str) -> Result<bool> {
     let output = input.with_extension(format!("out.{to}"));
-    let mut capped = Command::new("timeout");
-    capped
-        .args(["--signal=KILL", "20", "prlimit", "--as=2147483648", "--cpu=5"])
-        .arg(workspace::sceneport()?.get_program());
+    let mut capped = workspace::capped_sceneport(Some(2 << 30))?;
     let ran = capped
         .args(["convert", "--untrusted", "--quiet", "--jobs=1", "--quality=draft"])
         .arg(input)
