@@ -1,6 +1,7 @@
 //! Tasks for working on Sceneport. Run `cargo xtask --help`.
 
 mod bench;
+mod codegen;
 mod conformance;
 mod crates;
 mod layers;
@@ -21,6 +22,12 @@ enum Task {
     Conformance(Selection),
     /// Times our code and each format's own tools in turn.
     Bench(Selection),
+    /// Regenerates the Fragments code with `flatc`, and copies the schemas into their crates.
+    Codegen {
+        /// Change nothing, and fail if anything is out of date.
+        #[arg(long)]
+        check: bool,
+    },
     /// Runs `.ci/run`: all that a change must pass.
     Ci,
     /// Lints each crate with no features, and with each feature alone.
@@ -70,6 +77,7 @@ fn run(task: Task) -> anyhow::Result<()> {
     match task {
         Task::Conformance(selection) => conformance::run(&selection),
         Task::Bench(selection) => bench::run(&selection),
+        Task::Codegen { check } => codegen::run(check),
         Task::Ci => workspace::run(Command::new("bash").arg(workspace::root().join(".ci/run"))),
         Task::Features => crates::features(),
         Task::Package => crates::package(),

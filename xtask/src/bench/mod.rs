@@ -10,12 +10,19 @@ use anyhow::{Context, Result};
 use crate::reference::Reference;
 use crate::{Selection, Suite, workspace};
 
+mod brz;
+mod fragments;
 mod gltf;
 mod hostile;
 mod scale;
 
-const SUITES: &[Suite<Bench>] =
-    &[("gltf", gltf::run), ("hostile", hostile::run), ("scale", scale::run)];
+const SUITES: &[Suite<Bench>] = &[
+    ("fragments", fragments::run),
+    ("brz", brz::run),
+    ("gltf", gltf::run),
+    ("hostile", hostile::run),
+    ("scale", scale::run),
+];
 
 /// Each figure is the median of this many runs.
 pub(crate) const RUNS: usize = 5;

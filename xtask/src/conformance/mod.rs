@@ -10,12 +10,16 @@ use rayon::prelude::*;
 use crate::reference::Reference;
 use crate::{Selection, Suite};
 
+mod brz;
 mod commands;
 mod conversions;
 mod damage;
+mod fragments;
 mod gltf;
 
 const SUITES: &[Suite<Checks>] = &[
+    ("fragments", fragments::run),
+    ("brz", brz::run),
     ("gltf", gltf::run),
     ("conversions", conversions::run),
     ("commands", commands::run),
