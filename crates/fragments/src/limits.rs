@@ -7,7 +7,7 @@ use crate::{Error, Result};
 pub struct Limits {
     /// Bytes after inflating, and again with shared strings and tables counted at each use.
     pub max_bytes: u64,
-    /// Items, attributes, relations and nodes of the spatial tree, together.
+    /// Items, values, relations, nodes of the spatial tree, geometries and tube parts, together.
     pub max_items: u64,
     /// Items above one another in the spatial tree. Each comes with a grouping level.
     pub max_depth: u64,

@@ -30,11 +30,11 @@ impl Generation {
         if (9..=13).any(|number| meshes.has(slot(number))) {
             return Ok(Self::V3_2);
         }
-        let is_strings = |number| {
-            let list = root.try_list(slot(number));
-            list.is_some_and(|list| list.len() == 0 || list.string(0).is_some())
-        };
-        Ok(if !is_strings(13) {
+        // Slot 13 was a table once, and a table can pass for a vector of a string or two.
+        let is_name = |text: &str| !text.is_empty() && !text.contains(char::is_control);
+        let has_names =
+            root.try_list(slot(13)).is_some_and(|list| list.strings().take(8).all(is_name));
+        Ok(if !has_names {
             if root.has(slot(14)) || root.has(slot(15)) { Self::V3_1 } else { Self::V3_0 }
         } else {
             let shell = meshes.list(fb::Meshes::VT_SHELLS).table(0);

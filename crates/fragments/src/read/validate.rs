@@ -6,7 +6,8 @@ use super::decode;
 use crate::generated as fb;
 use crate::geometry::Bounds;
 use crate::{
-    AxisPart, Generation, Geometry, Model, Severity, Shape, Violation, WarningKind, threads,
+    AxisPart, Generation, Geometry, Model, Severity, Shape, SpatialNode, Violation, WarningKind,
+    threads,
 };
 
 const REWRITE: &str = "save it through an edit, which mends this or leaves the part out";
@@ -189,6 +190,14 @@ impl Model<'_> {
         let has_tables = root.list(fb::Model::VT_ATTRIBUTES).len() >= self.item_count();
         require(has_tables, "attributes", "editing needs an attribute table for each item");
         require(root.has(fb::Model::VT_GUID), "guid", "editing needs the model to have a GUID");
+        let mut nodes = self.spatial_root().into_iter().flat_map(SpatialNode::descendants);
+        let is_named =
+            |node: SpatialNode<'_>| node.local_id().is_some() || node.category().is_some();
+        require(
+            nodes.all(is_named),
+            "spatial_structure",
+            "editing needs each node to have an id or a category",
+        );
         let message = "editing needs one representation for each geometry, in their order";
         require(self.has_ordered_representations(), "representations", message);
     }

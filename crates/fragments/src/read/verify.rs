@@ -69,7 +69,7 @@ impl Verifier<'_> {
 
     fn count_items(&mut self, count: usize) -> Result<()> {
         self.items += count as u64;
-        let what = "the number of items, attributes and relations";
+        let what = "the number of items, values and relations";
         limits::check(self.items, "max_items", self.limits.max_items, what)
     }
 
@@ -97,9 +97,15 @@ impl Verifier<'_> {
     }
 
     fn text(&mut self, text: Option<&str>, what: &str) -> Result<()> {
-        let length = text.ok_or_else(|| damaged(what))?.len();
-        self.text_bytes += length as u64;
-        self.charge(length)
+        /// Shorter JSON holds too few values to matter.
+        const LONG: usize = 64;
+        let text = text.ok_or_else(|| damaged(what))?;
+        if text.len() > LONG {
+            // Two bytes of JSON can become a value of thirty-two.
+            self.count_items(text.bytes().filter(|&byte| byte == b',').count())?;
+        }
+        self.text_bytes += text.len() as u64;
+        self.charge(text.len())
     }
 
     fn string(&mut self, table: Table<'_>, slot: Slot, what: &str) -> Result<()> {
@@ -205,7 +211,8 @@ impl Verifier<'_> {
         self.array::<24>(axis, fb::Axis::VT_WIRES, "an axis's wires")?;
         self.array::<44>(axis, fb::Axis::VT_CIRCLE_CURVES, "an axis's arcs")?;
         self.array::<4>(axis, fb::Axis::VT_ORDER, "an axis's order")?;
-        self.array::<1>(axis, fb::Axis::VT_PARTS, "an axis's parts")?;
+        let parts = self.array::<1>(axis, fb::Axis::VT_PARTS, "an axis's parts")?;
+        self.count_items(1 + parts)?;
         let points = |this: &mut Self, set| this.array::<12>(set, fb::WireSet::VT_PS, "a wire set");
         self.tables((axis, fb::Axis::VT_WIRE_SETS), "a wire set", |t, s| points(t, s).map(drop))?;
         // Parts may name one wire set many times, which is sharing by another route.

@@ -178,9 +178,16 @@ impl Encoder<'_> {
                 [] if node.id.is_none() => None,
                 [only] if index == TOP => Some(only),
                 _ => {
+                    // That Open's editor throws on a node that has neither an id nor a category.
+                    let category = match node.category {
+                        Some(symbol) => Some(self.symbol(symbol)?),
+                        None if node.id.is_some() => None,
+                        None if index == TOP => Some(self.buffer.string("IFCPROJECT")?),
+                        None => Some(self.buffer.string("UNDEFINED")?),
+                    };
                     let arguments = fb::SpatialStructureArgs {
                         local_id: node.id.map(|id| id.0),
-                        category: node.category.map(|symbol| self.symbol(symbol)).transpose()?,
+                        category,
                         children: self.buffer.vector(children.into_iter())?,
                     };
                     Some(fb::SpatialStructure::create(&mut self.buffer.fbb, &arguments))

@@ -69,6 +69,11 @@ pub(super) fn describe(
     Ok(())
 }
 
+fn list_bytes(value: &Value) -> usize {
+    let Value::List(values) = value else { return 0 };
+    size_of_val(&values[..]) + values.iter().map(list_bytes).sum::<usize>()
+}
+
 fn text<'a>(item: Item<'a>, name: &str) -> Option<std::borrow::Cow<'a, str>> {
     item.attribute(name)?.into_text().filter(|text| !text.is_empty())
 }
@@ -98,6 +103,7 @@ impl Reader<'_> {
         kind: Option<&str>,
     ) -> Property {
         let (value, source_type) = value::to_scene(stored, kind, &mut self.pool);
+        self.bytes += list_bytes(&value) as u64;
         let mut property = Property::new(self.pool.get(group), self.pool.get(name), value);
         property.source_type = source_type;
         property
@@ -185,6 +191,7 @@ impl Reader<'_> {
         for other in shared {
             let extra = self.shared_properties(other)?;
             self.count(extra.len())?;
+            self.spend(extra.iter().map(|property| list_bytes(&property.value)).sum())?;
             // A type often restates what its elements say. The search is bounded to stay linear.
             let own = properties.len().min(256);
             for property in extra.iter() {
