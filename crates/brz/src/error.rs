@@ -20,7 +20,7 @@ pub enum Error {
     #[error("this is a bare SQLite database; it must be zipped, as the one entry model.db")]
     BareDatabase,
     /// The ZIP file is truncated, corrupt or encrypted.
-    #[error("cannot unzip the BRZ archive: {0}; get a fresh copy")]
+    #[error("damaged BRZ archive: {0}; get a fresh copy")]
     Damaged(String),
     /// SQLite refused the database or a change to it.
     #[error("the BRZ archive's database is damaged or cannot be changed: {0:?}")]

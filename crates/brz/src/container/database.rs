@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rusqlite::config::DbConfig;
 use rusqlite::limits::Limit;
@@ -18,6 +19,19 @@ pub(crate) struct Database {
     pub(crate) connection: Connection,
     /// The file, and its name where it cannot be removed while it is open.
     file: Option<(File, Option<TempPath>)>,
+}
+
+/// A database that threads can share, which a bare connection is not.
+pub(crate) struct Shared(Mutex<Database>);
+
+impl Shared {
+    pub(crate) fn new(database: Database) -> Self {
+        Self(Mutex::new(database))
+    }
+
+    pub(crate) fn lock(&self) -> MutexGuard<'_, Database> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl Database {

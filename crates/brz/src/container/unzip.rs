@@ -28,7 +28,8 @@ pub(crate) fn unzip(
     } else if !start.starts_with(b"PK") {
         return Err(Error::NotBrz("it is not a ZIP file".into()));
     }
-    let mut zip = ZipArchive::new(&mut source).map_err(damaged)?;
+    let mut zip = ZipArchive::new(&mut source)
+        .map_err(|_| damaged("it is cut short, or the directory at its end is corrupt"))?;
     let (directory, entries) = (zip.central_directory_start(), zip.len());
     let index = find_entry(&zip, findings)?;
     let mut entry = zip.by_index(index).map_err(damaged)?;

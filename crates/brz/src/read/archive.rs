@@ -2,13 +2,12 @@ use std::fmt;
 use std::io::{BufReader, Cursor, Read, Seek, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use foldhash::HashMap;
 
 use super::links::Links;
 use super::load;
-use crate::container::database::Database;
+use crate::container::database::Shared;
 use crate::container::{blob, schema, unzip, zip};
 use crate::diagnostics::Findings;
 use crate::error::OrError;
@@ -20,7 +19,7 @@ use crate::{Error, GeometryId, Limits, Result, Warning};
 /// Its rows are read when it is opened, and its geometry when it is asked for. A database of over
 /// 64 MiB is kept in a temporary file.
 pub struct Archive {
-    pub(crate) database: Mutex<Database>,
+    pub(crate) database: Shared,
     pub(crate) tables: Tables,
     pub(crate) links: Links,
     /// The rowid of each geometry that has data.
@@ -28,6 +27,7 @@ pub struct Archive {
     pub(crate) limits: Limits,
     pub(super) findings: Findings,
     warnings: Vec<Warning>,
+    version: i64,
     /// Each geometry counts against the limit once, however often it is inflated.
     is_counted: Vec<AtomicBool>,
     inflated_bytes: AtomicU64,
@@ -77,7 +77,8 @@ impl Archive {
         limits.depth(links.hierarchy.depth as u64, "the depth of the hierarchy")?;
         Ok(Self {
             blobs: load::blobs(&database.connection)?,
-            database: Mutex::new(database),
+            version: database.pragma("user_version")?,
+            database: Shared::new(database),
             is_counted: tables.geometries.iter().map(|_| AtomicBool::new(false)).collect(),
             inflated_bytes: AtomicU64::new(0),
             warnings: findings.warnings(),
@@ -86,6 +87,11 @@ impl Archive {
             links,
             findings,
         })
+    }
+
+    /// The version of the format that the database states. Only 7 is documented.
+    pub fn version(&self) -> i64 {
+        self.version
     }
 
     /// What is wrong in the archive and was read past.
@@ -120,7 +126,7 @@ impl Archive {
 
     pub(super) fn blob(&self, id: GeometryId) -> Result<Vec<u8>> {
         let missing = Error::Geometry { id, problem: "its data is not in the archive" };
-        self.lock().blob(*self.blobs.get(&id).ok_or(missing)?)
+        self.database.lock().blob(*self.blobs.get(&id).ok_or(missing)?)
     }
 
     pub(super) fn inflate(&self, id: GeometryId, blob: &[u8]) -> Result<Vec<u8>> {
@@ -135,17 +141,13 @@ impl Archive {
         blob::inflate(blob, length).map_err(failed)
     }
 
-    pub(super) fn lock(&self) -> MutexGuard<'_, Database> {
-        self.database.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Zips the database again as it is, with its unknown tables and its faults. Only the ZIP file
     /// and the journal mode are brought to the rules.
     ///
     /// # Errors
     /// If the writer or a temporary file fails.
     pub fn write_to(&self, out: impl Write) -> Result<()> {
-        self.lock().with_image(|image, size| zip::zip(image, size, out).or_error())
+        self.database.lock().with_image(|image, size| zip::zip(image, size, out).or_error())
     }
 
     /// The bytes that [`Archive::write_to`] writes.

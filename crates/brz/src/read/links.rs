@@ -94,7 +94,8 @@ impl Links {
         let types = positions("type", tables.types.iter().map(|row| row.id), findings);
         let values = tables.values.iter().enumerate().filter_map(|(at, row)| {
             resolve(&attributes, row.attribute, "EntityAttribute.AttributeID", findings)?;
-            Some((resolve(&entities, row.entity, "EntityAttribute.entityID", findings)?, at))
+            let entity = resolve(&entities, row.entity, "EntityAttribute.entityID", findings)?;
+            crate::Value::read(row, crate::DataType::Text).map(|_| (entity, at))
         });
         let values = Groups::new(tables.entities.len(), values);
         let levels = tables.levels.iter().enumerate().filter_map(|(at, row)| {

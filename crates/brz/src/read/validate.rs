@@ -23,7 +23,7 @@ impl Archive {
     /// Every broken rule, with its place. Past 100 places for one rule, the rest are counted.
     pub fn validate(&self) -> Vec<Violation> {
         let mut findings = self.findings.clone();
-        match schema::corruption(&self.lock().connection) {
+        match schema::corruption(&self.database.lock().connection) {
             Ok(None) => {}
             Ok(Some(place)) => findings.add(Rule::Integrity, place),
             Err(_) => findings.add(Rule::Integrity, "model.db"),

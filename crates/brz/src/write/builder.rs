@@ -5,7 +5,7 @@ use std::path::Path;
 use super::geometry::Blobs;
 use super::keys::{Keys, find, next_id};
 use super::store;
-use crate::container::database::Database;
+use crate::container::database::{Database, Shared};
 use crate::container::{schema, zip};
 use crate::error::OrError;
 use crate::read::check_rows::has_sound_position;
@@ -17,7 +17,7 @@ use crate::{EntityId, Error, GeometryId, Result, Transform};
 /// Every method refuses what would break a rule of the format, and then changes nothing. Each also
 /// fails on an id that is not the builder's. Geometry goes into the database as it is added.
 pub struct Builder {
-    pub(super) database: Database,
+    pub(super) database: Shared,
     pub(super) tables: Tables,
     /// The rows that the database holds.
     pub(super) stored: Tables,
@@ -42,6 +42,7 @@ impl Builder {
     pub(super) fn without_root() -> Result<Self> {
         let database = Database::empty()?;
         schema::create_tables(&database)?;
+        let database = Shared::new(database);
         let (tables, stored, keys, blobs) = Default::default();
         Ok(Self { database, tables, stored, keys, blobs, is_new: true, adds_bounds_proxy: true })
     }
@@ -209,8 +210,9 @@ impl Builder {
             self.add_bounds_proxies()?;
         }
         self.flush_geometry()?;
-        let Self { mut database, mut tables, stored, is_new, keys, .. } = self;
+        let Self { database, mut tables, stored, is_new, keys, .. } = self;
         drop(keys);
+        let mut database = database.lock();
         database.change(|connection| {
             store::store_changes(connection, &mut tables, &stored)?;
             if is_new { schema::create_indexes(connection) } else { Ok(()) }

@@ -1,7 +1,5 @@
 //! Changing an opened archive.
 
-use std::sync::PoisonError;
-
 use foldhash::{HashMap, HashSet};
 
 use super::geometry::Blobs;
@@ -19,9 +17,9 @@ impl Archive {
     /// # Errors
     /// If the database fails.
     pub fn edit(self) -> Result<Builder> {
-        let database = self.database.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let database = self.database;
         // What is removed must not linger in free pages.
-        database.execute("PRAGMA query_only = OFF; PRAGMA secure_delete = ON")?;
+        database.lock().execute("PRAGMA query_only = OFF; PRAGMA secure_delete = ON")?;
         let mut blobs = Blobs::default();
         blobs.stored = self.blobs;
         let (keys, stored) = (Keys::new(&self.tables, Default::default()), self.tables.clone());

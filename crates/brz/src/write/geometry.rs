@@ -93,7 +93,7 @@ impl Builder {
             return Ok(self.blobs.waiting[at].1.as_bytes() == glb);
         }
         let Some(&rowid) = self.blobs.stored.get(&id) else { return Ok(false) };
-        Ok(blob::inflate(&self.database.blob(rowid)?, glb.len() as u32)
+        Ok(blob::inflate(&self.database.lock().blob(rowid)?, glb.len() as u32)
             .is_ok_and(|stored| stored == glb))
     }
 
@@ -104,7 +104,7 @@ impl Builder {
         let packed =
             crate::parallel_map(&self.blobs.waiting, |(_, glb)| blob::deflate(glb.as_bytes()));
         self.blobs.waiting_bytes = 0;
-        self.database.change(|connection| {
+        self.database.lock().change(|connection| {
             schema::complete_table(connection, Geometry::TABLE)?;
             let mut insert = store::insertion(
                 connection,

@@ -44,7 +44,7 @@ pub fn to_scene(archive: &Archive, options: &ReadOptions, context: &mut Context)
     report_warnings(archive, context);
     let instances = archive.instances()?;
     let mut scene = Scene::new();
-    let mut properties = properties::Reader::new(archive, &mut context.report);
+    let mut properties = properties::Reader::new(archive, context)?;
     let mut nodes: Vec<Option<NodeId>> = Vec::with_capacity(instances.len());
     for (done, &Instance { entity, parent, .. }) in instances.iter().enumerate() {
         if done.is_multiple_of(BATCH) {

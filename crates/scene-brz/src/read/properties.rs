@@ -10,6 +10,9 @@ use scene_core::{
 use crate::Result;
 use crate::reserved::{self, Form, Meaning, NEXTSPACE, Scope};
 
+/// How much larger than its text parsed JSON can be.
+const JSON_GROWTH: usize = 32;
+
 /// What an entity's reserved attributes say that a node has no field for.
 #[derive(Default)]
 pub(super) struct Marks {
@@ -35,7 +38,8 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(archive: &'a Archive, report: &mut Report) -> Self {
+    pub(super) fn new(archive: &'a Archive, context: &mut Context) -> Result<Self> {
+        let Context { limits, report, .. } = context;
         let root = archive.roots().next();
         let own = |name| root.and_then(|root| root.value(reserved::CATEGORY, name));
         let version = own(reserved::VERSION);
@@ -49,6 +53,8 @@ impl<'a> Reader<'a> {
         }
         let meanings: Vec<(String, String, Meaning)> = match own(reserved::ATTRIBUTES) {
             Some(Stored::Text(json)) if is_ours => {
+                limits
+                    .check_bytes((json.len() * JSON_GROWTH) as u64, "the record of attributes")?;
                 serde_json::from_str(json).unwrap_or_else(|_| {
                     report.dropped(
                         Aspect::Property,
@@ -83,7 +89,7 @@ impl<'a> Reader<'a> {
             templates.entry(attribute.id).or_insert((meaning.scope, meaning.form, property));
         }
         let (georeference, targets, relations) = Default::default();
-        Self {
+        Ok(Self {
             archive,
             root,
             is_ours,
@@ -94,7 +100,7 @@ impl<'a> Reader<'a> {
             relations,
             values: 0,
             bytes: 0,
-        }
+        })
     }
 
     /// Fills in the node, and what the root says of the scene.
@@ -108,14 +114,12 @@ impl<'a> Reader<'a> {
         node.name = Some(entity.name().to_owned()).filter(|name| !name.is_empty());
         let category = entity.entity_type().and_then(|kind| kind.name.as_deref());
         node.category = category.filter(|name| !name.is_empty()).map(|name| self.pool.get(name));
-        self.bytes += entity.name().len() as u64;
         let (mut marks, is_root) = (Marks::default(), Some(entity) == self.root);
         for (attribute, stored) in entity.values() {
-            self.values += 1;
-            self.bytes += (size_of::<Property>()
-                + if let Stored::Text(text) = stored { text.len() } else { 0 })
-                as u64;
             let (category, name) = attribute.key();
+            let is_json =
+                category == reserved::CATEGORY || self.templates[&attribute.id].1 == Form::Json;
+            self.meter(stored, is_json && name != reserved::GUID, context)?;
             if self.is_ours
                 && category == reserved::CATEGORY
                 && marks.absorb(name, stored, node, scene).is_some()
@@ -127,16 +131,24 @@ impl<'a> Reader<'a> {
             property.value = value(stored, *form, &mut self.pool);
             self.list(scope, is_root, node, scene).push(property);
         }
-        for (position, meaning) in std::mem::take(&mut marks.nulls) {
-            let property = meaning.property(("", ""), &mut self.pool);
-            let list = self.list(meaning.scope, is_root, node, scene);
-            list.insert(position.min(list.len()), property);
+        for own in std::mem::take(&mut marks.nulls).chunk_by(|a, b| a.1.scope == b.1.scope) {
+            let nulls =
+                own.iter().map(|(at, meaning)| (*at, meaning.property(("", ""), &mut self.pool)));
+            let nulls = Vec::from_iter(nulls);
+            insert_all(self.list(own[0].1.scope, is_root, node, scene), nulls);
         }
         add_columns(entity, is_root, self.archive, node);
         node.properties.shrink_to_fit();
+        self.meter(entity.name().into(), false, context).map(|()| marks)
+    }
+
+    fn meter(&mut self, stored: Stored<'_>, is_json: bool, context: &Context) -> Result<()> {
+        let length = if let Stored::Text(text) = stored { text.len() } else { 0 };
+        self.values += 1;
+        self.bytes +=
+            (size_of::<Property>() + length * if is_json { JSON_GROWTH } else { 1 }) as u64;
         context.limits.check_items(self.values, "the number of properties")?;
-        context.limits.check_bytes(self.bytes, "the size of the properties")?;
-        Ok(marks)
+        Ok(context.limits.check_bytes(self.bytes, "the size of the properties")?)
     }
 
     fn list<'l>(
@@ -215,13 +227,22 @@ impl Marks {
             }
             (reserved::NULLS, Stored::Text(json)) => {
                 self.nulls = serde_json::from_str(json).ok()?;
-                // In order, each insertion moves only the properties that have values.
-                self.nulls.sort_by_key(|&(position, _)| position);
+                self.nulls.sort_by_key(|(position, meaning)| (meaning.scope as u8, *position));
             }
             _ => return None,
         }
         Some(())
     }
+}
+
+/// Puts properties at their positions, which ascend.
+fn insert_all(list: &mut Vec<Property>, additions: Vec<(usize, Property)>) {
+    let mut rest = std::mem::take(list).into_iter();
+    for (position, property) in additions {
+        list.extend(rest.by_ref().take(position.saturating_sub(list.len())));
+        list.push(property);
+    }
+    list.extend(rest);
 }
 
 fn value(stored: Stored<'_>, form: Form, pool: &mut TextPool) -> Value {

@@ -34,10 +34,7 @@ fn a_bad_input_gives_one_line_and_no_output() {
         let whole = fs::read(folder.path(&format!("room.{extension}"))).unwrap();
         fs::write(folder.path(&format!("cut.{extension}")), &whole[..(whole.len() / 2) | 1])
             .unwrap();
-        cases.push((
-            format!("cut.{extension}"),
-            if extension == "brz" { "cannot unzip" } else { "damaged" },
-        ));
+        cases.push((format!("cut.{extension}"), "damaged"));
     }
     let files = folder.file_count();
     for (input, cause) in cases {

@@ -65,7 +65,7 @@ impl Backend for Brz {
     fn describe(&self, bytes: &[u8], info: &mut Info, context: &Context) -> Result<()> {
         let archive = open(bytes, context)?;
         let tables = archive.tables();
-        info.version = "7".into();
+        info.version = archive.version().to_string();
         info.count([
             ("entities", tables.entities.len()),
             ("entity types", tables.types.len()),
