@@ -120,7 +120,9 @@ fn check_tree(root: &Root) -> (u64, Vec<Violation>) {
         depth += 1;
     }
     if let Some(node) = reached.iter().position(|reached| !reached) {
+        // A cycle explains the other faults, so it goes first.
         fault(node, "its ancestors form a cycle");
+        found.rotate_right(1);
     }
     (depth, found)
 }

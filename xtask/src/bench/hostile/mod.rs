@@ -47,12 +47,14 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
 }
 
 fn measure(bench: &Bench, name: &str, input: &Path, flags: &[&str]) -> Result<()> {
+    // A file that stays in its format is only copied.
+    let output = if name.starts_with("glTF") { "hostile.brz" } else { "hostile.glb" };
     let attempt = |untrusted: bool| {
         let mut command = workspace::capped_sceneport(untrusted.then_some(2 << 30))?;
         command
             .arg("convert")
             .arg(input.file_name().unwrap_or_default())
-            .arg(bench.scratch("hostile.glb"));
+            .arg(bench.scratch(output));
         let start = Instant::now();
         let ran = command
             .args(flags)
@@ -61,7 +63,7 @@ fn measure(bench: &Bench, name: &str, input: &Path, flags: &[&str]) -> Result<()
             .output()?;
         let said = String::from_utf8_lossy(&ran.stderr)
             .lines()
-            .find(|line| !line.starts_with("note"))
+            .find(|line| !line.starts_with("note") && !line.contains("_GLOBAL"))
             .map(str::to_owned);
         anyhow::Ok((
             ran.status.code().filter(|code| (0..=2).contains(code)),
