@@ -170,6 +170,14 @@ fn an_integer_that_became_a_real_differs_only_when_exact() {
 }
 
 #[test]
+fn a_guid_that_was_gained_is_no_difference_and_one_that_was_lost_is() {
+    let mut after = with_desk(|desk| desk.guid = None);
+    let storey = after.roots()[0];
+    after[storey].guid = Some("new".into());
+    assert_eq!(differences(&after), [r#"changed storey/office/desk: GUID "d" -> none"#]);
+}
+
+#[test]
 fn a_georeference_survives_as_properties() {
     let mut crs = Crs::named("EPSG:25830");
     crs.parameters.push(("mapZone".into(), "30N".into()));

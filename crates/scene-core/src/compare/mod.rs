@@ -19,7 +19,8 @@ pub struct CompareOptions {
     /// The distance in metres within which positions count as equal. Default 1 mm.
     pub tolerance: f64,
     /// Also compare what formats commonly restate: the types and order of properties, the finish of
-    /// materials, coarser levels of detail, and UVs and vertex colours.
+    /// materials, coarser levels of detail, UVs and vertex colours, and a GUID or category that
+    /// only the second scene has.
     pub exact: bool,
 }
 
@@ -170,9 +171,16 @@ fn compare_nodes(
         found.0.push((Change::Reparented, Aspect::Hierarchy, detail));
     }
     found.compare_text(Aspect::Name, "name", old.name.as_deref(), new.name.as_deref());
-    found.compare_text(Aspect::Identifier, "GUID", old.guid.as_deref(), new.guid.as_deref());
-    let categories = (old.category.as_deref(), new.category.as_deref());
-    found.compare_text(Aspect::Category, "category", categories.0, categories.1);
+    let labels = [
+        (Aspect::Identifier, "GUID", old.guid.as_deref(), new.guid.as_deref()),
+        (Aspect::Category, "category", old.category.as_deref(), new.category.as_deref()),
+    ];
+    // Some formats give these to every node that lacks them.
+    for (aspect, what, old, new) in
+        labels.into_iter().filter(|own| options.exact || own.2.is_some())
+    {
+        found.compare_text(aspect, what, old, new);
+    }
     shape::compare(sides, ids, options.tolerance, &mut found);
     appearance::compare([(before.scene, old), (after.scene, new)], options.exact, &mut found);
     properties::compare(
