@@ -158,7 +158,7 @@ mod tests {
         assert!(
             !tree(
                 "sceneport",
-                "--no-default-features --features brlcad,fragments,meshopt,parallel,render,serde"
+                "--no-default-features --features brlcad,fragments,gltf,parallel,render,serde"
             )
             .contains("cc")
         );
