@@ -10,6 +10,7 @@ pub mod rows;
 mod rules;
 mod space;
 mod table;
+mod threads;
 mod value;
 mod write;
 
@@ -24,14 +25,3 @@ pub use rows::{AttributeId, EntityId, GeometryId, TypeId};
 pub use space::{Bounds, Transform};
 pub use value::{DataType, Value};
 pub use write::builder::Builder;
-
-/// Applies `work` to each item, on all cores where that is enabled, keeping their order.
-fn parallel_map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
-    #[cfg(feature = "parallel")]
-    return rayon::iter::ParallelIterator::collect(rayon::iter::ParallelIterator::map(
-        rayon::iter::IntoParallelIterator::into_par_iter(items),
-        work,
-    ));
-    #[cfg(not(feature = "parallel"))]
-    items.iter().map(work).collect()
-}

@@ -33,7 +33,7 @@ fn zip_as(image: &mut dyn Read, is_zip64: bool, mut out: impl Write) -> io::Resu
         crc.update(&batch);
         size += batch.len() as u64;
         for block in
-            crate::parallel_map(&Vec::from_iter(batch.chunks(BLOCK)), |block| deflate(block))
+            crate::threads::map(&Vec::from_iter(batch.chunks(BLOCK)), |block| deflate(block))
         {
             packed.write_all(&block?)?;
         }
@@ -59,7 +59,8 @@ fn deflate(block: &[u8]) -> io::Result<Vec<u8>> {
     Ok(std::mem::take(encoder.get_mut()))
 }
 
-/// Pages full of geometry are compressed already, and only their unused space can shrink.
+/// Pages full of a large geometry are compressed already. Small ones start alike, which only the
+/// thorough levels notice, and noise costs those little. Rows shrink well at a quick level.
 fn level_for(block: &[u8]) -> u32 {
     let mut counts = [0u32; 256];
     block.iter().step_by(13).for_each(|&byte| counts[usize::from(byte)] += 1);
@@ -68,8 +69,8 @@ fn level_for(block: &[u8]) -> u32 {
     let is_noise = squares * 255 < u64::from(filled).pow(2) * 5 / 4;
     match is_noise {
         true if counts[0] < filled / 50 => 0,
-        true => 2,
-        false => 6,
+        true => 7,
+        false => 4,
     }
 }
 
@@ -150,7 +151,7 @@ mod tests {
         let mut image: Vec<u8> = (0..BLOCK).map(|_| noise()).collect();
         image.extend((0..BLOCK).map(|at| if at % 4096 < 500 { 0 } else { noise() }));
         image.extend(b"rows ".repeat(BLOCK / 3));
-        assert_eq!(Vec::from_iter(image.chunks(BLOCK).map(level_for)), [0, 2, 6, 6]);
+        assert_eq!(Vec::from_iter(image.chunks(BLOCK).map(level_for)), [0, 7, 4, 4]);
         for is_zip64 in [false, true] {
             let mut bytes = Vec::new();
             zip_as(&mut &image[..], is_zip64, &mut bytes).unwrap();

@@ -37,7 +37,7 @@ impl Archive {
 
     fn check_geometries(&self, findings: &mut Findings) -> Result<()> {
         let triangles = AtomicU64::new(0);
-        let verdicts = crate::parallel_map(&self.tables.geometries, |row| {
+        let verdicts = crate::threads::map(&self.tables.geometries, |row| {
             self.check_geometry(row, &triangles)
         });
         let verdicts = verdicts.into_iter().collect::<Result<Vec<_>>>()?;

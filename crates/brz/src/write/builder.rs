@@ -2,7 +2,7 @@ use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
-use super::geometry::Blobs;
+use super::geometry::{self, Blobs};
 use super::keys::{Keys, find, next_id};
 use super::store;
 use crate::container::database::{Database, Shared};
@@ -10,7 +10,7 @@ use crate::container::{schema, zip};
 use crate::error::OrError;
 use crate::read::check_rows::has_sound_position;
 use crate::rows::{self, Component, Parameter, ParentRelationship, Tables};
-use crate::{EntityId, Error, GeometryId, Result, Transform};
+use crate::{EntityId, Error, GeometryId, Result, Transform, threads};
 
 /// Makes an archive, or changes one that [`Archive::edit`](crate::Archive::edit) opened.
 ///
@@ -209,15 +209,26 @@ impl Builder {
         if self.adds_bounds_proxy {
             self.add_bounds_proxies()?;
         }
-        self.flush_geometry()?;
+        // The last GLBs are compressed while the other rows are stored.
+        let batch = self.take_batch();
         let Self { database, mut tables, stored, is_new, keys, .. } = self;
-        drop(keys);
+        tables
+            .geometries
+            .retain(|row| batch.binary_search_by_key(&row.id, |(own, _)| own.id).is_err());
+        let (changed, blobs) = threads::join(
+            || database.lock().change(|sql| store::store_changes(sql, &mut tables, &stored)),
+            || {
+                drop(keys);
+                geometry::compress(&batch)
+            },
+        );
+        changed?;
+        geometry::store_batch(&database, &batch, blobs?)?;
+        drop((tables, stored, batch));
         let mut database = database.lock();
-        database.change(|connection| {
-            store::store_changes(connection, &mut tables, &stored)?;
-            if is_new { schema::create_indexes(connection) } else { Ok(()) }
-        })?;
-        drop((tables, stored));
+        if is_new {
+            database.change(schema::create_indexes)?;
+        }
         database.with_image(|image, size| zip::zip(image, size, out).or_error())
     }
 

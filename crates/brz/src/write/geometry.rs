@@ -5,11 +5,12 @@ use rusqlite::types::ValueRef;
 
 use super::keys::{find, next_id};
 use super::store;
+use crate::container::database::Shared;
 use crate::container::{blob, schema};
 use crate::error::OrError;
 use crate::rows::{EntityLOD, Geometry, GeometryRemoteURL};
 use crate::table::Row;
-use crate::{Bounds, Builder, EntityId, Error, GeometryId, Glb, Result};
+use crate::{Bounds, Builder, EntityId, Error, GeometryId, Glb, Result, threads};
 
 /// How many bytes of GLB wait to be compressed together.
 const BATCH: usize = 8 << 20;
@@ -21,6 +22,33 @@ pub(super) struct Blobs {
     /// In the order of their ids.
     waiting: Vec<(GeometryId, Glb)>,
     waiting_bytes: usize,
+}
+
+pub(super) fn compress(batch: &[(Geometry, Glb)]) -> Result<Vec<Vec<u8>>> {
+    threads::map(batch, |(_, glb)| blob::deflate(glb.as_bytes()).or_error()).into_iter().collect()
+}
+
+/// Inserts rows with their data, and returns their rowids.
+pub(super) fn store_batch(
+    database: &Shared,
+    batch: &[(Geometry, Glb)],
+    blobs: Vec<Vec<u8>>,
+) -> Result<Vec<i64>> {
+    let mut rowids = Vec::new();
+    if batch.is_empty() {
+        return Ok(rowids);
+    }
+    database.lock().change(|connection| {
+        schema::complete_table(connection, Geometry::TABLE)?;
+        let columns = [Geometry::COLUMNS, &["data"]].concat();
+        let mut insert = store::insertion(connection, Geometry::TABLE, &columns)?;
+        for ((row, _), blob) in batch.iter().zip(blobs) {
+            store::execute(&mut insert, row.cells().chain([ValueRef::Blob(&blob)]))?;
+            rowids.push(connection.last_insert_rowid());
+        }
+        Ok(())
+    })?;
+    Ok(rowids)
 }
 
 impl Builder {
@@ -98,28 +126,20 @@ impl Builder {
     }
 
     pub(super) fn flush_geometry(&mut self) -> Result<()> {
-        if self.blobs.waiting.is_empty() {
-            return Ok(());
+        let batch = self.take_batch();
+        let rowids = store_batch(&self.database, &batch, compress(&batch)?)?;
+        for ((row, _), rowid) in batch.into_iter().zip(rowids) {
+            self.blobs.stored.insert(row.id, rowid);
+            self.stored.geometries.push(row);
         }
-        let packed =
-            crate::parallel_map(&self.blobs.waiting, |(_, glb)| blob::deflate(glb.as_bytes()));
+        Ok(())
+    }
+
+    /// The GLBs that wait, with their rows, in the order of their ids.
+    pub(super) fn take_batch(&mut self) -> Vec<(Geometry, Glb)> {
         self.blobs.waiting_bytes = 0;
-        self.database.lock().change(|connection| {
-            schema::complete_table(connection, Geometry::TABLE)?;
-            let mut insert = store::insertion(
-                connection,
-                Geometry::TABLE,
-                &[Geometry::COLUMNS, &["data"]].concat(),
-            )?;
-            for ((id, _), blob) in self.blobs.waiting.drain(..).zip(packed) {
-                let (row, blob) =
-                    (&self.tables.geometries[self.keys.geometries[&id]], blob.or_error()?);
-                store::execute(&mut insert, row.cells().chain([ValueRef::Blob(&blob)]))?;
-                self.blobs.stored.insert(id, connection.last_insert_rowid());
-                self.stored.geometries.push(row.clone());
-            }
-            Ok(())
-        })
+        let row = |id| self.tables.geometries[self.keys.geometries[&id]].clone();
+        self.blobs.waiting.drain(..).map(|(id, glb)| (row(id), glb)).collect()
     }
 
     /// Gives an entity its shape at a level of detail, where 0 is the finest.
