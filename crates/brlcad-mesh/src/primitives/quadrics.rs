@@ -72,10 +72,11 @@ impl Workshop<'_> {
             axes.swap(is_odd.iter().position(|odd| *odd).unwrap_or(longest), 2);
             [axes[0], axes[1]] = aligned([axes[0], axes[1]]);
         }
-        // A sphere loses volume in two directions, so its profile gets more steps than a circle.
-        let steps = 2 * self.profile_steps(a.max(b).max(c), 1.25 * FRAC_PI_2)?;
+        // An ellipsoid loses volume in two directions at once, so it is divided more finely.
+        let finer = Workshop { tolerance: self.tolerance.resolved(0.0, 1.125), ..*self };
+        let steps = 2 * finer.profile_steps(a.max(b).max(c), FRAC_PI_2)?;
         let profile: Vec<_> = arc(DVec2::ZERO, 1.0, [-FRAC_PI_2, FRAC_PI_2], steps).collect();
-        let mut surface = self.lathe(&profile, frame(axes, ell.center), Form::Round)?;
+        let mut surface = finer.lathe(&profile, frame(axes, ell.center), Form::Round)?;
         surface.revolved.iter_mut().for_each(|it| it.is_sphere = is_same(a, b) && is_same(a, c));
         Ok(surface)
     }
