@@ -63,6 +63,10 @@ enum Key {
     Boolean(Operator, Vec<NodeId>),
 }
 
+/// How often common cutters are sought in one union, and in the unions that this makes.
+const MOST_FACTORS: usize = 16;
+const FACTORING_DEPTH: u32 = 3;
+
 pub(crate) struct Graph {
     nodes: Vec<Node>,
     known: HashMap<Key, NodeId>,
@@ -146,10 +150,47 @@ impl Graph {
     }
 
     pub(super) fn settle(&mut self, term: Term) -> NodeId {
-        let (operator, mut operands) = match term {
-            Term::Node(id) => return id,
-            Term::Chain(operator, operands) => (operator, operands),
-        };
+        match term {
+            Term::Node(id) => id,
+            Term::Chain(Operator::Union, operands) => self.factored(operands, FACTORING_DEPTH),
+            Term::Chain(operator, operands) => self.boolean(operator, operands),
+        }
+    }
+
+    /// A union, with (a − x) ∪ (b − x) rewritten as (a ∪ b) − x. Modellers often cut the same
+    /// solids from every member of a region, and then one cut does for all.
+    fn factored(&mut self, mut terms: Vec<NodeId>, depth: u32) -> NodeId {
+        let mut finished = Vec::new();
+        for _ in 0..if depth > 0 { MOST_FACTORS } else { 0 } {
+            let mut uses: HashMap<NodeId, usize> = HashMap::default();
+            terms.iter().flat_map(|term| self.difference(term).1).for_each(|cutter| *uses.entry(*cutter).or_default() += 1);
+            let Some((commonest, 2..)) = uses.into_iter().max_by_key(|&(cutter, count)| (count, cutter)) else { break };
+            let is_cut = |term: &NodeId, by: &NodeId| self.difference(term).1.binary_search(by).is_ok();
+            let group: Vec<NodeId> = terms.extract_if(.., |term| is_cut(term, &commonest)).collect();
+            let mut common = self.difference(&group[0]).1.to_vec();
+            common.retain(|cutter| group.iter().all(|term| is_cut(term, cutter)));
+            let without_common = |term: &NodeId| {
+                let (base, cutters) = self.difference(term);
+                let rest = cutters.iter().filter(|cutter| common.binary_search(cutter).is_err());
+                self.boolean(Operator::Subtraction, [base].iter().chain(rest).copied().collect())
+            };
+            let bases = group.iter().map(without_common).collect();
+            common.insert(0, self.factored(bases, depth - 1));
+            finished.push(self.boolean(Operator::Subtraction, common));
+        }
+        terms.append(&mut finished);
+        self.boolean(Operator::Union, terms)
+    }
+
+    /// A node as a base and its sorted cutters.
+    fn difference(&self, id: &NodeId) -> (NodeId, &[NodeId]) {
+        match &self[*id].op {
+            Op::Boolean(Operator::Subtraction, operands) => (operands[0], &operands[1..]),
+            _ => (*id, &[]),
+        }
+    }
+
+    fn boolean(&mut self, operator: Operator, mut operands: Vec<NodeId>) -> NodeId {
         if operator != Operator::Xor {
             let first_free = usize::from(operator == Operator::Subtraction);
             let mut free = operands.split_off(first_free);
