@@ -163,10 +163,19 @@ impl Graph {
         let mut finished = Vec::new();
         for _ in 0..if depth > 0 { MOST_FACTORS } else { 0 } {
             let mut uses: HashMap<NodeId, usize> = HashMap::default();
-            terms.iter().flat_map(|term| self.difference(term).1).for_each(|cutter| *uses.entry(*cutter).or_default() += 1);
-            let Some((commonest, 2..)) = uses.into_iter().max_by_key(|&(cutter, count)| (count, cutter)) else { break };
-            let is_cut = |term: &NodeId, by: &NodeId| self.difference(term).1.binary_search(by).is_ok();
-            let group: Vec<NodeId> = terms.extract_if(.., |term| is_cut(term, &commonest)).collect();
+            terms
+                .iter()
+                .flat_map(|term| self.difference(term).1)
+                .for_each(|cutter| *uses.entry(*cutter).or_default() += 1);
+            let Some((commonest, 2..)) =
+                uses.into_iter().max_by_key(|&(cutter, count)| (count, cutter))
+            else {
+                break;
+            };
+            let is_cut =
+                |term: &NodeId, by: &NodeId| self.difference(term).1.binary_search(by).is_ok();
+            let group: Vec<NodeId> =
+                terms.extract_if(.., |term| is_cut(term, &commonest)).collect();
             let mut common = self.difference(&group[0]).1.to_vec();
             common.retain(|cutter| group.iter().all(|term| is_cut(term, cutter)));
             let without_common = |term: &NodeId| {

@@ -10,7 +10,7 @@ use super::patch::Patch;
 use crate::bounds::Bounds;
 use crate::error::Attempt;
 use crate::primitives::{Drawn, Workshop};
-use crate::surface::{COINCIDENT, Form, Surface, sample, sample_count};
+use crate::surface::{COINCIDENT, Form, Surface, sample_count};
 use crate::{Tolerance, WarningKind};
 
 const PLATE_THICKNESS: &str = "_plate_mode_thickness";
@@ -65,7 +65,7 @@ impl Workshop<'_> {
 
     fn edge(&self, edge: &Edge, curve: &Curve, positions: &mut Vec<DVec3>) -> Attempt<Samples> {
         let breaks = curve.breaks_of(&edge.curve, &self.tolerance)?;
-        let mut parameters = sample(|t| curve.at(t), &breaks, &self.tolerance);
+        let mut parameters = self.sample(|t| curve.at(t), &breaks)?;
         // Two edges between the same vertices must not become the same line.
         if let [from, to] = parameters[..] {
             let [start, middle, end] = [from, from.midpoint(to), to].map(|t| curve.at(t));
@@ -147,7 +147,7 @@ impl Workshop<'_> {
             parameters.dedup();
             if trim.edge.is_some() {
                 parameters =
-                    sample(|t| patch.at(curve.at(t).truncate()), &parameters, &Tolerance::NORMAL);
+                    Workshop { tolerance: Tolerance::NORMAL, ..*self }.sample(|t| patch.at(curve.at(t).truncate()), &parameters)?;
             }
             self.reserve(&[parameters.len() / 8])?;
             if trim.curve.is_reversed {
@@ -178,7 +178,7 @@ impl Workshop<'_> {
         if range.size().truncate().min_element() == 0.0 {
             return Ok(());
         }
-        let grid = Grid::new(patch, [range.min.truncate(), range.max.truncate()], &self.tolerance)?;
+        let grid = Grid::new(patch, [range.min.truncate(), range.max.truncate()], self)?;
         let mut loops = Vec::new();
         for ring in paths {
             let mut anchors = Vec::new();

@@ -11,7 +11,7 @@ use crate::WarningKind;
 use crate::bounds::Bounds;
 use crate::error::Attempt;
 use crate::primitives::{Drawn, Workshop};
-use crate::surface::{COINCIDENT, Form, Surface, sample};
+use crate::surface::{COINCIDENT, Form, Surface};
 
 impl Workshop<'_> {
     /// Nothing records how the surfaces join. Those that share a side's curve sample it alike, and
@@ -37,7 +37,7 @@ impl Workshop<'_> {
         let patch = Patch::Spline { bases, points, strides: [1, stored.counts[0] as usize] };
 
         let corners = [[u0, v0], [u1, v0], [u1, v1], [u0, v1]].map(DVec2::from);
-        let grid = Grid::new(&patch, [corners[0], corners[2]], &self.tolerance)?;
+        let grid = Grid::new(&patch, [corners[0], corners[2]], self)?;
         let mut anchors = Vec::new();
         for side in 0..4 {
             let (from, to, direction) = (corners[side], corners[(side + 1) % 4], side % 2);
@@ -46,7 +46,7 @@ impl Workshop<'_> {
             if Bounds::around(points.iter().map(|&uv| patch.at(uv))).diagonal() > COINCIDENT {
                 let range = [corners[0][direction], corners[2][direction]];
                 let breaks = within(patch.breaks(direction, &self.tolerance), range);
-                points = sample(|t| patch.at(at(t)), &breaks, &self.tolerance)
+                points = self.sample(|t| patch.at(at(t)), &breaks)?
                     .into_iter()
                     .map(at)
                     .collect();

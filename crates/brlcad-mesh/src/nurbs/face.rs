@@ -14,7 +14,7 @@ use crate::Tolerance;
 use crate::bounds::Bounds;
 use crate::error::Attempt;
 use crate::primitives::Workshop;
-use crate::surface::{Cdt, Surface, edges, enclosed, insert, is_proper, sample};
+use crate::surface::{Cdt, Surface, edges, enclosed, insert, is_proper};
 
 /// How many lines across the face are probed for bends in each direction.
 const PROBES: usize = 7;
@@ -31,24 +31,20 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn new(patch: &Patch, range: [DVec2; 2], tolerance: &Tolerance) -> Attempt<Self> {
+    pub(super) fn new(patch: &Patch, range: [DVec2; 2], workshop: &Workshop<'_>) -> Attempt<Self> {
         let size = range[1] - range[0];
         if !(size.is_finite() && size.min_element() > 0.0) {
             return Err("a face has no extent on its surface".into());
         }
-        let lines = [0, 1].map(|direction| {
+        let [u, v] = [0, 1].map(|direction| -> Attempt<_> {
             let mut breaks =
-                within(patch.breaks(direction, tolerance), range.map(|end| end[direction]));
+                within(patch.breaks(direction, &workshop.tolerance), range.map(|end| end[direction]));
             for probe in 0..PROBES {
                 let through =
                     range[0] + size * (0.002 + 0.996 * probe as f64 / (PROBES - 1) as f64);
                 let point =
                     |t: f64| if direction == 0 { through.with_x(t) } else { through.with_y(t) };
-                breaks = sample(|t| patch.at(point(t)), &breaks, tolerance);
-            }
-            breaks
-        });
-        Ok(Self { lines, range })
+                breaks = workshop.sample(|t| patch.at(point(t)), &breaks)?; } Ok(breaks) }); Ok(Self { lines: [u?, v?], range })
     }
 
     /// The points at which a side of the surface that is a single point meets the grid.
@@ -161,10 +157,11 @@ impl Mesher<'_> {
             lines
                 .extend((0..handles.len()).map(|i| [handles[i], handles[(i + 1) % handles.len()]]));
         }
-        let most_nodes = 2 * lines.len() + 100;
+        let longest = (self.grid.lines[0].len() + self.grid.lines[1].len()) as f64;
+let most_nodes = 2 * lines.len() + 100;
         for [from, to] in lines {
             let [start, end] = [from, to].map(|handle| self.nodes[handle.index()]);
-            let steps = (start.cell.distance(end.cell) / CLEARANCE * 2.0).min(1e5) as usize + 1;
+            let steps = (start.cell.distance(end.cell).min(longest) / CLEARANCE * 2.0) as usize + 1;
             for at in (0..=steps).map(|step| start.cell.lerp(end.cell, step as f64 / steps as f64))
             {
                 crowded

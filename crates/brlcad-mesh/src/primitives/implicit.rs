@@ -9,6 +9,9 @@ use crate::csg::kernel;
 use crate::error::Attempt;
 use crate::surface::{Form, Skin, Surface, circle};
 
+/// The most samples of a metaball's field along one axis. Their cube is the cost.
+const MOST_CELLS: usize = 96;
+
 impl Workshop<'_> {
     /// A closed surface over latitude and longitude, each given as its cosine and sine.
     fn globe(
@@ -87,8 +90,8 @@ impl Workshop<'_> {
         };
         let bounds = reach(metaball)?;
         let segments = self.tolerance.circle(bounds.diagonal() / 2.0);
-        let cells = segments.saturating_mul(5) / 4;
-        self.reserve(&[cells, cells, cells.saturating_mul(metaball.points.len().max(100)) / 200])?;
+        let cells = (segments + segments / 4).min(MOST_CELLS);
+        self.reserve(&[cells, cells, cells * metaball.points.len().max(20) / 200])?;
         let step = bounds.size().max_element() / cells as f64;
         let (positions, triangles) = kernel::level_set(field, bounds.grown(step), step);
         let normal = |&at: &DVec3| -gradient(field, at, 1e-4 * step).normalize_or_zero().as_vec3();

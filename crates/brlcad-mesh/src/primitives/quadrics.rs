@@ -8,7 +8,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::{Workshop, frame};
 use crate::error::Attempt;
 use crate::surface::{COINCIDENT, Form, ProfilePoint, Revolved, Skin, Surface};
-use crate::surface::{across, circle, sample, sample_count};
+use crate::surface::{across, circle, sample_count};
 
 /// Whether two lengths differ by no more than single precision does.
 fn is_same(a: f64, b: f64) -> bool {
@@ -216,7 +216,7 @@ impl Workshop<'_> {
         sweep: f64,
     ) -> Attempt<Vec<ProfilePoint>> {
         let breaks: Vec<_> = sample_count(0.0, 1.0, self.profile_steps(size.x, sweep)?).collect();
-        let parameters = sample(|t| (point(t).at * size).extend(0.0), &breaks, &self.tolerance);
+        let parameters = self.sample(|t| (point(t).at * size).extend(0.0), &breaks)?;
         Ok(parameters.into_iter().map(point).collect())
     }
 

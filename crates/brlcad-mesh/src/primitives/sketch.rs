@@ -9,7 +9,7 @@ use super::{Drawn, Workshop, frame};
 use crate::bounds::Bounds;
 use crate::error::Attempt;
 use crate::nurbs::Spline;
-use crate::surface::{Area, Surface, Welder, circle, sample, sample_count};
+use crate::surface::{Area, Surface, Welder, circle, sample_count};
 
 type Line = [DVec2; 2];
 
@@ -141,7 +141,7 @@ impl Workshop<'_> {
             DVec4::new(at.x, at.y, 0.0, 1.0) * weights.get(i).unwrap_or(&1.0)
         };
         let spline = Spline::new(knots, points.iter().enumerate().map(weighted).collect())?;
-        let parameters = sample(|t| spline.at(t) * scale, &spline.breaks(), &self.tolerance);
+        let parameters = self.sample(|t| spline.at(t) * scale, &spline.breaks())?;
         self.reserve(&[4, parameters.len()])?;
         let mut path: Vec<_> = parameters.into_iter().map(|t| spline.at(t).truncate()).collect();
         // A clamped curve ends at its control points, but for rounding.

@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
-use crate::Tolerance;
+use crate::error::Attempt;
+use crate::primitives::Workshop;
 use crate::bounds::Bounds;
 
 /// Bounds the halving of a span, which would never end at a cusp.
@@ -21,12 +22,10 @@ pub(crate) fn circle(count: usize) -> Vec<DVec2> {
     points
 }
 
+impl Workshop<'_> {
 /// Parameters at which to divide a curve: `breaks`, and more between them where it bends.
-pub(crate) fn sample(
-    curve: impl Fn(f64) -> DVec3,
-    breaks: &[f64],
-    tolerance: &Tolerance,
-) -> Vec<f64> {
+pub(crate) fn sample(&self, curve: impl Fn(f64) -> DVec3, breaks: &[f64]) -> Attempt<Vec<f64>> {
+    let tolerance = &self.tolerance;
     let probes = breaks.windows(2).flat_map(|span| [span[0], span[0].midpoint(span[1]), span[1]]);
     let bounds = Bounds::around(probes.map(&curve));
     let (size, noise) = (bounds.diagonal(), 1e-10 * bounds.reach());
@@ -48,10 +47,12 @@ pub(crate) fn sample(
             pending.extend([(middle, to, halvings + 1), (from, middle, halvings + 1)]);
         } else {
             parameters.push(to);
-        }
-    }
-    parameters
-}
+            // Noise can make a curve bend at every scale, so the limit is checked along the way.
+            if parameters.len().is_multiple_of(256) {
+                self.reserve(&[4096])?;
+            }
+        } }
+    Ok(parameters) } }
 
 /// `count` equal steps from `from` to `to`, both included.
 pub(crate) fn sample_count(

@@ -8,7 +8,7 @@ mod revolved;
 mod skin;
 
 pub(crate) use area::{Area, Cdt, enclosed, insert};
-pub(crate) use curve::{circle, sample, sample_count};
+pub(crate) use curve::{circle, sample_count};
 use glam::{DAffine3, DVec3, Vec3};
 pub(crate) use repair::Welder;
 pub(crate) use revolved::Revolved;

@@ -1,0 +1,260 @@
+use std::f64::consts::PI;
+use std::ops::ControlFlow;
+
+use brlcad_mesh::brlcad_v5::solids::{Ell, Half, Submodel, Tgc, Tor};
+use brlcad_mesh::{Error, Mesher, Options};
+
+use super::*;
+
+fn named(name: &str) -> Expression {
+    Expression::member(name)
+}
+
+fn volume(database: &Database<'_>, top: &str) -> f64 {
+    meshed(database, top, Tolerance::FINE).volume()
+}
+
+fn diagonal(x: f64, y: f64, z: f64) -> Matrix {
+    Matrix::from_columns([[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z], O])
+}
+
+#[test]
+fn each_operator_inside_and_above_regions() {
+    let cases = [
+        (named("a") | "b", 1875.0),
+        (named("a") & "b", 125.0),
+        (named("a") - "b", 875.0),
+        (named("a") ^ "b", 1750.0),
+    ];
+    for (tree, expected) in cases {
+        let is_union = tree.is_union();
+        let regions = [
+            Record::region("a", "a.s"),
+            Record::region("b", "b.s"),
+            Record::region("region", tree.clone()),
+            Record::new("group", tree),
+        ];
+        let database =
+            database([cube("a.s", 0.0, 10.0), cube("b.s", 5.0, 15.0)].into_iter().chain(regions));
+        assert_near(volume(&database, "region"), expected, 1e-3);
+        // Sibling regions are not merged.
+        assert_near(volume(&database, "group"), if is_union { 2000.0 } else { expected }, 1e-3);
+    }
+}
+
+#[test]
+fn touching_solids_lose_the_wall_between_them() {
+    let pair = named("s") | Expression::placed("s", Matrix::translation([10.0, 0.0, 0.0]));
+    let stack = named("wide") | "narrow";
+    let rods = [
+        Record::new("wide", Tgc::cylinder(O, Z, 2.0)),
+        Record::new("narrow", Tgc::cylinder(Z, Z, 1.0)),
+    ];
+    let database = database(rods.into_iter().chain([
+        cube("s", 0.0, 10.0),
+        Record::region("pair", pair),
+        Record::region("stack", stack),
+    ]));
+    assert_near(meshed(&database, "pair", Tolerance::FINE).area(), 1000.0, 1e-9);
+    assert_near(meshed(&database, "stack", Tolerance::FINE).area(), 14.0 * PI, 1e-3);
+}
+
+#[test]
+fn a_hole_that_is_flush_but_for_rounding_is_open() {
+    let hole = Tgc::cylinder([5.0, 5.0, 1e-5], [0.0, 0.0, 10.0 - 2e-5], 2.0);
+    let database = database([
+        cube("box", 0.0, 10.0),
+        Record::new("hole", hole),
+        Record::region("r", named("box") - "hole"),
+    ]);
+    assert_near(meshed(&database, "r", Tolerance::FINE).area(), 600.0 + 32.0 * PI, 1e-3);
+}
+
+#[test]
+fn a_cut_is_smooth_and_its_rim_sharp() {
+    let dent = Expression::placed("ball", Matrix::translation(O));
+    let database = database([
+        cube("box", 0.0, 10.0),
+        Record::new("ball", Ell::sphere(O, 6.0)),
+        Record::region("r", named("box") - dent),
+    ]);
+    let model = meshed(&database, "r", Tolerance::NORMAL);
+    let solid = &model.regions().next().unwrap().1.solid;
+    let mut curved = 0;
+    for (points, triangle) in corners(solid).zip(&solid.triangles) {
+        let face = (points[1] - points[0]).cross(points[2] - points[0]).normalize();
+        let is_flat = face.abs().max_element() > 1.0 - 1e-9;
+        curved += usize::from(!is_flat);
+        for (point, index) in points.iter().zip(triangle) {
+            let normal = DVec3::from(solid.normals[*index as usize].map(f64::from));
+            assert!(
+                normal.dot(if is_flat { face } else { -point.normalize() }) > 0.9997,
+                "{point}"
+            );
+        }
+    }
+    assert!(curved > 100);
+}
+
+#[test]
+fn a_thin_sliver_is_refined_until_its_volume_is_right() {
+    let cap = Record::region("cap", named("ball") - "below");
+    let solids = [
+        Record::new("ball", Ell::sphere(O, 100.0)),
+        Record::new("below", Half::new([0.6, 0.0, 0.8], 97.0)),
+    ];
+    let database = database(solids.into_iter().chain([cap]));
+    assert_near(meshed(&database, "cap", Tolerance::NORMAL).volume(), PI * 9.0 * 99.0, 0.03);
+}
+
+#[test]
+fn air_is_left_out_but_cuts_inside_a_region() {
+    let air = Record::region("air", "small").with_attribute("aircode", "1");
+    let trees = [
+        Record::region("inside", named("large") - "air"),
+        Record::new("above", named("large") - "air"),
+    ];
+    let database =
+        database([cube("large", 0.0, 10.0), cube("small", 2.0, 7.0), air].into_iter().chain(trees));
+    assert_eq!(
+        ["air", "inside", "above"].map(|top| volume(&database, top).round()),
+        [0.0, 875.0, 1000.0]
+    );
+    let mut options = Options::default();
+    options.air = true;
+    assert_eq!(
+        ["air", "above"].map(|top| mesh(&database, top, &options).unwrap().volume().round()),
+        [125.0, 875.0]
+    );
+}
+
+#[test]
+fn missing_members_and_cycles_are_empty() {
+    let database = database([
+        cube("s", 0.0, 10.0),
+        Record::region("kept", (named("s") - "gone" - "top") | "kept"),
+        Record::region("lost", named("s") & "gone"),
+        Record::group("top", ["kept", "lost"]),
+    ]);
+    let model = meshed(&database, "top", Tolerance::NORMAL);
+    assert_near(model.volume(), 1000.0, 1e-12);
+    assert_eq!(
+        kinds(&model),
+        [[WarningKind::BadMember; 4].as_slice(), &[WarningKind::Empty]].concat()
+    );
+}
+
+#[test]
+fn half_spaces_enclose_a_volume_or_are_clipped() {
+    let planes = [X, Y, Z]
+        .into_iter()
+        .flat_map(|axis| [axis, axis.map(|a| -a)])
+        .map(|normal| Half::new(normal, 5.0));
+    let cage = (1..6).fold(named("0"), |all, i| all & i.to_string());
+    let others = [
+        Record::region("cage", cage),
+        Record::region("ground", "4"),
+        cube("box", 5.0, 15.0),
+        Record::group("site", ["box", "ground"]),
+    ];
+    let database = database(
+        planes.enumerate().map(|(i, plane)| Record::new(i.to_string(), plane)).chain(others),
+    );
+    let cage = meshed(&database, "cage", Tolerance::NORMAL);
+    assert_eq!((cage.volume().round(), kinds(&cage)), (1000.0, vec![]));
+    let site = meshed(&database, "site", Tolerance::NORMAL);
+    let ground = &site.regions().nth(1).unwrap().1.solid;
+    assert_eq!(kinds(&site), [WarningKind::Clipped]);
+    assert!(
+        ground.volume() > 100.0
+            && ground.positions.iter().all(|p| p[2] <= 5.0 + 1e-9 && p[0].abs() < 30.0)
+    );
+}
+
+#[test]
+fn a_matrix_reaches_each_primitive_by_its_own_rule() {
+    let (torus, ball) = (2.0 * PI * PI * 10.0, 4.0 / 3.0 * PI);
+    let turn = Matrix::rotation(Z, 0.5);
+    for (name, matrix, expected) in [
+        ("torus", Matrix::scale(2.0), 8.0 * torus),
+        ("torus", diagonal(2.0, 2.0, 2.0), torus),
+        ("torus", diagonal(-1.0, 1.0, 1.0), torus),
+        ("ball", diagonal(2.0, 3.0, -1.0), 6.0 * ball),
+        // Its axes are no longer perpendicular, and then the matrix's rows are not.
+        ("ball", diagonal(2.0, 1.0, 1.0) * turn, 0.0),
+        ("box", diagonal(2.0, 1.0, 1.0) * turn, 2.0),
+        ("box", turn * diagonal(2.0, 1.0, 1.0), 0.0),
+    ] {
+        let solids = [
+            Record::new("torus", Tor::new(O, Z, 10.0, 1.0)),
+            Record::new("ball", Ell::sphere(O, 1.0)),
+            cube("box", 0.0, 1.0),
+        ];
+        let placed = [
+            Record::region("inside", Expression::placed(name, matrix)),
+            Record::region("r", name),
+            Record::new("above", Expression::placed("r", matrix)),
+        ];
+        let database = database(solids.into_iter().chain(placed));
+        assert_near(volume(&database, "inside"), expected, 0.007);
+        assert_near(volume(&database, "above"), expected, 0.007);
+    }
+}
+
+#[test]
+fn instances_share_one_shape() {
+    let places =
+        [Matrix::IDENTITY, Matrix::rotation(X, 1.0), Matrix::scale(3.0), diagonal(-1.0, 1.0, 1.0)];
+    let group = Record::group("all", places.map(|matrix| Expression::placed("r", matrix)));
+    let database =
+        database([Record::new("s", Tor::new(O, Z, 5.0, 1.0)), Record::region("r", "s"), group]);
+    let model = meshed(&database, "all", Tolerance::DRAFT);
+    let shapes: Vec<_> = model.regions().map(|(_, shape)| std::ptr::from_ref(shape)).collect();
+    assert_eq!(shapes, [shapes[0]; 4]);
+}
+
+#[test]
+fn a_submodel_is_one_primitive_and_may_not_contain_itself() {
+    let other = database([
+        cube("s", 0.0, 10.0),
+        Record::new("again", Submodel::new("other.g", "all")),
+        Record::group("all", ["s", "again"]),
+    ]);
+    let database = database([
+        Record::new("sub", Submodel::new("other.g", "all")),
+        cube("s", 5.0, 15.0),
+        Record::region("r", named("sub") - "s"),
+    ]);
+    let files = |_: &_, _| Ok(other.to_bytes());
+    let mut mesher = Mesher::with_files(&database, &Options::default(), &files).unwrap();
+    mesher.add_tree("r", |_, _| ControlFlow::Continue(())).unwrap();
+    let (volumes, warnings) = mesher
+        .finish(|shape| shape.solid.volume().round(), |_, _| ControlFlow::Continue(()))
+        .unwrap();
+    assert_eq!((volumes, warnings[0].kind), (vec![875.0], WarningKind::BadMember));
+    assert_eq!(kinds(&meshed(&database, "sub", Tolerance::DRAFT))[0], WarningKind::InvalidSolid);
+}
+
+#[test]
+fn progress_can_cancel() {
+    let database =
+        database([cube("a", 0.0, 1.0), cube("b", 0.0, 2.0), Record::group("all", ["a", "b"])]);
+    let mut mesher = Mesher::new(&database, &Options::default()).unwrap();
+    mesher.add_tree("all", |_, _| ControlFlow::Continue(())).unwrap();
+    let stop = |done, total| {
+        if (done, total) == (2, 2) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    assert!(matches!(mesher.finish(drop, stop), Err(Error::Cancelled)));
+}
+
+#[cfg(feature = "parallel")]
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let database =
+        Database::from_bytes(&include_bytes!("../../../../testdata/booleans.g")[..]).unwrap();
+    let [one, several] = [1, 5].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| meshed(&database, "all", Tolerance::DRAFT))
+    });
+    assert!(one.regions().map(|region| region.1).eq(several.regions().map(|region| region.1)));
+}
