@@ -26,12 +26,20 @@ fn scene(bytes: &[u8]) -> Scene {
 #[test]
 fn regions_become_named_nodes_that_share_geometry() {
     let moved = Expression::placed("pane", Matrix::translation([0.0, 5000.0, 0.0]));
-    let pane = Record::region("pane", "box").with_color([255, 0, 0]).with_shader(&Shader::new("glass"));
+    let pane =
+        Record::region("pane", "box").with_color([255, 0, 0]).with_shader(&Shader::new("glass"));
     let air = Record::region("air", "box").with_attribute("aircode", "1");
-    let bytes = file([pane.with_attribute("region_id", "7"), air, Record::new("all", moved | "pane" | "air")]);
+    let bytes = file([
+        pane.with_attribute("region_id", "7"),
+        air,
+        Record::new("all", moved | "pane" | "air"),
+    ]);
     let scene = scene(&bytes);
     let names: Vec<_> = scene.walk().map(|(id, _)| scene.path(id)).collect();
-    assert_eq!((names, scene.geometries().len()), (["all", "all/pane", "all/pane"].map(String::from).into(), 1));
+    assert_eq!(
+        (names, scene.geometries().len()),
+        (["all", "all/pane", "all/pane"].map(String::from).into(), 1)
+    );
     let pane = &scene[scene.find("pane").unwrap()];
     assert_eq!(pane.transform.translation, [0.0, 0.0, -5.0]);
     assert!(scene[pane.meshes[0].geometry].positions.contains(&[1.0, 3.0, -2.0]));
@@ -47,7 +55,8 @@ fn regions_become_named_nodes_that_share_geometry() {
 #[test]
 fn tops_are_chosen_by_name_or_all_taken() {
     let chosen = |tops: &[&str], stem| {
-        let database = Database::from_bytes(file(tops.iter().map(|top| Record::group(top, ["box"])))).unwrap();
+        let database =
+            Database::from_bytes(file(tops.iter().map(|top| Record::group(top, ["box"])))).unwrap();
         default_tops(&database, stem).iter().map(|top| top.name().to_string()).collect::<Vec<_>>()
     };
     assert_eq!(chosen(&["tank", "all.g"], Some("tank")), ["all.g"]);
@@ -66,15 +75,33 @@ fn a_scene_comes_back_the_same() {
     let solid = before.add_geometry(Geometry::cuboid([0.0; 3], [1.0, 2.0, 3.0]));
     let mut open = before[solid].clone();
     open.indices.truncate(30);
-    let (open, glass) = (before.add_geometry(open), before.add_material(Material::from_srgb([9, 99, 199, 128])));
-    let mut wall = Node::named("Wand / 壁").with_guid("0a%\0").with_category("IFCWALL").with_mesh(Mesh::new(solid));
-    let values = ["North".into(), "12".into(), 12.into(), 0.5.into(), Value::Null, Value::Date("2026-01-02".into())];
+    let (open, glass) =
+        (before.add_geometry(open), before.add_material(Material::from_srgb([9, 99, 199, 128])));
+    let mut wall = Node::named("Wand / 壁")
+        .with_guid("0a%\0")
+        .with_category("IFCWALL")
+        .with_mesh(Mesh::new(solid));
+    let values = [
+        "North".into(),
+        "12".into(),
+        12.into(),
+        0.5.into(),
+        Value::Null,
+        Value::Date("2026-01-02".into()),
+    ];
     wall.properties = values.map(|value| Property::new("", "Region", value)).into();
-    wall.properties.push(Property::new("a/b#2", "color", "red").with_unit("mm").with_source_type("IFCLABEL"));
+    wall.properties
+        .push(Property::new("a/b#2", "color", "red").with_unit("mm").with_source_type("IFCLABEL"));
     let first = before.add_node(None, wall.clone().with_mesh(Mesh::new(open).with_material(glass)));
-    let shear = Transform { axes: [[-2.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]], translation: [1.0; 3] };
+    let shear = Transform {
+        axes: [[-2.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+        translation: [1.0; 3],
+    };
     let second = before.add_node(Some(first), wall.with_guid("other").with_transform(shear));
-    before.add_node(None, Node::default().with_transform(Transform::from_scale([1e3; 3])).with_mesh(Mesh::new(solid)));
+    before.add_node(
+        None,
+        Node::default().with_transform(Transform::from_scale([1e3; 3])).with_mesh(Mesh::new(solid)),
+    );
     before.relations.push(Relation::new("Fills", second, first));
 
     let bytes = written(&before);
@@ -107,16 +134,26 @@ fn a_colour_changed_in_brl_cad_wins_over_the_stored_material() {
 
 #[test]
 fn a_small_file_cannot_expand_without_limit() {
-    let level = |i| Record::group(format!("n{i}"), vec![if i == 60 { "box".into() } else { format!("n{}", i + 1) }; 2]);
+    let level = |i| {
+        Record::group(
+            format!("n{i}"),
+            vec![if i == 60 { "box".into() } else { format!("n{}", i + 1) }; 2],
+        )
+    };
     let mut context = Context::default();
     context.limits = Limits::untrusted();
-    let error = read(&file((1..=60).map(level)), &ReadOptions::default(), &mut context).unwrap_err();
-    assert!(matches!(error, Error::Scene(scene_core::Error::LimitExceeded { limit: "max_instances", .. })));
+    let error =
+        read(&file((1..=60).map(level)), &ReadOptions::default(), &mut context).unwrap_err();
+    assert!(matches!(
+        error,
+        Error::Scene(scene_core::Error::LimitExceeded { limit: "max_instances", .. })
+    ));
 }
 
 #[test]
 fn a_matrix_that_is_not_finite_still_gives_a_valid_scene() {
-    let bytes = file([Record::new("all", Expression::placed("box", Matrix([f64::NAN; 16])) | "box")]);
+    let bytes =
+        file([Record::new("all", Expression::placed("box", Matrix([f64::NAN; 16])) | "box")]);
     let mut context = Context::default();
     let scene = read(&bytes, &ReadOptions::default(), &mut context).unwrap();
     assert_eq!((scene.check(), scene.geometries().len()), (Ok(()), 1));

@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 use crate::reference::Reference;
 use crate::{Selection, Suite, workspace};
 
+mod brlcad;
 mod brz;
 mod fragments;
 mod gltf;
@@ -20,6 +21,7 @@ const SUITES: &[Suite<Bench>] = &[
     ("fragments", fragments::run),
     ("brz", brz::run),
     ("gltf", gltf::run),
+    ("brlcad", brlcad::run),
     ("hostile", hostile::run),
     ("scale", scale::run),
 ];

@@ -10,6 +10,8 @@ use rayon::prelude::*;
 use crate::reference::Reference;
 use crate::{Selection, Suite};
 
+mod brlcad;
+mod brlcad_solids;
 mod brz;
 mod commands;
 mod conversions;
@@ -21,6 +23,8 @@ const SUITES: &[Suite<Checks>] = &[
     ("fragments", fragments::run),
     ("brz", brz::run),
     ("gltf", gltf::run),
+    ("brlcad", brlcad::run),
+    ("brlcad-solids", brlcad_solids::run),
     ("conversions", conversions::run),
     ("commands", commands::run),
     ("damage", damage::run),

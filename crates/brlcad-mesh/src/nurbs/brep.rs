@@ -146,8 +146,8 @@ impl Workshop<'_> {
                 breaks.windows(2).flat_map(|span| sample_count(span[0], span[1], steps)).collect();
             parameters.dedup();
             if trim.edge.is_some() {
-                parameters =
-                    Workshop { tolerance: Tolerance::NORMAL, ..*self }.sample(|t| patch.at(curve.at(t).truncate()), &parameters)?;
+                parameters = Workshop { tolerance: Tolerance::NORMAL, ..*self }
+                    .sample(|t| patch.at(curve.at(t).truncate()), &parameters)?;
             }
             self.reserve(&[parameters.len() / 8])?;
             if trim.curve.is_reversed {

@@ -46,10 +46,7 @@ impl Workshop<'_> {
             if Bounds::around(points.iter().map(|&uv| patch.at(uv))).diagonal() > COINCIDENT {
                 let range = [corners[0][direction], corners[2][direction]];
                 let breaks = within(patch.breaks(direction, &self.tolerance), range);
-                points = self.sample(|t| patch.at(at(t)), &breaks)?
-                    .into_iter()
-                    .map(at)
-                    .collect();
+                points = self.sample(|t| patch.at(at(t)), &breaks)?.into_iter().map(at).collect();
                 if side >= 2 {
                     points.reverse();
                 }

@@ -37,14 +37,20 @@ impl Grid {
             return Err("a face has no extent on its surface".into());
         }
         let [u, v] = [0, 1].map(|direction| -> Attempt<_> {
-            let mut breaks =
-                within(patch.breaks(direction, &workshop.tolerance), range.map(|end| end[direction]));
+            let mut breaks = within(
+                patch.breaks(direction, &workshop.tolerance),
+                range.map(|end| end[direction]),
+            );
             for probe in 0..PROBES {
                 let through =
                     range[0] + size * (0.002 + 0.996 * probe as f64 / (PROBES - 1) as f64);
                 let point =
                     |t: f64| if direction == 0 { through.with_x(t) } else { through.with_y(t) };
-                breaks = workshop.sample(|t| patch.at(point(t)), &breaks)?; } Ok(breaks) }); Ok(Self { lines: [u?, v?], range })
+                breaks = workshop.sample(|t| patch.at(point(t)), &breaks)?;
+            }
+            Ok(breaks)
+        });
+        Ok(Self { lines: [u?, v?], range })
     }
 
     /// The points at which a side of the surface that is a single point meets the grid.
@@ -158,7 +164,7 @@ impl Mesher<'_> {
                 .extend((0..handles.len()).map(|i| [handles[i], handles[(i + 1) % handles.len()]]));
         }
         let longest = (self.grid.lines[0].len() + self.grid.lines[1].len()) as f64;
-let most_nodes = 2 * lines.len() + 100;
+        let most_nodes = 2 * lines.len() + 100;
         for [from, to] in lines {
             let [start, end] = [from, to].map(|handle| self.nodes[handle.index()]);
             let steps = (start.cell.distance(end.cell).min(longest) / CLEARANCE * 2.0) as usize + 1;

@@ -94,6 +94,8 @@ impl Workshop<'_> {
 
     /// Meshes a body that has no [flaw](Body::flaw).
     pub(crate) fn draw(&self, body: Body) -> Attempt<Drawn> {
+        // One large body can be meshed anew under each of many matrices.
+        self.reserve(&[self.object.body_bytes().len() / 64])?;
         let surface = match body {
             Body::Ell(ell) | Body::Sph(ell) => self.ell(&ell),
             Body::Tgc(tgc) | Body::Rec(tgc) => self.tgc(&tgc),

@@ -81,9 +81,12 @@ impl Workshop<'_> {
                 Segment::Arc { radius, .. } if *radius <= 0.0 => {
                     self.whole_circle(points[1], points[0], scale)?
                 }
-                Segment::Arc { clockwise, center_is_left, radius, .. } => {
-                    self.arc([points[0], points[1]], *radius, [*clockwise, *center_is_left], scale)?
-                }
+                Segment::Arc { clockwise, center_is_left, radius, .. } => self.arc(
+                    [points[0], points[1]],
+                    *radius,
+                    [*clockwise != 0, *center_is_left != 0],
+                    scale,
+                )?,
                 Segment::Bezier(_) => {
                     let knots = [0.0, 1.0].map(|end| vec![end; points.len()]).concat();
                     self.spline(&points, &[], knots, scale)?

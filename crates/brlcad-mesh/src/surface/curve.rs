@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
+use crate::bounds::Bounds;
 use crate::error::Attempt;
 use crate::primitives::Workshop;
-use crate::bounds::Bounds;
 
 /// Bounds the halving of a span, which would never end at a cusp.
 const MAX_HALVINGS: u32 = 10;
@@ -23,36 +23,42 @@ pub(crate) fn circle(count: usize) -> Vec<DVec2> {
 }
 
 impl Workshop<'_> {
-/// Parameters at which to divide a curve: `breaks`, and more between them where it bends.
-pub(crate) fn sample(&self, curve: impl Fn(f64) -> DVec3, breaks: &[f64]) -> Attempt<Vec<f64>> {
-    let tolerance = &self.tolerance;
-    let probes = breaks.windows(2).flat_map(|span| [span[0], span[0].midpoint(span[1]), span[1]]);
-    let bounds = Bounds::around(probes.map(&curve));
-    let (size, noise) = (bounds.diagonal(), 1e-10 * bounds.reach());
-    let sag = tolerance.sag(size);
-    // Bends this much smaller than the curve are not worth following.
-    let negligible = size * tolerance.angle.powi(2) / 400.0;
-    let mut parameters = Vec::from_iter(breaks.first().copied());
-    let mut pending: Vec<_> = breaks.windows(2).rev().map(|span| (span[0], span[1], 0)).collect();
-    while let Some((from, to, halvings)) = pending.pop() {
-        let (start, end) = (curve(from), curve(to));
-        let along = (end - start).normalize_or_zero();
-        let offset = |t: f64| (curve(from + t * (to - from)) - start).reject_from_normalized(along);
-        let deviation =
-            [0.25, 0.5, 0.75].map(|t| offset(t).length()).into_iter().fold(0.0, f64::max);
-        // An arc that turns by an angle keeps an eighth of that angle times its chord.
-        let by_angle = (start.distance(end) * tolerance.angle / 8.0 * 1.2).max(negligible);
-        if deviation > by_angle.min(sag).max(noise) && halvings < MAX_HALVINGS {
-            let middle = from.midpoint(to);
-            pending.extend([(middle, to, halvings + 1), (from, middle, halvings + 1)]);
-        } else {
-            parameters.push(to);
-            // Noise can make a curve bend at every scale, so the limit is checked along the way.
-            if parameters.len().is_multiple_of(256) {
-                self.reserve(&[4096])?;
+    /// Parameters at which to divide a curve: `breaks`, and more between them where it bends.
+    pub(crate) fn sample(&self, curve: impl Fn(f64) -> DVec3, breaks: &[f64]) -> Attempt<Vec<f64>> {
+        let tolerance = &self.tolerance;
+        let probes =
+            breaks.windows(2).flat_map(|span| [span[0], span[0].midpoint(span[1]), span[1]]);
+        let bounds = Bounds::around(probes.map(&curve));
+        let (size, noise) = (bounds.diagonal(), 1e-10 * bounds.reach());
+        let sag = tolerance.sag(size);
+        // Bends this much smaller than the curve are not worth following.
+        let negligible = size * tolerance.angle.powi(2) / 400.0;
+        let mut parameters = Vec::from_iter(breaks.first().copied());
+        let mut pending: Vec<_> =
+            breaks.windows(2).rev().map(|span| (span[0], span[1], 0)).collect();
+        while let Some((from, to, halvings)) = pending.pop() {
+            let (start, end) = (curve(from), curve(to));
+            let along = (end - start).normalize_or_zero();
+            let offset =
+                |t: f64| (curve(from + t * (to - from)) - start).reject_from_normalized(along);
+            let deviation =
+                [0.25, 0.5, 0.75].map(|t| offset(t).length()).into_iter().fold(0.0, f64::max);
+            // An arc that turns by an angle keeps an eighth of that angle times its chord.
+            let by_angle = (start.distance(end) * tolerance.angle / 8.0 * 1.2).max(negligible);
+            if deviation > by_angle.min(sag).max(noise) && halvings < MAX_HALVINGS {
+                let middle = from.midpoint(to);
+                pending.extend([(middle, to, halvings + 1), (from, middle, halvings + 1)]);
+            } else {
+                parameters.push(to);
+                // Noise can make a curve bend at every scale, so the limit is checked along the way.
+                if parameters.len().is_multiple_of(256) {
+                    self.reserve(&[4096])?;
+                }
             }
-        } }
-    Ok(parameters) } }
+        }
+        Ok(parameters)
+    }
+}
 
 /// `count` equal steps from `from` to `to`, both included.
 pub(crate) fn sample_count(

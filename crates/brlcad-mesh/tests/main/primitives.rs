@@ -165,7 +165,7 @@ fn extrusions_of_all_four_kinds_of_segment() {
     let (corner, knots) = (0.5f64.sqrt(), vec![0.0, 0.0, 0.0, 1.0, 1.0, 1.0]);
     let vertices =
         [[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 10.0], [-6.0, 5.0], [4.0, 4.0], [5.0, 4.0]];
-    let arc = |ends, radius| Segment::Arc { ends, clockwise: true, center_is_left: false, radius };
+    let arc = |ends, radius| Segment::Arc { ends, clockwise: 1, center_is_left: 0, radius };
     let segments = vec![
         Segment::Nurb {
             order: 3,
@@ -217,7 +217,8 @@ fn grids() {
 }
 
 fn octahedron(radius: f64) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
-    let vertices = [radius, -radius].into_iter().flat_map(|r| [X, Y, Z].map(|axis| axis.map(|a| a * r)));
+    let vertices =
+        [radius, -radius].into_iter().flat_map(|r| [X, Y, Z].map(|axis| axis.map(|a| a * r)));
     let face = |i: u32| [3 * (i & 1), 1 + 3 * (i >> 1 & 1), 2 + 3 * (i >> 2)];
     let wound =
         |i: u32| if i.count_ones() % 2 == 1 { [0, 2, 1].map(|k| face(i)[k]) } else { face(i) };

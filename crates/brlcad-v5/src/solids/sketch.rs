@@ -68,10 +68,10 @@ pub enum Segment {
     Arc {
         /// The start and the end. For a whole circle, a point on it and its centre.
         ends: [u32; 2],
-        /// Whether it runs clockwise from start to end.
-        clockwise: bool,
-        /// Whether the centre lies to the left of the chord.
-        center_is_left: bool,
+        /// Not zero if it runs clockwise from start to end. A whole circle may hold any number.
+        clockwise: i32,
+        /// Not zero if the centre lies to the left of the chord.
+        center_is_left: i32,
         /// The radius; zero or less makes a whole circle.
         radius: f64,
     },

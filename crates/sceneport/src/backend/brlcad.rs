@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use scene_brlcad::brlcad_v5::{self, BString, Database,  Kind, Object, ObjectId, Operator};
+use scene_brlcad::brlcad_v5::{self, BString, Database, Kind, Object, ObjectId, Operator};
 use scene_core::{Context, ExternalFiles, Scene};
 
 use super::{Backend, report_faults};

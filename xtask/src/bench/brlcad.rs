@@ -1,0 +1,111 @@
+//! Meshing BRL-CAD models as a whole process, and opening a database of a million objects.
+
+use std::collections::HashMap;
+use std::hint::black_box;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use brlcad_v5::solids::{Arb8, Tgc};
+use brlcad_v5::{Builder, Database, Expression, Limits, Matrix, Record};
+
+use super::{Bench, RUNS, median, time, usage};
+use crate::workspace;
+
+/// A file, an object, and the most units that converting it may take.
+const MODELS: [(&str, &str, f64); 4] = [
+    ("havoc.g", "havoc", 3.05),
+    ("m35.g", "component", 1.44),
+    ("sphflake.g", "depth3.r", 2.0),
+    ("pinewood.g", "brep_pinewood", 3.0),
+];
+const MOST_MIB: f64 = 250.0;
+
+pub(super) fn run(bench: &Bench) -> Result<()> {
+    MODELS.into_iter().try_for_each(|model| convert(bench, model))?;
+    open(bench)
+}
+
+/// Times are in units of compressing one file with `xz`, as BRL-CAD's own converters were timed.
+fn convert(bench: &Bench, (file, object, target): (&str, &str, f64)) -> Result<()> {
+    let mut unit = Command::new("xz");
+    unit.args(["-T1", "-6", "-c"]).arg(bench.corpus("brlcad/pinewood.g"));
+    let mut ours = workspace::sceneport()?;
+    ours.arg("convert")
+        .arg(bench.corpus(&format!("brlcad/{file}")))
+        .arg(bench.scratch("model.glb"));
+    ours.args(["--object", object]);
+    let mut runs = Vec::new();
+    for _ in 0..RUNS {
+        let all_cores = usage(ours.env_remove("RAYON_NUM_THREADS"))?;
+        runs.push((usage(&unit)?.seconds, all_cores, usage(ours.env("RAYON_NUM_THREADS", "1"))?));
+    }
+    let units = median(runs.iter().map(|run| run.1.seconds / run.0));
+    let one_thread = median(runs.iter().map(|run| run.2.seconds / run.0));
+    let (seconds, peak) = (
+        median(runs.iter().map(|run| run.1.seconds)),
+        median(runs.iter().map(|run| run.1.peak_mib)),
+    );
+    let figures =
+        format!("{units:.2} units ({seconds:.2} s), {one_thread:.2} on one thread, {peak:.0} MiB");
+    let is_met = units <= target && peak < MOST_MIB;
+    bench.record(&format!("{file} {object} to GLB"), &figures, &format!("{target} units"), is_met);
+    Ok(())
+}
+
+/// A database of about `objects` objects: drilled plates, each its own region, in groups.
+fn generate(objects: usize) -> Result<Builder> {
+    const GROUP: usize = 100;
+    let mut builder = Builder::new();
+    let parts = objects / 3;
+    for part in 0..parts {
+        let [plate, hole] = ["plate", "hole"].map(|kind| format!("{kind}{part}.s"));
+        builder.add(&plate, Arb8::cuboid([0.0; 3], [80.0 + (part % 17) as f64, 40.0, 5.0]))?;
+        builder.add(&hole, Tgc::cylinder([20.0, 20.0, -1.0], [0.0, 0.0, 7.0], 4.0))?;
+        let region = Record::region(format!("part{part}.r"), Expression::member(plate) - hole);
+        builder.add_record(&region.with_color([(part % 256) as u8, 120, 60]))?;
+    }
+    let groups = parts.div_ceil(GROUP);
+    for group in 0..groups {
+        let placed = |part: usize| {
+            let offset = [100.0 * (part % GROUP) as f64, 50.0 * group as f64, 0.0];
+            Expression::placed(format!("part{part}.r"), Matrix::translation(offset))
+        };
+        builder.add_record(&Record::group(
+            format!("row{group}"),
+            (group * GROUP..parts.min((group + 1) * GROUP)).map(placed),
+        ))?;
+    }
+    builder.add_record(&Record::group("all", (0..groups).map(|group| format!("row{group}"))))?;
+    Ok(builder)
+}
+
+#[allow(unsafe_code)]
+fn open(bench: &Bench) -> Result<()> {
+    let (path, builder) = (bench.scratch("million.g"), generate(1_000_000)?);
+    builder.save(&path)?;
+    let names: Vec<&[u8]> = builder.database().objects().map(|object| &**object.name()).collect();
+    let peer = time(1, || {
+        let index: HashMap<&[u8], usize> = names.iter().copied().zip(0..).collect();
+        Ok((std::fs::read(&path)?, index))
+    })?;
+    let look_up = |database: Database<'static>| {
+        black_box(database.get("part123456.r").context("the part is missing")?.body()?);
+        Ok(database)
+    };
+    let loaded = time(1, || look_up(Database::open(&path)?))?;
+    // SAFETY: the file is this benchmark's own, and nothing writes to it any more.
+    let mapped = time(1, || look_up(unsafe { Database::open_mapped(&path, &Limits::default()) }?))?;
+    let figures = format!(
+        "{:.0} ms, {:.2}x reading and hashing; {:.0} ms mapped",
+        1e3 * loaded,
+        loaded / peer,
+        1e3 * mapped
+    );
+    bench.record(
+        "Open a million objects, look one up",
+        &figures,
+        "at most 3x",
+        loaded <= 3.0 * peer,
+    );
+    Ok(std::fs::remove_file(path)?)
+}

@@ -1,0 +1,160 @@
+//! Meshed BRL-CAD models against what BRL-CAD's ray tracer saw in them.
+
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
+use anyhow::{Context as _, Result, ensure};
+use brlcad_mesh::{Tolerance, WarningKind};
+use brlcad_v5::{Body, Database, Folder};
+
+use super::Checks;
+
+/// Regions where the ray tracer is no reference, because it loses spans inside terrains: the exact
+/// volume of `dsp.s` is 47 % above its figure. They count as misses in the totals, and
+/// [`terrain`] holds the terrains against their heights instead.
+const TERRAINS: [(&str, &str); 3] =
+    [("shapes", "dsp.r"), ("terra", "ground.r"), ("terra", "water.r")];
+
+pub(super) fn run(checks: &Checks) -> Result<()> {
+    let entries = std::fs::read_dir(checks.corpus("brlcad"))?;
+    let names = entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
+    let names: BTreeSet<String> = names.collect::<Result<_>>()?;
+    let models: Vec<&str> =
+        names.iter().filter_map(|name| name.strip_suffix(".truth.json")).collect();
+    for (quality, share) in [("normal", 0.985), ("fine", 0.995)] {
+        let totals = Mutex::new([0, 0]);
+        checks.record_each(
+            &models,
+            |model| format!("{model} at {quality}"),
+            |model| solid_check(checks, model, quality, &totals),
+        );
+        let [right, all] = totals.into_inner()?;
+        let (figures, is_enough) =
+            (format!("{right} of {all}"), right as f64 >= share * all as f64);
+        let outcome = if is_enough { Ok(figures) } else { Err(anyhow::anyhow!(figures)) };
+        checks.record(&format!("all regions at {quality}"), outcome);
+    }
+    for (file, name) in [("shapes.g", "dsp.s"), ("terra.g", "terra.s")] {
+        checks.record(&format!("{name} against its heights"), terrain(checks, file, name));
+    }
+    checks.record("csgbrep.g: each brep against its twin", twins(checks));
+    Ok(())
+}
+
+fn least_ray_agreement(model: &str, is_fine: bool) -> f64 {
+    match (model, is_fine) {
+        ("star" | "bldg391", _) => 0.0,
+        ("havoc", false) => 0.85,
+        ("havoc", true) => 0.93,
+        // Its solids are flat, so quality changes nothing. Three have planes that never close, and
+        // the ray tracer sees them only along some rays, as it would see no fixed solid.
+        ("arb8_showcase", _) | (_, false) => 0.95,
+        (_, true) => 0.97,
+    }
+}
+
+fn solid_check(
+    checks: &Checks,
+    model: &str,
+    quality: &str,
+    totals: &Mutex<[u64; 2]>,
+) -> Result<String> {
+    let (truth, is_fine) = (format!("brlcad/{model}.truth.json"), quality == "fine");
+    let object = checks.expected(&truth)?["object"].as_str().context("no object")?.to_owned();
+    let (stem, is_brep) = model.strip_suffix(".brep").map_or((model, false), |stem| (stem, true));
+    let source = checks.corpus(&format!("brlcad/{stem}.g"));
+    let glb = checks.convert(
+        &source,
+        &format!("{model}.{quality}.glb"),
+        &["--object", &object, "--quality", quality],
+    )?;
+    let (truth, tolerance) = (checks.corpus(&truth), if is_fine { "0.01" } else { "0.03" });
+    let found = checks.oracle("solid-check.mjs", &glb, &[&truth.to_string_lossy(), tolerance])?;
+    let count = |key: &str| found[key].as_u64().context("a figure is missing");
+    let (right, all, triangles) = (count("regions_right")?, count("regions")?, count("triangles")?);
+    let wrong: Vec<&str> = found["wrong"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter_map(|region| region["name"].as_str())
+        .collect();
+    let rays = found["ray_agreement"].as_f64();
+    let figures = format!(
+        "{right} of {all} regions, rays {}, {triangles} triangles {}",
+        found["ray_agreement"],
+        wrong.join(" ")
+    );
+    if !is_brep && let Ok(mut totals) = totals.lock() {
+        *totals = [totals[0] + right, totals[1] + all];
+    }
+
+    let excused = wrong.iter().filter(|name| TERRAINS.contains(&(model, name))).count() as u64;
+    let share = if is_brep || matches!(model, "shapes" | "booleans") { 1.0 } else { 0.9 };
+    ensure!((right + excused) as f64 >= share * all as f64, "{figures}");
+    ensure!(rays.map_or(is_brep, |rays| rays >= least_ray_agreement(model, is_fine)), "{figures}");
+    let most_triangles = match (model, is_fine) {
+        ("havoc", false) => 400_000,
+        ("m35", false) => 170_000,
+        _ => u64::MAX,
+    };
+    ensure!(triangles <= most_triangles, "{figures}");
+    if count("unclosed_rays")? > 0 {
+        let database = Database::open(source)?;
+        let meshed = brlcad_mesh::mesh(&database, object, &Tolerance::DRAFT.into())?;
+        ensure!(meshed.warnings().iter().any(|it| it.kind == WarningKind::Open), "unclosed rays");
+        return Ok(format!("{figures}; {} rays through open bots", found["unclosed_rays"]));
+    }
+    Ok(figures)
+}
+
+/// The mean of a cell's corners is its mean height, but for the choice of diagonal.
+fn terrain(checks: &Checks, file: &str, name: &str) -> Result<String> {
+    let path = checks.corpus(&format!("brlcad/{file}"));
+    let (database, files) = (Database::open(&path)?, Folder::beside(&path));
+    let body = database.object(name)?.body()?;
+    let Body::Dsp(dsp) = &body else { anyhow::bail!("it is no terrain") };
+    let ([width, depth], samples) =
+        (dsp.samples.map(|n| n as usize), database.samples(&body, &files)?);
+    let weight = |i: usize, count: usize| if i == 0 || i + 1 == count { 0.5 } else { 1.0 };
+    let column = |(i, height): (usize, &[u8; 2])| {
+        f64::from(u16::from_be_bytes(*height)) * weight(i % width, width) * weight(i / width, depth)
+    };
+    let [x, y, z, _] = dsp.matrix.columns();
+    let scale =
+        scene_core::Transform { axes: [x, y, z], translation: [0.0; 3] }.determinant().abs();
+    let expected = scale * samples.as_chunks().0.iter().enumerate().map(column).sum::<f64>();
+
+    let mut mesher = brlcad_mesh::Mesher::with_files(&database, &Default::default(), &files)?;
+    let go_on = std::ops::ControlFlow::Continue(());
+    mesher.add_tree(name, |_, _| go_on)?;
+    let ratio = mesher.finish(|shape| shape.solid.volume(), |_, _| go_on)?.0[0] / expected;
+    ensure!((ratio - 1.0).abs() < 0.01, "{ratio} of the volume");
+    Ok(format!("{ratio:.4} of the volume"))
+}
+
+fn twins(checks: &Checks) -> Result<String> {
+    let database = Database::open(checks.corpus("brlcad/csgbrep.g"))?;
+    let volume = |name: &str| {
+        Ok::<_, anyhow::Error>(
+            brlcad_mesh::mesh(&database, name, &Tolerance::FINE.into())?.volume(),
+        )
+    };
+    let (mut compared, mut faults) = (0, Vec::new());
+    for object in database.objects() {
+        let (Body::Brep(brep), name) = (object.body()?, object.name().to_string()) else {
+            continue;
+        };
+        let twin = name.strip_suffix(".brep").context("a brep has no twin")?;
+        let (found, expected) = (volume(&name)?, volume(twin)?);
+        // The revolution lacks the faces that its straight segments sweep.
+        if twin == "revolve" {
+            ensure!(brep.decode()?.faces.len() == 4 && found == 0.0, "{name} is no longer open");
+        } else if (found - expected).abs() > 0.01 * expected {
+            faults.push(format!("{name} is {:.3} of its twin", found / expected));
+        } else {
+            compared += 1;
+        }
+    }
+    ensure!(faults.is_empty(), "{}", faults.join("; "));
+    Ok(format!("{compared} within 1 %; revolve.brep is open in the file"))
+}
