@@ -15,7 +15,7 @@ use crate::error::{Failure, contain, enforce};
 use crate::{Error, Result, Shape, Tolerance, Warning, WarningKind, parallel};
 
 /// The multiples of the segments at which regions are meshed until their volume is right.
-const REFINEMENTS: [f64; 6] = [1.0, 1.5, 2.0, 3.0, 5.0, MOST_REFINEMENT];
+const REFINEMENTS: [f64; 7] = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, MOST_REFINEMENT];
 const MOST_REFINEMENT: f64 = 8.0;
 
 /// What to mesh, and how finely.
@@ -173,6 +173,7 @@ impl<'a> Mesher<'a> {
         };
 
         let mut pending: Vec<_> = (0..jobs.len()).map(|index| (index, 1.0)).collect();
+        let mut volumes = vec![None; jobs.len()];
         let mut results: Vec<Option<T>> = jobs.iter().map(|_| None).collect();
         let model =
             extent(&mut evaluator, &roots(&Vec::from_iter(0..jobs.len())), self.placements)?;
@@ -186,9 +187,10 @@ impl<'a> Mesher<'a> {
             due.sort_by_key(|&index| Reverse(evaluator.triangles(jobs[index].root)));
             let outcomes = parallel::map(&due, |&index| {
                 let outcome = jobs[index].run(&evaluator, model)?;
-                let needed = factor * shortfall(&outcome, &tolerance);
-                if needed > factor && factor < MOST_REFINEMENT {
-                    return Ok(Err(needed.min(MOST_REFINEMENT)));
+                let shortfall =
+                    outcome.as_ref().and_then(|it| shortfall(it, volumes[index], &tolerance));
+                if let Some((times, volume)) = shortfall.filter(|_| factor < MOST_REFINEMENT) {
+                    return Ok(Err(((factor * times).min(MOST_REFINEMENT), volume)));
                 }
                 let shape = jobs[index].accept(&evaluator, outcome);
                 done.fetch_add(1, Ordering::Relaxed);
@@ -197,7 +199,10 @@ impl<'a> Mesher<'a> {
             for (index, outcome) in due.into_iter().zip(outcomes) {
                 match outcome? {
                     Ok(converted) => results[index] = Some(converted),
-                    Err(needed) => pending.push((index, needed)),
+                    Err((needed, volume)) => {
+                        volumes[index] = Some(volume);
+                        pending.push((index, needed));
+                    }
                 }
             }
         }
@@ -216,14 +221,20 @@ fn extent(
     Ok(placed.filter(|bounds| !bounds.is_endless()).fold(Bounds::EMPTY, Bounds::union))
 }
 
-/// How many times the segments a region needs to have its volume within the tolerance.
-fn shortfall(outcome: &Option<Outcome>, tolerance: &Tolerance) -> f64 {
-    match outcome.as_ref().zip(tolerance.volume) {
-        Some((outcome, share)) if outcome.missing_volume != 0.0 => {
-            (outcome.missing_volume / outcome.shape.solid.volume() / share).abs().sqrt()
-        }
-        _ => 0.0,
-    }
+/// If a region's volume is not yet within the tolerance: how many times the segments it should
+/// get next, and that volume. Creases mislead the estimate, so a volume that has hardly changed
+/// since the `previous` try is taken as right.
+fn shortfall(
+    outcome: &Outcome,
+    previous: Option<f64>,
+    tolerance: &Tolerance,
+) -> Option<(f64, f64)> {
+    const LARGEST_STEP: f64 = 2.0;
+    let share = tolerance.volume.filter(|_| outcome.missing_volume != 0.0)?;
+    let volume = outcome.shape.solid.volume();
+    let times = (outcome.missing_volume / volume / share).abs().sqrt();
+    let has_settled = previous.is_some_and(|before| (volume - before).abs() < share * volume / 2.0);
+    (times > 1.0 && !has_settled).then_some((times.min(LARGEST_STEP), volume))
 }
 
 impl Job<'_> {

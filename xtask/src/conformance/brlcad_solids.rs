@@ -146,9 +146,14 @@ fn twins(checks: &Checks) -> Result<String> {
         };
         let twin = name.strip_suffix(".brep").context("a brep has no twin")?;
         let (found, expected) = (volume(&name)?, volume(twin)?);
-        // The revolution lacks the faces that its straight segments sweep.
-        if twin == "revolve" {
-            ensure!(brep.decode()?.faces.len() == 4 && found == 0.0, "{name} is no longer open");
+        // This brep is another solid: the profile of its twin touches the axis, and its own does not.
+        if let Body::Revolve(revolve) = database.object(twin)?.body()? {
+            let [x, _, z] = revolve.origin;
+            let is_off_axis = |point: [f64; 3]| (point[0] - x).hypot(point[2] - z) > 100.0;
+            ensure!(
+                brep.decode()?.vertices.iter().all(|it| is_off_axis(it.point)),
+                "{name} is right"
+            );
         } else if (found - expected).abs() > 0.01 * expected {
             faults.push(format!("{name} is {:.3} of its twin", found / expected));
         } else {
@@ -156,5 +161,5 @@ fn twins(checks: &Checks) -> Result<String> {
         }
     }
     ensure!(faults.is_empty(), "{}", faults.join("; "));
-    Ok(format!("{compared} within 1 %; revolve.brep is open in the file"))
+    Ok(format!("{compared} within 1 %; revolve.brep is off its axis in the file"))
 }

@@ -21,6 +21,8 @@ const PROBES: usize = 7;
 /// Grid points nearer than this share of a cell to a boundary would only make slivers.
 const CLEARANCE: f64 = 0.3;
 const REFINEMENTS: usize = 4;
+/// The cosine between a normal and its triangle below which a crease is suspected.
+const CREASE: f64 = 0.99;
 
 /// A point of a boundary: its parameters, and the vertex that it shares with other faces.
 pub(super) type Anchor = (DVec2, u32);
@@ -210,11 +212,27 @@ impl Mesher<'_> {
                     .reject_from_normalized((b.position - a.position).normalize_or_zero())
                     .length(),
             );
-            let is_coarse =
-                deviation > sag || a.normal.dot(b.normal) < cosine && deviation > negligible;
+            // Within a cell, normals may differ only because one of them lies on a crease.
+            let turns = match a.cell.distance(b.cell) > 1.5 {
+                true => a.normal.dot(b.normal) < cosine,
+                false => deviation > a.position.distance(b.position) * tolerance.angle / 3.0,
+            };
+            let is_coarse = deviation > sag || turns && deviation > negligible;
             (is_coarse && a.cell.distance(b.cell) > 0.1).then_some(middle)
         };
         inner.filter_map(middle).collect()
+    }
+
+    /// A surface can have creases of its own, on which a node has a normal for each side.
+    fn normal_past_crease(&self, index: u32, triangle: [u32; 3]) -> Option<DVec3> {
+        let (node, [a, b, c]) =
+            (self.nodes[index as usize], triangle.map(|i| self.nodes[i as usize]));
+        let face = (b.position - a.position).cross(c.position - a.position).normalize_or_zero();
+        if face.dot(node.normal) > CREASE {
+            return None;
+        }
+        let inside = node.cell.lerp((a.cell + b.cell + c.cell) / 3.0, 0.1);
+        Some(self.patch.normal(self.grid.to_parameters(inside), self.grid.range))
     }
 
     fn emit(mut self, triangles: &[[u32; 3]], is_flipped: bool, surface: &mut Surface) {
@@ -232,7 +250,15 @@ impl Mesher<'_> {
             });
             if is_proper(vertices) {
                 surface.triangles.push(vertices);
-                surface.corner_normals.push(corners.map(|index| first_normal + index));
+                let normals =
+                    corners.map(|index| match self.normal_past_crease(index, [a, b, c]) {
+                        None => first_normal + index,
+                        Some(normal) => {
+                            surface.normals.push(normal.as_vec3() * sign);
+                            surface.normals.len() as u32 - 1
+                        }
+                    });
+                surface.corner_normals.push(normals);
             }
         }
     }

@@ -4,13 +4,14 @@ use brlcad_v5::solids::{Hrt, Metaball, Superell};
 use glam::{DVec2, DVec3};
 
 use super::{Workshop, frame};
+use crate::Tolerance;
 use crate::bounds::Bounds;
 use crate::csg::kernel;
 use crate::error::Attempt;
 use crate::surface::{Form, Skin, Surface, circle};
 
 /// The most samples of a metaball's field along one axis. Their cube is the cost.
-const MOST_CELLS: usize = 96;
+const MOST_CELLS: usize = 64;
 
 impl Workshop<'_> {
     /// A closed surface over latitude and longitude, each given as its cosine and sine.
@@ -21,8 +22,9 @@ impl Workshop<'_> {
         point: impl Fn(DVec2, DVec2) -> (DVec3, DVec3),
     ) -> Attempt<Surface> {
         let radius = axes.iter().fold(0.0, |radius, &axis| DVec3::from(axis).length().max(radius));
-        // These bend unevenly, so they get twice the segments of a sphere.
-        let segments = 2 * self.tolerance.circle(radius);
+        // These bend unevenly, so they get half the angle of a circle.
+        let segments =
+            Tolerance { angle: self.tolerance.angle / 2.0, ..self.tolerance }.circle(radius);
         self.reserve(&[segments, segments])?;
         let circle = circle(segments);
         let mut skin = Skin::default();
@@ -90,7 +92,7 @@ impl Workshop<'_> {
         };
         let bounds = reach(metaball)?;
         let segments = self.tolerance.circle(bounds.diagonal() / 2.0);
-        let cells = (segments + segments / 4).min(MOST_CELLS);
+        let cells = segments.clamp(8, MOST_CELLS);
         self.reserve(&[cells, cells, cells * metaball.points.len().max(20) / 200])?;
         let step = bounds.size().max_element() / cells as f64;
         let (positions, triangles) = kernel::level_set(field, bounds.grown(step), step);

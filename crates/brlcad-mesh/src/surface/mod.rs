@@ -78,14 +78,7 @@ impl Surface {
         normals: Vec<Vec3>,
         triangles: Vec<[u32; 3]>,
     ) -> Self {
-        Self {
-            normals,
-            corner_normals: triangles.clone(),
-            positions,
-            triangles,
-            is_curved: true,
-            ..Self::default()
-        }
+        Self { normals, corner_normals: triangles.clone(), positions, triangles, ..Self::default() }
     }
 
     pub(crate) fn cuboid(bounds: Bounds) -> Self {

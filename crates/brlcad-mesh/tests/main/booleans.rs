@@ -11,7 +11,7 @@ fn named(name: &str) -> Expression {
 }
 
 fn volume(database: &Database<'_>, top: &str) -> f64 {
-    meshed(database, top, Tolerance::FINE).volume()
+    meshed(database, top, fine()).volume()
 }
 
 fn diagonal(x: f64, y: f64, z: f64) -> Matrix {

@@ -19,6 +19,13 @@ const X: [f64; 3] = [1.0, 0.0, 0.0];
 const Y: [f64; 3] = [0.0, 1.0, 0.0];
 const Z: [f64; 3] = [0.0, 0.0, 1.0];
 
+/// As fine by angle, but without the chord that makes a small model's solids very fine.
+fn fine() -> Tolerance {
+    let mut tolerance = Tolerance::FINE;
+    tolerance.model_chord = None;
+    tolerance
+}
+
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }

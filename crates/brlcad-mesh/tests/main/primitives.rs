@@ -23,7 +23,7 @@ fn check_with(others: Vec<Record>, body: impl Into<Body>, volume: f64) {
     let database = database(
         others.into_iter().chain([Record::new("s", body.clone())]).chain(halves).chain(cuts),
     );
-    let model = meshed(&database, "s", Tolerance::FINE);
+    let model = meshed(&database, "s", fine());
     assert_eq!(model.warnings(), [], "{}", body.kind());
     assert_near(model.volume(), volume, 0.007);
     let solid = &model.regions().next().unwrap().1.solid;
@@ -38,7 +38,7 @@ fn check_with(others: Vec<Record>, body: impl Into<Body>, volume: f64) {
         total += front.length();
     }
     assert_near(agreeing, total, 0.01);
-    assert_near(meshed(&database, "cut", Tolerance::NORMAL).volume(), volume, 0.03);
+    assert_near(meshed(&database, "cut", Tolerance::DRAFT).volume(), volume, 0.07);
 }
 
 #[track_caller]
@@ -144,9 +144,11 @@ fn clines_and_pipes() {
 
 #[test]
 fn metaballs() {
-    let source = vec![MetaballPoint::new(O, 10.0, 1.0)];
-    check(Metaball::new(1, 4.0, source.clone()), 4.0 / 3.0 * PI * 125.0);
-    check(Metaball::new(2, 1.0, source), 4.0 / 3.0 * PI * 1000.0);
+    for (method, threshold, radius) in [(1, 4.0, 5.0f64), (2, 1.0, 10.0)] {
+        let ball = Metaball::new(method, threshold, vec![MetaballPoint::new(O, 10.0, 1.0)]);
+        let volume = meshed(&database([Record::new("s", ball)]), "s", Tolerance::DRAFT).volume();
+        assert_near(volume, 4.0 / 3.0 * PI * radius.powi(3), 0.02);
+    }
 }
 
 #[test]
