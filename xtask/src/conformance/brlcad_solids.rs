@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result, ensure};
 use brlcad_mesh::{Tolerance, WarningKind};
 use brlcad_v5::{Body, Database, Folder};
 
-use super::Checks;
+use super::{Checks, KNOWN_MISS};
 
 /// Regions where the ray tracer is no reference, because it loses spans inside terrains: the exact
 /// volume of `dsp.s` is 47 % above its figure. They count as misses in the totals, and
@@ -46,9 +46,7 @@ fn least_ray_agreement(model: &str, is_fine: bool) -> f64 {
         ("star" | "bldg391", _) => 0.0,
         ("havoc", false) => 0.85,
         ("havoc", true) => 0.93,
-        // Its solids are flat, so quality changes nothing. Three have planes that never close, and
-        // the ray tracer sees them only along some rays, as it would see no fixed solid.
-        ("arb8_showcase", _) | (_, false) => 0.95,
+        (_, false) => 0.95,
         (_, true) => 0.97,
     }
 }
@@ -91,7 +89,13 @@ fn solid_check(
     let excused = wrong.iter().filter(|name| TERRAINS.contains(&(model, name))).count() as u64;
     let share = if is_brep || matches!(model, "shapes" | "booleans") { 1.0 } else { 0.9 };
     ensure!((right + excused) as f64 >= share * all as f64, "{figures}");
-    ensure!(rays.map_or(is_brep, |rays| rays >= least_ray_agreement(model, is_fine)), "{figures}");
+    let agrees = |least: f64| rays.map_or(is_brep, |rays| rays >= least);
+    // Three of these arbs have planes that never close, and quality does not change flat faces, so
+    // at `fine` the model is only kept from falling below its figure for `normal`.
+    ensure!(agrees(least_ray_agreement(model, is_fine && model != "arb8_showcase")), "{figures}");
+    let is_short =
+        (right as f64) < share * all as f64 || !agrees(least_ray_agreement(model, is_fine));
+    let figures = if is_short { format!("{KNOWN_MISS}{figures}") } else { figures };
     let most_triangles = match (model, is_fine) {
         ("havoc", false) => 400_000,
         ("m35", false) => 170_000,

@@ -30,11 +30,16 @@ const SUITES: &[Suite<Checks>] = &[
     ("damage", damage::run),
 ];
 
+/// Starts the figures of a check that misses its target for a documented cause, and has not got
+/// worse. It is shown and counted apart, and does not fail the run.
+const KNOWN_MISS: &str = "known miss: ";
+
 /// The table of results, with the corpus and checkers at hand.
 pub(crate) struct Checks {
     reference: Reference,
     passed: AtomicUsize,
     failed: AtomicUsize,
+    known: AtomicUsize,
 }
 
 impl Deref for Checks {
@@ -49,6 +54,7 @@ impl Checks {
     /// Adds a row: the figures that were found, or why the check failed.
     pub(crate) fn record(&self, name: &str, outcome: Result<String>) {
         let (verdict, counter, detail) = match outcome {
+            Ok(figures) if figures.starts_with(KNOWN_MISS) => ("miss", &self.known, figures),
             Ok(figures) => ("ok  ", &self.passed, figures),
             Err(error) => ("MISS", &self.failed, format!("{error:#}")),
         };
@@ -72,7 +78,7 @@ impl Checks {
 pub(crate) fn run(selection: &Selection) -> Result<()> {
     let suites = selection.pick(SUITES)?;
     let reference = Reference::open(&selection.dir, "conformance")?;
-    let checks = Checks { reference, passed: 0.into(), failed: 0.into() };
+    let checks = Checks { reference, passed: 0.into(), failed: 0.into(), known: 0.into() };
     for (name, suite) in suites {
         println!("\n== {name}");
         let start = Instant::now();
@@ -82,7 +88,11 @@ pub(crate) fn run(selection: &Selection) -> Result<()> {
         println!("      ({:.0} s)", start.elapsed().as_secs_f64());
     }
     let (passed, failed) = (checks.passed.into_inner(), checks.failed.into_inner());
-    println!("\nconformance: {passed} passed, {failed} failed");
+    println!(
+        "\n{} known misses; docs/formats/brlcad-meshing.md gives their causes",
+        checks.known.into_inner()
+    );
+    println!("conformance: {passed} passed, {failed} failed");
     ensure!(failed == 0, "{failed} conformance checks missed");
     Ok(())
 }
