@@ -158,6 +158,11 @@ fn twins(checks: &Checks) -> Result<String> {
                 brep.decode()?.vertices.iter().all(|it| is_off_axis(it.point)),
                 "{name} is right"
             );
+        } else if let Body::Hyp(_) = database.object(twin)?.body()? {
+            // So is this one, whose neck is narrower. It is held against its own control points.
+            let stored = waisted_volume(&brep.decode()?)?;
+            ensure!((stored - expected).abs() > 0.01 * expected, "{name} is right");
+            ensure!((found / stored - 1.0).abs() < 0.01, "{name} is {found}, not {stored}");
         } else if (found - expected).abs() > 0.01 * expected {
             faults.push(format!("{name} is {:.3} of its twin", found / expected));
         } else {
@@ -165,5 +170,29 @@ fn twins(checks: &Checks) -> Result<String> {
         }
     }
     ensure!(faults.is_empty(), "{}", faults.join("; "));
-    Ok(format!("{compared} within 1 %; revolve.brep is off its axis in the file"))
+    Ok(format!("{compared} within 1 %; revolve.brep and hyp.brep are other solids in the file"))
+}
+
+/// The volume inside elliptical sections about Z, whose two semi-axes follow the quadratic arcs at
+/// the start and at the first quarter of a brep's rational surface.
+fn waisted_volume(model: &brlcad_v5::brep::Model) -> Result<f64> {
+    const STEPS: u32 = 1000;
+    let side = model.surfaces.iter().find_map(|surface| match surface {
+        brlcad_v5::brep::Surface::Nurbs(own) if own.counts == [9, 3] => Some(&own.points),
+        _ => None,
+    });
+    let side = side.context("it has no surface of 9 by 3 points")?;
+    let on_arc = |arc: usize, axis: usize, t: f64| {
+        let weights = [(1.0 - t) * (1.0 - t), 2.0 * t * (1.0 - t), t * t];
+        let sum =
+            |part: usize| (0..3).map(|at| weights[at] * side[3 * arc + at][part]).sum::<f64>();
+        sum(axis) / sum(3)
+    };
+    let slice = |step: u32| {
+        let [from, middle, to] =
+            [0.0, 0.5, 1.0].map(|part| (f64::from(step) + part) / f64::from(STEPS));
+        let area = std::f64::consts::PI * on_arc(0, 0, middle) * on_arc(2, 1, middle);
+        (area * (on_arc(0, 2, to) - on_arc(0, 2, from))).abs()
+    };
+    Ok((0..STEPS).map(slice).sum())
 }
