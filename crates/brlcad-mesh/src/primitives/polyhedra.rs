@@ -11,15 +11,12 @@ use crate::csg::kernel;
 use crate::error::Attempt;
 use crate::surface::{Area, COINCIDENT, Form, Surface, Welder, across};
 
-/// How far an arb may reach outside the box around its points, as a share of the diagonal.
-const OVERHANG: f64 = 0.15;
-
 /// The planes of a twisted or concave arb can reach far past its points, or never close. The ray
-/// tracer only sees what rays through the box around the points hit, which no
-/// fixed solid matches. Here it ends a little outside that box.
+/// tracer then sees the rest only along rays that pass near the points, which no fixed solid
+/// matches. Here it ends at the cube around its bounding sphere.
 pub(super) fn arb8(arb: &Arb8) -> Attempt<Drawn> {
     let (mut arbn, bounds) = (arb.to_arbn(), Bounds::around(arb.points.map(DVec3::from)));
-    let allowed = bounds.grown(OVERHANG * bounds.diagonal());
+    let allowed = Bounds::around([bounds.center()]).grown(bounds.diagonal() / 2.0 + COINCIDENT);
     let is_tame = |corners: Vec<[f64; 3]>| {
         allowed.union(Bounds::around(corners.into_iter().map(DVec3::from))) == allowed
     };

@@ -158,6 +158,18 @@ fn a_warped_arb_ignores_the_fourth_corner_of_a_face() {
     check(arb, 1000.0);
 }
 
+#[test]
+fn an_arb_whose_planes_never_close_ends_at_the_cube_around_its_bounding_sphere() {
+    // The mean of a dart's corners lies in its notch, so its planes keep the wedge behind that.
+    let dart = [[0.0, 0.0], [12.0, 0.0], [3.0, 3.0], [0.0, 12.0]];
+    let points = std::array::from_fn(|i| [dart[i % 4][0], dart[i % 4][1], (i / 4 * 14) as f64]);
+    let database = database([Record::new("s", Arb8::new(points))]);
+    let model = meshed(&database, "s", fine());
+    assert_eq!(kinds(&model), [WarningKind::Approximated]);
+    // The box's diagonal is 22, so the cube ends at 6 + 11.
+    assert_near(model.volume(), (17.0 * 17.0 - 2.0 * 18.0) * 14.0, 1e-3);
+}
+
 fn sketch(vertices: &[[f64; 2]], segments: Vec<Segment>) -> Vec<Record> {
     vec![Record::new("sketch", Sketch::new(O, [X, Y], Drawing::new(vertices.into(), segments)))]
 }
