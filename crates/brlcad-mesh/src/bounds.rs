@@ -2,6 +2,8 @@
 
 use glam::{BVec3, DAffine3, DVec3};
 
+use crate::surface::COINCIDENT;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Bounds {
     pub(crate) min: DVec3,
@@ -59,6 +61,12 @@ impl Bounds {
     /// The largest magnitude of a coordinate.
     pub(crate) fn reach(&self) -> f64 {
         self.min.abs().max(self.max.abs()).max_element()
+    }
+
+    /// How far apart surfaces here can be that were meant to coincide. Many models were made in
+    /// single precision, and BRL-CAD's ray tracer overlooks what is this thin.
+    pub(crate) fn noise(&self) -> f64 {
+        COINCIDENT.max(2e-7 * self.reach()).min(1e-4 * self.diagonal())
     }
 
     /// Bit 0 of a corner's index selects the greater x, bit 1 the greater y, bit 2 the greater z.

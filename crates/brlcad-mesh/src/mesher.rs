@@ -172,19 +172,36 @@ impl<'a> Mesher<'a> {
             indices.iter().map(|&i| (jobs[i].root, jobs[i].scale)).collect()
         };
 
-        let mut pending: Vec<_> = (0..jobs.len()).map(|index| (index, 1.0)).collect();
+        let everything = roots(&Vec::from_iter(0..jobs.len()));
+        let model = extent(&mut evaluator, &everything, self.placements)?;
+        let (mut copies, mut is_original) =
+            (HashMap::<_, Vec<_>>::default(), vec![true; jobs.len()]);
+        for found in evaluator.copies(&everything) {
+            copies.entry(found.original).or_default().push((found.copy, found.motion));
+            is_original[found.copy] = false;
+        }
+        let copies_of = |index: &usize| copies.get(index).map_or(&[][..], Vec::as_slice);
+
+        let originals = (0..jobs.len()).filter(|&index| is_original[index]);
+        let mut pending: Vec<_> = originals.map(|index| (index, 1.0)).collect();
         let mut volumes = vec![None; jobs.len()];
         let mut results: Vec<Option<T>> = jobs.iter().map(|_| None).collect();
-        let model =
-            extent(&mut evaluator, &roots(&Vec::from_iter(0..jobs.len())), self.placements)?;
         for factor in REFINEMENTS {
             let mut due: Vec<usize> =
                 pending.extract_if(.., |job| job.1 <= factor).map(|job| job.0).collect();
             if due.is_empty() {
                 continue;
             }
-            evaluator.prepare(&roots(&due), tolerance.resolved(model.diagonal(), factor))?;
+            // Copies too have their solids checked, and count against the limits.
+            let followers = due.iter().flat_map(copies_of).map(|copy| copy.0);
+            let all: Vec<usize> = due.iter().copied().chain(followers).collect();
+            evaluator.prepare(&roots(&all), tolerance.resolved(model.diagonal(), factor))?;
             due.sort_by_key(|&index| Reverse(evaluator.triangles(jobs[index].root)));
+            let accept = |index: usize, outcome| {
+                let shape = jobs[index].accept(&evaluator, outcome);
+                done.fetch_add(1, Ordering::Relaxed);
+                evaluator.checkpoint().map(|()| (index, convert(shape)))
+            };
             let outcomes = parallel::map(&due, |&index| {
                 let outcome = jobs[index].run(&evaluator, model)?;
                 let shortfall =
@@ -192,13 +209,21 @@ impl<'a> Mesher<'a> {
                 if let Some((times, volume)) = shortfall.filter(|_| factor < MOST_REFINEMENT) {
                     return Ok(Err(((factor * times).min(MOST_REFINEMENT), volume)));
                 }
-                let shape = jobs[index].accept(&evaluator, outcome);
-                done.fetch_add(1, Ordering::Relaxed);
-                evaluator.checkpoint().map(|()| Ok(convert(shape)))
+                let follow = |&(copy, motion): &(usize, DAffine3)| match &outcome {
+                    Some(outcome) => accept(copy, Some(outcome.moved(&motion))),
+                    None => accept(copy, jobs[copy].run(&evaluator, model)?),
+                };
+                let followers: Vec<_> =
+                    copies_of(&index).iter().map(follow).collect::<Result<_>>()?;
+                Ok::<_, Error>(Ok((accept(index, outcome)?, followers)))
             });
             for (index, outcome) in due.into_iter().zip(outcomes) {
                 match outcome? {
-                    Ok(converted) => results[index] = Some(converted),
+                    Ok((own, followers)) => {
+                        for (index, converted) in followers.into_iter().chain([own]) {
+                            results[index] = Some(converted);
+                        }
+                    }
                     Err((needed, volume)) => {
                         volumes[index] = Some(volume);
                         pending.push((index, needed));

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use brlcad_v5::{BStr, Operator};
 use foldhash::HashMap;
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec3, Vec3};
 
 use super::Compiler;
 use super::graph::{Address, Graph, NodeId, Op};
@@ -56,6 +56,22 @@ pub(crate) struct Outcome {
     pub(crate) is_clipped: bool,
     /// An estimate of how much more volume the true surfaces enclose.
     pub(crate) missing_volume: f64,
+}
+
+impl Outcome {
+    /// The outcome of a [copy](Evaluator::copies), which has nothing but solids.
+    pub(crate) fn moved(&self, motion: &DAffine3) -> Self {
+        let mut solid = self.shape.solid.clone();
+        for point in &mut solid.positions {
+            *point = motion.transform_point3((*point).into()).into();
+        }
+        let turn = motion.matrix3.as_mat3();
+        solid.normals.iter_mut().for_each(|normal| *normal = (turn * Vec3::from(*normal)).into());
+        if turn.determinant() < 0.0 {
+            solid.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        }
+        Self { shape: Shape { solid, ..Shape::default() }, ..*self }
+    }
 }
 
 /// An operand that has been evaluated ahead of its turn.

@@ -2,6 +2,7 @@
 
 mod booleans;
 mod compile;
+mod copies;
 mod evaluate;
 mod graph;
 pub(crate) mod kernel;

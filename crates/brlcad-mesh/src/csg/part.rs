@@ -9,7 +9,7 @@ use super::kernel::{Operation, Solid};
 use crate::bounds::Bounds;
 use crate::primitives::Drawn;
 use crate::shape::area_vector;
-use crate::surface::{COINCIDENT, Form, Surface};
+use crate::surface::{Form, Surface};
 
 /// One surface of a primitive.
 pub(super) struct Source {
@@ -126,13 +126,11 @@ impl Part {
         matches!(&self.piece, Piece::Whole(source) if source.surface.revolved.is_some())
     }
 
-    /// How far apart surfaces here can be that were meant to coincide. Many models were made in
-    /// single precision, and BRL-CAD's ray tracer overlooks what is this thin.
     pub(super) fn noise(&self) -> f64 {
-        COINCIDENT.max(2e-7 * self.bounds.reach()).min(1e-4 * self.bounds.diagonal())
+        self.bounds.noise()
     }
 
-    /// A convex part, widened by its [noise](Self::noise). As a cutter it then opens a hole that
+    /// A convex part, widened by its [noise](Bounds::noise). As a cutter it then opens a hole that
     /// is flush with a face, instead of leaving a film over it.
     pub(super) fn widened(&self) -> Self {
         let Piece::Whole(source) = &self.piece else { return self.clone() };

@@ -2,7 +2,7 @@ use std::f64::consts::PI;
 use std::ops::ControlFlow;
 
 use brlcad_mesh::brlcad_v5::solids::{Ell, Half, Submodel, Tgc, Tor};
-use brlcad_mesh::{Error, Mesher, Options};
+use brlcad_mesh::{Error, Mesher, Options, Shape};
 
 use super::*;
 
@@ -257,4 +257,60 @@ fn the_number_of_threads_changes_nothing() {
         pool.install(|| meshed(&database, "all", Tolerance::DRAFT))
     });
     assert!(one.regions().map(|region| region.1).eq(several.regions().map(|region| region.1)));
+}
+
+#[test]
+fn moved_and_mirrored_copies_keep_their_place_and_near_copies_their_difference() {
+    let turn = Matrix::translation([900.0, -40.0, 7.0]) * Matrix::rotation([1.0, 2.0, 3.0], 0.7);
+    let motions = [Matrix::default(), turn, turn * diagonal(1.0, -1.0, 1.0), turn];
+    let mut records = Vec::new();
+    for (index, motion) in motions.iter().enumerate() {
+        let depth = if index == 3 { 4.01 } else { 4.0 };
+        let notch = Arb8::cuboid([-1.0; 3], [2.0, 3.0, depth]);
+        let solids: [Body; 2] = [Arb8::cuboid(O, [10.0, 20.0, 30.0]).into(), notch.into()];
+        for (name, mut solid) in ["block", "notch"].into_iter().zip(solids) {
+            assert!(solid.transform(motion));
+            records.push(Record::new(format!("{name}{index}"), solid));
+        }
+        let tree = named(&format!("block{index}")) - named(&format!("notch{index}"));
+        records.push(Record::region(format!("r{index}"), tree));
+    }
+    let database =
+        database(records.into_iter().chain([Record::group("all", ["r0", "r1", "r2", "r3"])]));
+    let model = meshed(&database, "all", fine());
+    assert_eq!(model.regions().count(), 4);
+    for (index, (_, shape)) in model.regions().enumerate() {
+        let depth = if index == 3 { 4.01 } else { 4.0 };
+        let corner = DVec3::from(motions[index].point([2.0, 3.0, depth]));
+        let nearest = shape.solid.positions.iter().map(|&point| corner.distance(point.into()));
+        assert!(nearest.fold(f64::MAX, f64::min) < 0.002, "r{index} lacks the corner of its notch");
+        assert_near(shape.solid.volume(), 6000.0 - 6.0 * depth, 5e-6);
+    }
+}
+
+#[test]
+fn a_mirrored_copy_has_its_normals_outside() {
+    let parts = [1.0, -1.0].map(|side| {
+        let mut block = Body::from(Arb8::cuboid([2.5, 0.5, 1.0], [8.0, 7.0, 5.0]));
+        block.transform(&diagonal(side, 1.0, 1.0));
+        let mut rod = Body::from(Tgc::cylinder([3.0, 1.0, 0.0], [0.0, 0.0, 9.0], 2.0));
+        rod.transform(&diagonal(side, 1.0, 1.0));
+        let tree = named(&format!("rod{side}")) - named(&format!("block{side}"));
+        [
+            Record::new(format!("rod{side}"), rod),
+            Record::new(format!("block{side}"), block),
+            Record::region(format!("r{side}"), tree),
+        ]
+    });
+    let database =
+        database(parts.into_iter().flatten().chain([Record::group("all", ["r1", "r-1"])]));
+    let model = meshed(&database, "all", fine());
+    assert_eq!(model.regions().count(), 2);
+    for (_, Shape { solid, .. }) in model.regions() {
+        assert!(solid.volume() > 0.0);
+        for ([a, b, c], triangle) in corners(solid).zip(&solid.triangles) {
+            let normal = glam::Vec3::from(solid.normals[triangle[0] as usize]).as_dvec3();
+            assert!((b - a).cross(c - a).normalize().dot(normal) > 0.99);
+        }
+    }
 }
