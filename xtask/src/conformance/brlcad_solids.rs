@@ -6,12 +6,13 @@ use std::sync::Mutex;
 use anyhow::{Context as _, Result, ensure};
 use brlcad_mesh::{Tolerance, WarningKind};
 use brlcad_v5::{Body, Database, Folder};
+use scene_core::Transform;
 
 use super::{Checks, KNOWN_MISS};
 
-/// Regions where the ray tracer is no reference, because it loses spans inside terrains: the exact
-/// volume of `dsp.s` is 47 % above its figure. They count as misses in the totals, and
-/// [`terrain`] holds the terrains against their heights instead.
+/// Regions where the ray tracer is no reference, because it loses spans inside terrains, as
+/// [`lost_spans`] shows. They count as misses in the totals, and [`terrain`] holds the terrains
+/// against their heights instead.
 const TERRAINS: [(&str, &str); 3] =
     [("shapes", "dsp.r"), ("terra", "ground.r"), ("terra", "water.r")];
 
@@ -37,6 +38,7 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
     for (file, name) in [("shapes.g", "dsp.s"), ("terra.g", "terra.s")] {
         checks.record(&format!("{name} against its heights"), terrain(checks, file, name));
     }
+    checks.record("dsp.s: the recorded rays contradict its heights", lost_spans(checks));
     checks.record("csgbrep.g: each brep against its twin", twins(checks));
     Ok(())
 }
@@ -124,8 +126,7 @@ fn terrain(checks: &Checks, file: &str, name: &str) -> Result<String> {
         f64::from(u16::from_be_bytes(*height)) * weight(i % width, width) * weight(i / width, depth)
     };
     let [x, y, z, _] = dsp.matrix.columns();
-    let scale =
-        scene_core::Transform { axes: [x, y, z], translation: [0.0; 3] }.determinant().abs();
+    let scale = Transform { axes: [x, y, z], translation: [0.0; 3] }.determinant().abs();
     let expected = scale * samples.as_chunks().0.iter().enumerate().map(column).sum::<f64>();
 
     let mut mesher = brlcad_mesh::Mesher::with_files(&database, &Default::default(), &files)?;
@@ -134,6 +135,36 @@ fn terrain(checks: &Checks, file: &str, name: &str) -> Result<String> {
     let ratio = mesher.finish(|shape| shape.solid.volume(), |_, _| go_on)?.0[0] / expected;
     ensure!((ratio - 1.0).abs() < 0.01, "{ratio} of the volume");
     Ok(format!("{ratio:.4} of the volume"))
+}
+
+/// Finds recorded spans that end over the floor of `dsp.s` and below its lowest sample, where it has
+/// no surface. Without one, [`TERRAINS`] would excuse nothing.
+fn lost_spans(checks: &Checks) -> Result<String> {
+    #[derive(serde::Deserialize)]
+    struct Ray {
+        origin: [f64; 3],
+        direction: [f64; 3],
+        spans: Vec<[f64; 2]>,
+    }
+    let database = Database::open(checks.corpus("brlcad/shapes.g"))?;
+    let body = database.object("dsp.s")?.body()?;
+    let Body::Dsp(dsp) = &body else { anyhow::bail!("it is no terrain") };
+    let samples = database.samples(&body, &brlcad_v5::NoFiles)?;
+    let heights = samples.as_chunks().0.iter().map(|height| u16::from_be_bytes(*height));
+    let lowest = heights.min().context("it has no samples")?;
+    let core = [dsp.samples[0] - 1, dsp.samples[1] - 1, lowest.into()].map(f64::from);
+    let [x, y, z, translation] = dsp.matrix.columns();
+    let to_grid = Transform { axes: [x, y, z], translation }.inverse().context("it is flat")?;
+    let is_in_core = |ray: &Ray, distance: f64| {
+        let point = [0, 1, 2].map(|axis| ray.origin[axis] + distance * ray.direction[axis]);
+        to_grid.apply(point).iter().zip(core).all(|(at, size)| (0.02..0.98).contains(&(at / size)))
+    };
+    let mut truth = checks.expected("brlcad/shapes.truth.json")?;
+    let rays: Vec<Ray> = serde_json::from_value(truth["rays"].take())?;
+    let ends = rays.iter().flat_map(|ray| ray.spans.iter().map(move |span| (ray, span[1])));
+    let lost = ends.filter(|&(ray, end)| is_in_core(ray, end)).count();
+    ensure!(lost > 0, "every span ends where a surface can be");
+    Ok(format!("spans that end below its lowest sample: {lost}"))
 }
 
 fn twins(checks: &Checks) -> Result<String> {
