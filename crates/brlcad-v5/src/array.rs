@@ -158,8 +158,8 @@ impl Object<'_> {
         purpose: Option<&str>,
     ) -> Result<(Array, Vec<Warning>)> {
         let Body::Array(array) = self.body()? else {
-            let reason = "it is not a uniform array of a known type".into();
-            return Err(Error::Malformed { name: self.name.into(), kind: self.kind(), reason });
+            let problem = "it is not a uniform array of a known type".into();
+            return Err(Error::Malformed { name: self.name.into(), kind: self.kind(), problem });
         };
         let (found, expected) = (array.array_type(), expected.into());
         let mut warnings = Vec::new();

@@ -62,6 +62,12 @@ impl Bytes<'_> {
     }
 }
 
+/// Whether a file that starts with these bytes is a BRL-CAD database of any version. Opening one
+/// that is not binary v5 fails with the command that converts it.
+pub fn is_brlcad(start: &[u8]) -> bool {
+    !matches!(check_version(start), Err(Error::NotBrlcad))
+}
+
 impl Database<'static> {
     /// Reads a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -70,7 +76,7 @@ impl Database<'static> {
 
     /// Reads a file within `limits`.
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        Self::from_bytes_with(fs::read(path)?, limits)
+        Self::from_bytes_with(fs::read(&path).map_err(Error::reading(path.as_ref()))?, limits)
     }
 
     /// Maps a file into memory, so that only the pages that are used get read.
@@ -81,8 +87,10 @@ impl Database<'static> {
     #[cfg(feature = "mmap")]
     #[allow(unsafe_code)]
     pub unsafe fn open_mapped(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        let failed = Error::reading(path.as_ref());
+        let file = fs::File::open(&path).map_err(failed)?;
         // SAFETY: the caller promises that the file stays as it is.
-        let map = unsafe { memmap2::Mmap::map(&fs::File::open(path)?)? };
+        let map = unsafe { memmap2::Mmap::map(&file) }.map_err(failed)?;
         Self::scan(Bytes::Mapped(map), limits)
     }
 }
@@ -96,12 +104,6 @@ impl<'a> Database<'a> {
     /// Reads borrowed or owned bytes within `limits`.
     pub fn from_bytes_with(bytes: impl Into<Cow<'a, [u8]>>, limits: &Limits) -> Result<Self> {
         Self::scan(Bytes::Memory(bytes.into()), limits)
-    }
-
-    /// Whether a file that starts with these bytes is a BRL-CAD database of any version. Opening
-    /// one that is not binary v5 fails with the command that converts it.
-    pub fn recognizes(start: &[u8]) -> bool {
-        !matches!(check_version(start), Err(Error::NotADatabase))
     }
 
     pub(crate) fn unindexed(bytes: Bytes<'a>, limits: &Limits) -> Self {
@@ -148,7 +150,7 @@ impl<'a> Database<'a> {
         let (mut named, mut offset) = (Vec::new(), 0);
         while offset < self.bytes.len() {
             let wrapper = Wrapper::parse(&self.bytes[offset..])
-                .map_err(|reason| Error::Damaged { offset: offset as u64, reason })?;
+                .map_err(|problem| Error::Damaged { offset: offset as u64, problem })?;
             let object = Object { offset, name: wrapper.parts.name.as_bstr(), wrapper };
             if !object.name.is_empty() {
                 named.push((self.hasher.hash_one(wrapper.parts.name), offset));
@@ -297,7 +299,7 @@ fn check_version(bytes: &[u8]) -> Result<()> {
         [b'I', 0..=9, b'v', b'4', 0, ..] => Err(Error::Version4),
         [b'I', b' ', b'0'..=b'9', b' ', b'v', b'4', ..] => Err(Error::Ascii),
         _ if is_tcl_script(&bytes[..bytes.len().min(1 << 16)]) => Err(Error::Ascii),
-        _ => Err(Error::NotADatabase),
+        _ => Err(Error::NotBrlcad),
     }
 }
 

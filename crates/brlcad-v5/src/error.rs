@@ -1,5 +1,6 @@
 //! The crate's error type.
 
+use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use bstr::{BStr, BString};
@@ -13,10 +14,24 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
-    /// The operating system refused a read or a write.
+    /// A file could not be read.
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// A file could not be written.
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The writer failed.
     Io(io::Error),
     /// The input is not a BRL-CAD database of any version.
-    NotADatabase,
+    NotBrlcad,
     /// The input is a binary database of version 4.
     Version4,
     /// The input is a database in one of the ASCII forms.
@@ -26,7 +41,7 @@ pub enum Error {
         /// Where the faulty object starts, in bytes.
         offset: u64,
         /// What is wrong with it.
-        reason: &'static str,
+        problem: &'static str,
     },
     /// An object's body does not have the layout of its kind.
     Malformed {
@@ -35,7 +50,7 @@ pub enum Error {
         /// Its kind.
         kind: Kind,
         /// What is wrong with the body.
-        reason: String,
+        problem: String,
     },
     /// The archive inside a brep cannot be decoded, for this reason.
     Brep(String),
@@ -48,16 +63,16 @@ pub enum Error {
         /// The object.
         name: BString,
         /// The rule that it breaks.
-        reason: String,
+        problem: String,
     },
     /// A [`Builder`](crate::Builder) holds objects that do not fit together.
-    Inconsistent(Vec<Violation>),
+    Violations(Vec<Violation>),
     /// The samples or the file that a solid needs cannot be had.
     MissingData {
         /// The name of the array or file.
         name: BString,
         /// Why it cannot be used.
-        reason: String,
+        problem: String,
     },
     /// Someone else changed the file that an [`Editor`](crate::Editor) has open.
     ChangedOnDisk,
@@ -75,41 +90,55 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn invalid(name: &BStr, reason: impl Into<String>) -> Self {
-        Self::Invalid { name: name.into(), reason: reason.into() }
+    pub(crate) fn invalid(name: &BStr, problem: impl Into<String>) -> Self {
+        Self::Invalid { name: name.into(), problem: problem.into() }
+    }
+
+    pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+        move |cause| Self::Read { path: path.to_owned(), cause }
+    }
+
+    /// Names the file in a failure of its writer.
+    pub(crate) fn while_writing(self, path: &Path) -> Self {
+        match self {
+            Self::Io(cause) => Self::Write { path: path.to_owned(), cause },
+            other => other,
+        }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Read { path, cause } => write!(f, "cannot read {path:?}: {cause}"),
+            Self::Write { path, cause } => write!(f, "cannot write {path:?}: {cause}"),
             Self::Io(error) => error.fmt(f),
-            Self::NotADatabase => f.write_str("not a BRL-CAD database: the v5 header is missing"),
+            Self::NotBrlcad => f.write_str("not a BRL-CAD database: the v5 header is missing"),
             Self::Version4 => f.write_str(
                 "this is a BRL-CAD v4 database; convert it to v5 with `dbupgrade old.g new.g`",
             ),
             Self::Ascii => f.write_str(
                 "this is an ASCII BRL-CAD database; convert it with `asc2g model.asc model.g`",
             ),
-            Self::Damaged { offset, reason } => {
-                write!(f, "the database is damaged: the object at byte {offset} {reason}")
+            Self::Damaged { offset, problem } => {
+                write!(f, "the database is damaged: the object at byte {offset} {problem}")
             }
-            Self::Malformed { name, kind, reason } => {
-                write!(f, "cannot decode the {kind} {name:?}: {reason}")
+            Self::Malformed { name, kind, problem } => {
+                write!(f, "cannot decode the {kind} {name:?}: {problem}")
             }
-            Self::Brep(reason) => write!(f, "cannot decode the brep: {reason}"),
+            Self::Brep(problem) => write!(f, "cannot decode the brep: {problem}"),
             Self::NotFound(name) => write!(f, "no object is named {name:?}"),
             Self::NameTaken(name) => {
                 write!(f, "another object is already named {name:?}; choose a different name")
             }
-            Self::Invalid { name, reason } => write!(f, "{name:?} is invalid: {reason}"),
-            Self::Inconsistent(violations) => match violations.as_slice() {
+            Self::Invalid { name, problem } => write!(f, "{name:?} is invalid: {problem}"),
+            Self::Violations(violations) => match violations.as_slice() {
                 [] => f.write_str("the objects do not fit together"),
                 [only] => only.fmt(f),
                 [first, rest @ ..] => write!(f, "{first} (and {} more)", rest.len()),
             },
-            Self::MissingData { name, reason } => {
-                write!(f, "cannot use the data {name:?}: {reason}")
+            Self::MissingData { name, problem } => {
+                write!(f, "cannot use the data {name:?}: {problem}")
             }
             Self::ChangedOnDisk => {
                 f.write_str("another program changed the file; open it again to go on editing")

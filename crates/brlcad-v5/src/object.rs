@@ -120,10 +120,10 @@ impl<'a> Object<'a> {
     }
 
     fn decoded<T>(&self, value: Decoded<T>) -> Result<T> {
-        value.map_err(|reason| Error::Malformed {
+        value.map_err(|problem| Error::Malformed {
             name: self.name.into(),
             kind: self.kind(),
-            reason,
+            problem,
         })
     }
 }

@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let fine = builder.add_geometry(Glb::block([1.5, 0.75, 0.5], [0.05, 0.2, 0.6, 1.0])?)?;
     let coarse = builder.add_geometry(Glb::block([1.5, 1.0, 0.5], [0.05, 0.2, 0.6, 1.0])?)?;
     for (name, x) in [("P-101", -1.5), ("P-102", 1.5)] {
-        let place = Transform::translation([x, 0.0, 0.0]).with_heading(90f64.to_radians());
+        let place = Transform::from_translation([x, 0.0, 0.0]).with_heading(90f64.to_radians());
         let pump = builder.add_part(root, name, fine, place)?;
         builder.set_geometry(pump, 1, coarse)?;
         builder.stand_on(pump, slab)?;

@@ -22,7 +22,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         };
         // `conform` adds what the importer needs. A GLB that was added before is stored only once.
         let shape = builder.add_geometry(Glb::open(list.with_file_name(file))?.conform()?)?;
-        let place = Transform::translation([x.parse()?, y.parse()?, z.parse()?]);
+        let place = Transform::from_translation([x.parse()?, y.parse()?, z.parse()?]);
         let part = builder.add_part(builder.root(), name, shape, place)?;
         if !types.contains_key(kind) {
             types.insert(kind.to_owned(), builder.add_type(kind)?);

@@ -4,13 +4,13 @@ use crate::rules::Rule;
 
 /// Something wrong in an archive that reading got past. Repeats are folded into a count.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Warning {
     /// The part of the archive concerned.
     pub kind: WarningKind,
     /// What is wrong.
-    pub message: &'static str,
+    pub message: String,
     /// Where it first occurs.
     pub place: String,
     /// How often it occurs.
@@ -47,8 +47,9 @@ impl fmt::Display for Warning {
 }
 
 /// How much a [`Violation`] matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub enum Severity {
     /// Deprecated, advised against, or a habit of Nextspace's own client.
     Warning,
@@ -124,7 +125,7 @@ impl Findings {
     pub(crate) fn warnings(&self) -> Vec<Warning> {
         let warning = |(rule, places, count): &(Rule, Vec<String>, u64)| {
             let (kind, place) = (rule.warning_kind()?, places.first()?.clone());
-            Some(Warning { kind, message: rule.message(), place, count: *count })
+            Some(Warning { kind, message: rule.message().into(), place, count: *count })
         };
         self.0.iter().filter_map(warning).collect()
     }

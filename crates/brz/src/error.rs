@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use crate::GeometryId;
 
 /// The result of this crate's fallible functions.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why an archive could not be read, built or written.
 #[derive(Debug, thiserror::Error)]
@@ -51,11 +51,17 @@ pub enum Error {
         /// What was being counted.
         what: String,
     },
-    /// A file could not be opened or saved.
-    #[error("cannot {action} {path:?}: {cause}")]
-    File {
-        /// `read` or `write`.
-        action: &'static str,
+    /// A file could not be read.
+    #[error("cannot read {path:?}: {cause}")]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// A file could not be written.
+    #[error("cannot write {path:?}: {cause}")]
+    Write {
         /// The file.
         path: PathBuf,
         /// What the system said.
@@ -71,8 +77,16 @@ impl Error {
         Self::Invalid { what, problem: problem.into() }
     }
 
-    pub(crate) fn file(action: &'static str, path: &Path) -> impl Fn(io::Error) -> Self {
-        move |cause| Self::File { action, path: path.to_owned(), cause }
+    pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+        move |cause| Self::Read { path: path.to_owned(), cause }
+    }
+
+    /// Names the file in a failure of its writer.
+    pub(crate) fn while_writing(self, path: &Path) -> Self {
+        match self {
+            Self::Io(cause) => Self::Write { path: path.to_owned(), cause },
+            other => other,
+        }
     }
 }
 

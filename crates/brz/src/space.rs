@@ -23,7 +23,7 @@ impl Default for Transform {
 
 impl Transform {
     /// No movement.
-    pub const IDENTITY: Self = Self::translation([0.0; 3]);
+    pub const IDENTITY: Self = Self::from_translation([0.0; 3]);
 
     /// A transform from its three parts.
     pub const fn new(translation: [f64; 3], rotation: [f64; 4], scale: [f64; 3]) -> Self {
@@ -31,7 +31,7 @@ impl Transform {
     }
 
     /// A shift alone.
-    pub const fn translation(translation: [f64; 3]) -> Self {
+    pub const fn from_translation(translation: [f64; 3]) -> Self {
         Self::new(translation, [0.0, 0.0, 0.0, 1.0], [1.0; 3])
     }
 

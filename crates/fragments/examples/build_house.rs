@@ -25,8 +25,8 @@ fn wall_shell() -> Shell {
 
 /// A downpipe that turns outwards at its foot.
 fn downpipe() -> CircleExtrusion {
-    let (centre, normal, start) = ([0., 0.3, 0.3], [-1., 0., 0.], [0., 0., -1.]);
-    let bend = AxisPart::Arc { centre, radius: 0.3, normal, start, aperture: FRAC_PI_2 };
+    let (center, normal, start) = ([0., 0.3, 0.3], [-1., 0., 0.], [0., 0., -1.]);
+    let bend = AxisPart::Arc { center, radius: 0.3, normal, start, aperture: FRAC_PI_2 };
     CircleExtrusion::new(0.05, vec![AxisPart::Wire([0., 6., 0.], [0., 0.3, 0.]), bend])
 }
 
@@ -46,7 +46,7 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args_os().nth(1).ok_or("name the .frag file to write")?;
     let mut builder = Builder::new();
     builder.set_metadata("schema", "IFC4")?;
-    builder.set_coordinates(Transform::translation([-500_000., -40., 6_000_000.]))?;
+    builder.set_coordinates(Transform::from_translation([-500_000., -40., 6_000_000.]))?;
     let project = add(&mut builder, None, "IFCPROJECT", "House")?;
 
     let wall = Part::new(builder.add_geometry(wall_shell())?, Material::new([214, 200, 178, 255]));
@@ -68,7 +68,7 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
 
     let pipe = add(&mut builder, Some(project), "IFCPIPESEGMENT", "Downpipe")?;
     let tube = Part::new(builder.add_geometry(downpipe())?, Material::new([70, 80, 90, 255]));
-    builder.place(pipe, Transform::translation([0.5, 0.05, 6.35]), [tube])?;
+    builder.place(pipe, Transform::from_translation([0.5, 0.05, 6.35]), [tube])?;
 
     let mut grid = Grid::default();
     grid.u_axes = vec![GridAxis::new("A", vec![[0., 0., 0.], [6., 0., 0.]])];

@@ -44,7 +44,7 @@ impl Storage<'_> {
     pub(crate) fn release_pages(&self) {
         #[cfg(all(feature = "mmap", unix))]
         if let Self::Mapped(map) = self {
-            // SAFETY: the mapping is read-only and backed by a file that the caller of `Model::map`
+            // SAFETY: the mapping is read-only and backed by a file that the caller of `Model::open_mapped`
             // keeps unchanged, so a dropped page comes back with the same bytes.
             let _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
         }
@@ -116,15 +116,16 @@ fn deflate_block(block: &[u8]) -> io::Result<Vec<u8>> {
 
 /// Replaces the file at `path` with what `write` produces, whole or not at all.
 pub(crate) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let failed = |cause| Error::file("write", path, cause);
+    let failed = |cause| Error::Io(cause).while_writing(path);
     #[cfg(not(target_family = "wasm"))]
-    let mut file = atomic_write_file::AtomicWriteFile::open(path).map_err(failed)?;
+    let mut file = {
+        // Replace what a link points to, not the link.
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        atomic_write_file::AtomicWriteFile::open(real).map_err(failed)?
+    };
     #[cfg(target_family = "wasm")]
     let mut file = Vec::new();
-    write(&mut file).map_err(|error| match error {
-        Error::Io(cause) => failed(cause),
-        other => other,
-    })?;
+    write(&mut file).map_err(|error| error.while_writing(path))?;
     #[cfg(not(target_family = "wasm"))]
     return file.commit().map_err(failed);
     #[cfg(target_family = "wasm")]

@@ -5,8 +5,10 @@ use std::fmt;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Warning {
-    /// What is wrong.
+    /// The class of fault.
     pub kind: WarningKind,
+    /// What is wrong, and what reading does about it.
+    pub message: String,
     /// Where it first occurs.
     pub place: String,
     /// How often it occurs.
@@ -43,7 +45,7 @@ pub enum WarningKind {
 
 impl WarningKind {
     /// What is wrong and what reading does about it, without the place.
-    pub fn description(self) -> &'static str {
+    pub(crate) fn description(self) -> &'static str {
         match self {
             Self::MisalignedItems => {
                 "this subset export holds its parent's categories and attributes, so attributes \
@@ -64,7 +66,7 @@ impl WarningKind {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.place, self.kind.description())?;
+        write!(f, "{}: {}", self.place, self.message)?;
         match self.count {
             0 | 1 => Ok(()),
             count => write!(f, " ({count} times)"),
@@ -73,8 +75,9 @@ impl fmt::Display for Warning {
 }
 
 /// How much a [`Violation`] matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub enum Severity {
     /// That Open's own importer writes such files, or only its editor minds.
     Warning,

@@ -22,8 +22,22 @@ pub(crate) struct Unpacked<'data> {
     pub(crate) faults: Vec<&'static str>,
 }
 
-pub(crate) fn is_glb(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"glTF")
+/// Whether a file that starts with these bytes is a GLB of any version.
+pub fn is_glb(start: &[u8]) -> bool {
+    start.starts_with(b"glTF")
+}
+
+/// Whether a file that starts with these bytes may be glTF: a GLB, or any JSON object.
+pub fn is_gltf(start: &[u8]) -> bool {
+    let is_filler = |byte: &u8| byte.is_ascii_whitespace() || *byte == 0;
+    match start {
+        [0xff, 0xfe, text @ ..] | [0xfe, 0xff, text @ ..] => {
+            text.iter().find(|byte| !is_filler(byte)) == Some(&b'{')
+        }
+        [0xef, 0xbb, 0xbf, text @ ..] | text => {
+            is_glb(start) || text.trim_ascii_start().starts_with(b"{")
+        }
+    }
 }
 
 pub(crate) fn unpack(bytes: &[u8]) -> Result<Unpacked<'_>> {
@@ -38,15 +52,12 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Unpacked<'_>> {
         word.map(|word| u32::from_le_bytes(*word) as usize)
     };
     let (version, length) =
-        word(4).zip(word(8)).ok_or(Error::Container("the header is cut short".into()))?;
+        word(4).zip(word(8)).ok_or(Error::Damaged("the header is cut short".into()))?;
     if version != 2 {
         return Err(Error::UnsupportedVersion(version.to_string()));
     }
     if length > bytes.len() {
-        return Err(Error::Container(format!(
-            "it is cut short: {} of {length} bytes",
-            bytes.len()
-        )));
+        return Err(Error::Damaged(format!("it is cut short: {} of {length} bytes", bytes.len())));
     }
     let mut faults = Vec::new();
     if length < bytes.len() {
@@ -56,8 +67,8 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Unpacked<'_>> {
     while at < length {
         let start = at + CHUNK_HEADER;
         let end = word(at).and_then(|size| start.checked_add(size)).filter(|&end| end <= length);
-        let end = end
-            .ok_or_else(|| Error::Container(format!("the chunk at byte {at} runs past the end")))?;
+        let end =
+            end.ok_or_else(|| Error::Damaged(format!("the chunk at byte {at} runs past the end")))?;
         match &bytes[at + 4..start] {
             kind if kind == JSON => json = json.or(Some(start..end)),
             kind if kind == BIN => binary = binary.or(Some(start..end)),
@@ -68,7 +79,7 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Unpacked<'_>> {
         }
         at = end;
     }
-    let mut json = &bytes[json.ok_or(Error::Container("it has no JSON chunk".into()))?];
+    let mut json = &bytes[json.ok_or(Error::Damaged("it has no JSON chunk".into()))?];
     // Some writers pad the JSON with zeros instead of spaces.
     while let [rest @ .., 0] = json {
         json = rest;

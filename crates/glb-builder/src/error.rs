@@ -1,6 +1,7 @@
 //! What can go wrong.
 
 use std::io;
+use std::path::{Path, PathBuf};
 
 use crate::Violation;
 
@@ -11,7 +12,23 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// Reading or writing failed.
+    /// A file could not be read.
+    #[error("cannot read {path:?}: {cause}")]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// A file could not be written.
+    #[error("cannot write {path:?}: {cause}")]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The writer failed.
     #[error(transparent)]
     Io(#[from] io::Error),
     /// The bytes are neither a GLB nor a JSON object.
@@ -22,7 +39,7 @@ pub enum Error {
     UnsupportedVersion(String),
     /// The GLB header or a chunk is cut short or damaged.
     #[error("damaged GLB: {0}")]
-    Container(String),
+    Damaged(String),
     /// The JSON does not parse, or lacks what glTF requires.
     #[error("invalid glTF JSON: {0}")]
     Json(String),
@@ -39,10 +56,10 @@ pub enum Error {
     },
     /// The file, or the part that was asked for, breaks these rules and cannot be read.
     #[error("invalid glTF: {}", summary(.0))]
-    Invalid(Vec<Violation>),
+    Violations(Vec<Violation>),
     /// The builder was given something that a valid file cannot hold.
     #[error("cannot add {what}: {problem}")]
-    Refused {
+    Invalid {
         /// What was being added.
         what: String,
         /// What is wrong with it.
@@ -67,6 +84,19 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+        move |cause| Self::Read { path: path.to_owned(), cause }
+    }
+
+    /// Names the file in a failure of its writer.
+    #[cfg(not(target_family = "wasm"))]
+    pub(crate) fn while_writing(self, path: &Path) -> Self {
+        match self {
+            Self::Io(cause) => Self::Write { path: path.to_owned(), cause },
+            other => other,
+        }
+    }
+
     pub(crate) fn json(error: serde_json::Error) -> Self {
         if error.is_io() { Self::Io(error.into()) } else { Self::Json(error.to_string()) }
     }
@@ -74,7 +104,7 @@ impl Error {
 
 impl From<Violation> for Error {
     fn from(violation: Violation) -> Self {
-        Self::Invalid(vec![violation])
+        Self::Violations(vec![violation])
     }
 }
 

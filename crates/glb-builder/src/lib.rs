@@ -2,6 +2,7 @@
 
 mod build;
 mod container;
+mod diagnostics;
 mod error;
 mod geometry;
 mod id;
@@ -17,9 +18,11 @@ mod resolver;
 mod save;
 mod schema;
 mod transform;
-mod violation;
+mod writer;
 
 pub use build::{Builder, Options};
+pub use container::{is_glb, is_gltf};
+pub use diagnostics::{Severity, Violation, Warning, WarningKind};
 pub use error::{Error, Result};
 pub use geometry::{Attribute, Geometry, Topology};
 pub use id::{GeometryId, ImageId, MaterialId, MeshId, NodeId, SceneId};
@@ -28,6 +31,6 @@ pub use limits::Limits;
 pub use material::{AlphaMode, Filter, Image, Material, Sampler, Texture, UvTransform, Wrap};
 pub use node::{Mesh, Node, Primitive, Scene};
 pub use read::Document;
-pub use resolver::{FolderResolver, Resolver};
+pub use resolver::{Folder, NoFiles, Resolver};
 pub use transform::Transform;
-pub use violation::{Severity, Violation, Warning, WarningKind};
+pub use writer::Writer;

@@ -3,7 +3,7 @@
 use crate::{Error, Result};
 
 /// Caps on the work and memory that one file may demand. They are checked when it is opened.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Limits {

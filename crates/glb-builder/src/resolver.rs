@@ -4,33 +4,54 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 
-/// Opens the buffers and images that a file names. A closure `Fn(&str) -> io::Result<Vec<u8>>` is one.
-pub trait Resolver {
-    /// The content of the file `name`, which has been percent-decoded.
-    /// There is no need to read more than `max_bytes` of it.
-    fn resolve(&self, name: &str, max_bytes: u64) -> io::Result<Vec<u8>>;
+/// Opens the buffers and images that a file names. Nothing else in this crate does.
+///
+/// A closure with the signature of [`read`](Self::read) is a resolver too.
+pub trait Resolver: Sync {
+    /// The content of the file, or at least its first `max_bytes`. The name has been
+    /// percent-decoded, and comes from the glTF file, so distrust it.
+    ///
+    /// # Errors
+    /// If the file may not be read, or cannot be.
+    fn read(&self, name: &str, max_bytes: u64) -> io::Result<Vec<u8>>;
 }
 
-impl<F: Fn(&str) -> io::Result<Vec<u8>>> Resolver for F {
-    fn resolve(&self, name: &str, _max_bytes: u64) -> io::Result<Vec<u8>> {
-        self(name)
+impl<F: Fn(&str, u64) -> io::Result<Vec<u8>> + Sync> Resolver for F {
+    fn read(&self, name: &str, max_bytes: u64) -> io::Result<Vec<u8>> {
+        self(name, max_bytes)
     }
 }
 
-/// Opens regular files in one folder or below it. It refuses URLs, absolute paths, and any `..` or
-/// symbolic link that leads outside.
-#[derive(Clone, Debug)]
-pub struct FolderResolver(PathBuf);
+/// A resolver that opens nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NoFiles;
 
-impl FolderResolver {
-    /// A resolver for `folder`.
+impl Resolver for NoFiles {
+    fn read(&self, _: &str, _: u64) -> io::Result<Vec<u8>> {
+        let why = "other files are not opened when reading from bytes";
+        Err(io::Error::new(ErrorKind::PermissionDenied, why))
+    }
+}
+
+/// A resolver for regular files in one folder or below it. It refuses URLs, absolute paths, and any
+/// `..` or symbolic link that leads outside.
+#[derive(Clone, Debug)]
+pub struct Folder(PathBuf);
+
+impl Folder {
+    /// Confines reading to `folder`.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
         Self(folder.into())
     }
+
+    /// Confines reading to the folder that holds `file`.
+    pub fn beside(file: impl AsRef<Path>) -> Self {
+        Self::new(file.as_ref().parent().unwrap_or(Path::new("")))
+    }
 }
 
-impl Resolver for FolderResolver {
-    fn resolve(&self, name: &str, max_bytes: u64) -> io::Result<Vec<u8>> {
+impl Resolver for Folder {
+    fn read(&self, name: &str, max_bytes: u64) -> io::Result<Vec<u8>> {
         let refuse = |why: &str| io::Error::new(ErrorKind::PermissionDenied, why);
         if name.contains("://") {
             return Err(refuse("URLs are never fetched"));

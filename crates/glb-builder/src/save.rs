@@ -5,29 +5,45 @@ use std::path::Path;
 use atomic_write_file::AtomicWriteFile;
 
 use crate::container::Package;
-use crate::{Document, Result};
+use crate::{Document, Result, Writer};
 
-impl Package<'_> {
-    pub(crate) fn save(&self, path: &Path) -> Result<()> {
-        let mut file = AtomicWriteFile::open(path)?;
-        if !is_gltf(path) {
-            self.write_glb(&mut file)?;
-        } else if self.binary.length == 0 {
-            self.write_embedded(&mut file)?;
+impl Writer<'_> {
+    /// Saves a `.gltf` and a `.bin` if the path ends in `.gltf`, and otherwise a `.glb`.
+    ///
+    /// Each file appears whole or not at all. If `NAME.bin` exists and does not belong to the
+    /// `.gltf` that is being replaced, it is left alone and `NAME-1.bin` is used.
+    ///
+    /// # Errors
+    /// If a file cannot be written, or a GLB would pass 4 GiB.
+    pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        self.replace(path).map_err(|error| error.while_writing(path))
+    }
+
+    fn replace(self, path: &Path) -> Result<()> {
+        // Replace what a link points to, not the link.
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let mut file = AtomicWriteFile::open(real)?;
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gltf")) {
+            fill_gltf(&self.0.package()?, &mut file, path)?;
         } else {
-            let name = binary_name(path);
-            let mut binary = AtomicWriteFile::open(path.with_file_name(&name))?;
-            self.write_gltf(&mut file, &mut binary, &name)?;
-            // Everything that can fail for lack of space comes before either rename.
-            file.sync_all()?;
-            binary.commit()?;
+            self.write_to(&mut file)?;
         }
         Ok(file.commit()?)
     }
 }
 
-pub(crate) fn is_gltf(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gltf"))
+/// Writes the JSON to `file`, and saves the binary data beside `path`.
+fn fill_gltf(package: &Package<'_>, file: &mut AtomicWriteFile, path: &Path) -> Result<()> {
+    if package.binary.length == 0 {
+        return package.write_embedded(file);
+    }
+    let name = binary_name(path);
+    let mut binary = AtomicWriteFile::open(path.with_file_name(&name))?;
+    package.write_gltf(&mut *file, &mut binary, &name)?;
+    // Everything that can fail for lack of space comes before either rename.
+    file.sync_all()?;
+    Ok(binary.commit()?)
 }
 
 /// `NAME.bin`, or `NAME-1.bin` and so on if that would replace a file that is not this `.gltf`'s own.

@@ -168,7 +168,7 @@ fn a_glb_past_four_gibibytes_is_refused_with_advice_before_anything_is_written()
     let error = builder.write_to(&mut out).unwrap_err();
     assert!(matches!(error, Error::TooLargeForGlb(_)) && error.to_string().contains(".gltf"));
     assert!(out.is_empty());
-    builder.write_gltf_to(&mut out, std::io::sink(), "big.bin").unwrap();
+    builder.writer().write_gltf_to(&mut out, std::io::sink(), "big.bin").unwrap();
 }
 
 #[test]

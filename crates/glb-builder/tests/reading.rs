@@ -133,7 +133,7 @@ fn each_fault_is_named() {
 fn a_deep_tree_and_a_swarm_of_instances_meet_their_limits() {
     let mut nodes: Vec<Value> = (1..100_000).map(|child| json!({"children": [child]})).collect();
     nodes.push(json!({}));
-    let error = Document::from_bytes(&gltf(corners(), json!({"/nodes": nodes}))).unwrap_err();
+    let error = Document::from_bytes(gltf(corners(), json!({"/nodes": nodes}))).unwrap_err();
     assert!(matches!(error, Error::LimitExceeded { limit: "max_depth", .. }), "{error}");
 
     let swarm = json!({
@@ -152,7 +152,7 @@ fn validation_lists_every_broken_rule() {
         "/nodes/0/extensions": {"ACME_paint": {}},
         "/materials": [{"emissiveFactor": [5, 0, 0]}],
     });
-    let violations = Document::from_bytes(&gltf(corners(), changes)).unwrap().validate();
+    let violations = Document::from_bytes(gltf(corners(), changes)).unwrap().validate();
     let rules: Vec<_> = violations.iter().map(|own| (own.rule, own.place.as_str())).collect();
     let expected = [
         ("extension-declared", "/extensionsUsed"),
@@ -210,10 +210,10 @@ fn repacking_embeds_images_and_keeps_what_has_no_type() {
         corners(),
         json!({"/cameras": cameras, "/images": [{"uri": "here.png"}, {"uri": "gone.png"}]}),
     );
-    let resolver = |name: &str| {
+    let resolver = |name: &str, _| {
         if name == "here.png" { Ok(PNG.to_vec()) } else { Err(std::io::ErrorKind::NotFound.into()) }
     };
-    let document = Document::from_bytes_resolving(&file, &Limits::default(), &resolver).unwrap();
+    let document = Document::from_bytes_with_files(&file, &Limits::default(), &resolver).unwrap();
     assert_eq!(document.warnings()[0].kind, WarningKind::MissingImage);
     assert_eq!(document.untyped_content().collect::<Vec<_>>(), [("cameras", 1)]);
 

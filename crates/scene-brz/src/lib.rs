@@ -9,7 +9,7 @@ pub use read::{ReadOptions, read, to_scene};
 pub use write::{WriteOptions, write};
 
 /// The result of a conversion.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a conversion stopped.
 #[derive(Debug, thiserror::Error)]
@@ -48,7 +48,7 @@ pub fn limits(limits: &scene_core::Limits) -> brz::Limits {
 /// A context for one embedded GLB: its own report, and no access to files.
 fn inner_context(outer: &scene_core::Context) -> scene_core::Context {
     let mut inner = scene_core::Context::default();
-    inner.limits = outer.limits.clone();
+    inner.limits = outer.limits;
     inner
 }
 

@@ -22,7 +22,7 @@ pub struct Context {
     pub files: ExternalFiles,
 }
 
-type Resolve = dyn Fn(&str) -> io::Result<Vec<u8>> + Send + Sync;
+type Resolve = dyn Fn(&str, u64) -> io::Result<Vec<u8>> + Send + Sync;
 
 /// How a file that is named inside the input, such as a texture or a height map, is opened.
 #[derive(Clone, Default)]
@@ -33,7 +33,8 @@ pub enum ExternalFiles {
     Refuse,
     /// It is opened if it lies in this folder or below, after symbolic links are followed.
     Within(PathBuf),
-    /// This function is given the name as the input spells it, and returns the content.
+    /// This function is given the name, which it should distrust, and the most bytes that are of
+    /// use. It returns the content, or at least that much of it.
     Custom(Arc<Resolve>),
 }
 

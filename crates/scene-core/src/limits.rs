@@ -5,7 +5,7 @@ use crate::{Error, Result};
 /// Caps on the work and memory that one file may demand.
 ///
 /// The defaults admit any real model. Use [`Limits::untrusted`] for uploads.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Limits {

@@ -12,7 +12,7 @@ pub use read::{ReadOptions, read, to_scene};
 pub use write::{WriteOptions, write};
 
 /// The result of a conversion.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a conversion stopped.
 #[derive(Debug, thiserror::Error)]

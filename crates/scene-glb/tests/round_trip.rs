@@ -13,6 +13,7 @@ fn write(scene: &Scene, options: &WriteOptions) -> (Vec<u8>, Report) {
     let (mut file, mut context) = (Vec::new(), Context::default());
     scene_glb::from_scene(scene, options, &mut context)
         .unwrap()
+        .writer()
         .write_embedded_gltf_to(&mut file)
         .unwrap();
     (file, context.report)

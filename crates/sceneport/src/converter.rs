@@ -155,7 +155,7 @@ impl Converter {
     /// A context with this converter's limits, monitor and files, and an empty report.
     pub fn context(&self) -> Context {
         let mut context = Context::default();
-        (context.limits, context.monitor) = (self.limits.clone(), self.monitor.clone());
+        (context.limits, context.monitor) = (self.limits, self.monitor.clone());
         context.files = self.files.clone().unwrap_or_default();
         context
     }

@@ -63,8 +63,11 @@ fn write(glbs: &[Vec<u8>], path: &Path) -> Result<()> {
         .map(|glb| builder.add_geometry(glb?))
         .collect::<brz::Result<Vec<_>>>()?;
     for index in 0..ENTITIES {
-        let place =
-            Transform::translation([(index % 200) as f64 * 1.5, 0.0, (index / 200) as f64 * 1.5]);
+        let place = Transform::from_translation([
+            (index % 200) as f64 * 1.5,
+            0.0,
+            (index / 200) as f64 * 1.5,
+        ]);
         let part = builder.add_part(
             builder.root(),
             &format!("Part {index}"),

@@ -105,7 +105,7 @@ fn read(checks: &Checks, &(name, entities, words, is_valid): &Case) -> Result<St
         violations.iter().all(|found| found.severity != Severity::Error) == is_valid,
         "{violations:?}"
     );
-    let saved = Archive::from_bytes(&archive.to_bytes()?)?;
+    let saved = Archive::from_bytes(archive.to_bytes()?)?;
     ensure!(saved.tables() == archive.tables(), "saving changed a row");
 
     let drawn = checks.measure(&checks.convert(&input, &format!("{name}.glb"), &[])?)?;

@@ -11,6 +11,10 @@ pub(crate) fn save_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
+    replace(path, write).map_err(|error| error.while_writing(path))
+}
+
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     // Replace what a link points to, not the link.
     let path = path.canonicalize().unwrap_or_else(|_| Path::new(".").join(path));
     let (temporary, file) = create_beside(&path)?;

@@ -86,7 +86,7 @@ impl Builder {
             if self.is_strict { self.database().structural_errors() } else { vec![] };
         violations.retain(|violation| violation.severity == Severity::Error);
         if !violations.is_empty() {
-            return Err(Error::Inconsistent(violations));
+            return Err(Error::Violations(violations));
         }
         let global = Record::global(&self.global, Attributes::new()).to_bytes()?;
         out.write_all(&HEADER)?;

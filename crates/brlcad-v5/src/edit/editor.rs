@@ -55,7 +55,7 @@ impl Editor {
 
     /// Opens a file for editing within `limits`.
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        let path = path.as_ref().canonicalize()?;
+        let path = path.as_ref().canonicalize().map_err(Error::reading(path.as_ref()))?;
         Ok(Self { store: load(&path, limits)?, path, stamp: None, is_read_only: false })
     }
 
@@ -99,8 +99,8 @@ impl Editor {
         self.edit(|store| store.set_global(global))
     }
 
-    /// Deletes an object. References to it stay; see [`Database::users`].
-    pub fn delete(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
+    /// Removes an object. References to it stay; see [`Database::users`].
+    pub fn remove(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         self.edit(|store| store.delete(name.as_ref().as_bstr()))
     }
 
@@ -117,7 +117,7 @@ impl Editor {
 
     /// Replaces the file, in one step, by a copy without free space.
     pub fn compact(&mut self) -> Result<()> {
-        let _locked = self.lock()?;
+        let _locked = self.lock().map_err(|error| error.while_writing(&self.path))?;
         let mut compact = Vec::new();
         self.store.write_compact(0, &mut compact)?;
         save_atomically(&self.path, |out| Ok(out.write_all(&compact)?))?;
@@ -127,7 +127,7 @@ impl Editor {
     }
 
     fn edit(&mut self, change: impl FnOnce(&mut Store) -> Result<()>) -> Result<()> {
-        let file = self.lock()?;
+        let file = self.lock().map_err(|error| error.while_writing(&self.path))?;
         let changed = change(&mut self.store);
         let patches = self.store.patches.replace(Vec::new()).unwrap_or_default();
         match apply(file, &patches) {
@@ -137,7 +137,7 @@ impl Editor {
                 if let Ok(store) = load(&self.path, self.database().limits()) {
                     self.store = store;
                 }
-                return Err(error);
+                return Err(error.while_writing(&self.path));
             }
         }
         changed
@@ -168,10 +168,11 @@ fn tolerate_missing_locks(error: io::Error) -> io::Result<()> {
 }
 
 fn load(path: &Path, limits: &Limits) -> Result<Store> {
-    let mut file = File::open(path)?;
-    file.lock_shared().or_else(tolerate_missing_locks)?;
+    let failed = Error::reading(path);
+    let mut file = File::open(path).map_err(failed)?;
+    file.lock_shared().or_else(tolerate_missing_locks).map_err(failed)?;
     let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
+    file.read_to_end(&mut bytes).map_err(failed)?;
     Ok(Store::new(Database::from_bytes_with(bytes, limits)?, Some(Vec::new())))
 }
 

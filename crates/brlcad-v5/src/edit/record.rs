@@ -85,7 +85,7 @@ impl Record {
 
     /// The object as it would lie in a file. Only the layout is checked, not the geometry.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let invalid = |reason| Error::invalid(self.name.as_bstr(), reason);
+        let invalid = |problem| Error::invalid(self.name.as_bstr(), problem);
         if self.name.is_empty() || self.name.contains(&0) {
             return Err(invalid("a name may not be empty or hold a zero byte".into()));
         }

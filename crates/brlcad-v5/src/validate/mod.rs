@@ -11,14 +11,14 @@ use crate::vector::{cross, dot, sub};
 use crate::{Body, Database, Expression, Kind, Object, Resolver, Token, WarningKind};
 
 /// How much a [`Violation`] matters.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Severity {
-    /// BRL-CAD drops or misdraws something.
-    Error,
     /// BRL-CAD copes, but the file is not as it should be.
     Warning,
+    /// BRL-CAD drops or misdraws something.
+    Error,
 }
 
 /// A broken rule of the format.
@@ -74,7 +74,7 @@ impl Database<'_> {
     }
 
     /// As [`validate`](Self::validate), and also checks the outside files that solids name.
-    pub fn validate_with(&self, files: &dyn Resolver) -> Vec<Violation> {
+    pub fn validate_with_files(&self, files: &dyn Resolver) -> Vec<Violation> {
         self.violations(Some(files))
     }
 

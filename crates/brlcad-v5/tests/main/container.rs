@@ -69,7 +69,7 @@ fn other_versions_are_refused_with_the_command_that_converts_them() {
     ];
     for (bytes, advice) in cases {
         assert!(Database::from_bytes(bytes).unwrap_err().to_string().contains(advice));
-        assert_eq!(Database::recognizes(bytes), !advice.starts_with("not"));
+        assert_eq!(brlcad_v5::is_brlcad(bytes), !advice.starts_with("not"));
     }
 }
 

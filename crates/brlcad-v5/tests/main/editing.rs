@@ -21,8 +21,8 @@ fn size(path: &PathBuf) -> u64 {
 fn neighbouring_free_space_is_merged_and_reused() {
     let (_folder, path) = file(database(["a", "b", "c"].map(|name| ball(name, 1.0))).as_bytes());
     let (mut editor, before) = (Editor::open(&path).unwrap(), size(&path));
-    editor.delete("a").unwrap();
-    editor.delete("b").unwrap();
+    editor.remove("a").unwrap();
+    editor.remove("b").unwrap();
     editor.put(&Record::new("large", Array::from(vec![1u8; 150]))).unwrap();
     assert_eq!(size(&path), before);
     let free = editor.free_bytes();
@@ -73,7 +73,7 @@ fn copies_bring_what_they_need_and_renames_keep_references() {
 fn deleting_a_name_does_not_hand_it_to_a_duplicate() {
     let (_folder, path) =
         file(&[1.0, 2.0].map(|radius| database([ball("x", radius)]).to_bytes()).concat());
-    Editor::open(&path).unwrap().delete("x").unwrap();
+    Editor::open(&path).unwrap().remove("x").unwrap();
     let reopened = Database::open(&path).unwrap();
     assert!(!reopened.contains("x"));
     assert_eq!(reopened.object("A_x").unwrap().body().unwrap(), ball("", 2.0).body);
@@ -84,7 +84,7 @@ fn an_editor_that_was_overtaken_turns_read_only() {
     for compacts in [false, true] {
         let (_folder, path) = file(database([ball("a", 1.0), ball("b", 1.0)]).as_bytes());
         let mut first = Editor::open(&path).unwrap();
-        first.delete("a").unwrap();
+        first.remove("a").unwrap();
         let mut second = Editor::open(&path).unwrap();
         if compacts {
             second.compact().unwrap();
@@ -93,7 +93,7 @@ fn an_editor_that_was_overtaken_turns_read_only() {
         }
         let before = std::fs::read(&path).unwrap();
         assert!(matches!(first.put(&ball("d", 1.0)), Err(Error::ChangedOnDisk)));
-        assert!(matches!(first.delete("b"), Err(Error::ReadOnly)) && first.is_read_only());
+        assert!(matches!(first.remove("b"), Err(Error::ReadOnly)) && first.is_read_only());
         assert_eq!(std::fs::read(&path).unwrap(), before);
     }
 }
@@ -136,7 +136,7 @@ proptest! {
         let (mut editor, mut model) = (Editor::open(&path)?, BTreeMap::new());
         for (name, other, action, length) in edits {
             match action {
-                0 => prop_assert_eq!(editor.delete(&name).is_ok(), model.remove(&name).is_some()),
+                0 => prop_assert_eq!(editor.remove(&name).is_ok(), model.remove(&name).is_some()),
                 1 if editor.rename(&name, &other).is_ok() => {
                     let content = model.remove(&name).unwrap();
                     prop_assert_eq!(model.insert(other, content), None);

@@ -143,7 +143,7 @@ fn shear_is_found_where_matrices_multiply() {
         .add("turned", Expression::placed("long", Matrix::rotation([0.0, 0.0, 1.0], 0.5)))
         .unwrap();
     assert!(
-        matches!(builder.to_bytes(), Err(Error::Inconsistent(all)) if all[0].rule == "bad-matrix")
+        matches!(builder.to_bytes(), Err(Error::Violations(all)) if all[0].rule == "bad-matrix")
     );
 }
 
@@ -158,9 +158,9 @@ fn missing_data_is_found_inside_and_outside() {
     ]);
     assert_eq!(rules(&database), ["missing-data"; 2]);
     let folder = tempfile::tempdir().unwrap();
-    assert_eq!(database.validate_with(&Folder::new(folder.path())).len(), 3);
+    assert_eq!(database.validate_with_files(&Folder::new(folder.path())).len(), 3);
     std::fs::write(folder.path().join("heights"), [0; 8]).unwrap();
-    assert_eq!(database.validate_with(&Folder::new(folder.path())).len(), 2);
+    assert_eq!(database.validate_with_files(&Folder::new(folder.path())).len(), 2);
 }
 
 #[test]

@@ -57,7 +57,15 @@ impl Glb {
     /// # Errors
     /// If it cannot be read, or as for [`Glb::from_bytes_with`].
     pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
-        Self::from_bytes(std::fs::read(&path).map_err(Error::file("read", path.as_ref()))?)
+        Self::open_with(path, &Limits::default())
+    }
+
+    /// Reads and inspects a `.glb` file within `limits`.
+    ///
+    /// # Errors
+    /// As for [`Glb::open`].
+    pub fn open_with(path: impl AsRef<std::path::Path>, limits: &Limits) -> Result<Self> {
+        Self::from_bytes_with(std::fs::read(&path).map_err(Error::reading(path.as_ref()))?, limits)
     }
 
     /// The file.

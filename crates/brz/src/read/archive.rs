@@ -47,7 +47,7 @@ impl Archive {
     /// # Errors
     /// As for [`Archive::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        let file = std::fs::File::open(&path).map_err(Error::file("read", path.as_ref()))?;
+        let file = std::fs::File::open(&path).map_err(Error::reading(path.as_ref()))?;
         Self::read(BufReader::with_capacity(1 << 16, file), limits)
     }
 
@@ -55,7 +55,7 @@ impl Archive {
     ///
     /// # Errors
     /// As for [`Archive::from_bytes_with`].
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+    pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
         Self::from_bytes_with(bytes, &Limits::default())
     }
 
@@ -63,8 +63,8 @@ impl Archive {
     ///
     /// # Errors
     /// If they are not a BRZ archive, the ZIP file or the database is damaged, or a limit is passed.
-    pub fn from_bytes_with(bytes: &[u8], limits: &Limits) -> Result<Self> {
-        Self::read(Cursor::new(bytes), limits)
+    pub fn from_bytes_with(bytes: impl AsRef<[u8]>, limits: &Limits) -> Result<Self> {
+        Self::read(Cursor::new(bytes.as_ref()), limits)
     }
 
     fn read(source: impl Read + Seek, limits: &Limits) -> Result<Self> {

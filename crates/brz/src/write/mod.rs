@@ -25,11 +25,10 @@ pub(crate) fn save(
     path: &Path,
     write: impl FnOnce(&mut AtomicWriteFile) -> Result<()>,
 ) -> Result<()> {
-    let failed = Error::file("write", path);
-    let mut file = AtomicWriteFile::open(path).map_err(&failed)?;
-    match write(&mut file) {
-        Ok(()) => file.commit().map_err(failed),
-        Err(Error::Io(cause)) => Err(failed(cause)),
-        Err(other) => Err(other),
-    }
+    let failed = |cause| Error::Io(cause).while_writing(path);
+    // Replace what a link points to, not the link.
+    let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let mut file = AtomicWriteFile::open(real).map_err(failed)?;
+    write(&mut file).map_err(|error| error.while_writing(path))?;
+    file.commit().map_err(failed)
 }

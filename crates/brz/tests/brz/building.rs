@@ -63,7 +63,7 @@ fn the_known_mistakes_are_refused_and_change_nothing() {
         (builder.set_source_id(pump, "taken"), "in use"),
         (builder.set_position(root, 10.0, 91.0, 0.0), "latitude"),
         (builder.set_transform(pump, Transform::new([0.0; 3], [0.0; 4], [1.0; 3])), "quaternion"),
-        (builder.set_transform(pump, Transform::translation([f64::INFINITY; 3])), "finite"),
+        (builder.set_transform(pump, Transform::from_translation([f64::INFINITY; 3])), "finite"),
         (builder.add_entity(EntityId(99), "Orphan", Transform::IDENTITY).map(drop), "id 99"),
         (builder.add_part(root, "Ghost", GeometryId(5), Transform::IDENTITY).map(drop), "id 5"),
         (builder.stand_on(pump, root), "no shape"),
@@ -84,8 +84,9 @@ fn a_turned_part_in_a_scaled_group_stands_on_its_support() {
     let mut builder = Builder::new("Root").unwrap();
     let root = builder.root();
     let beam = builder.add_geometry(Glb::block([4.0, 1.0, 1.0], GREY).unwrap()).unwrap();
-    let support =
-        builder.add_part(root, "Support", beam, Transform::translation([0.0, 2.0, 0.0])).unwrap();
+    let support = builder
+        .add_part(root, "Support", beam, Transform::from_translation([0.0, 2.0, 0.0]))
+        .unwrap();
     let doubled = Transform::new([0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0], [2.0; 3]);
     let group = builder.add_entity(root, "Group", doubled).unwrap();
     let upright = Transform::new([0.0; 3], [0.0, 0.0, 5.0, 5.0], [1.0; 3]);
@@ -160,7 +161,7 @@ proptest! {
         let mut builder = Builder::new("Root").unwrap();
         let mut ids = vec![builder.root()];
         for (name, text, (number, truth, pick)) in &specs {
-            let id = builder.add_entity(ids[pick % ids.len()], name, Transform::translation([*number; 3])).unwrap();
+            let id = builder.add_entity(ids[pick % ids.len()], name, Transform::from_translation([*number; 3])).unwrap();
             builder.set(id, "text", name, "replaced").unwrap();
             builder.set(id, "number", name, *number).unwrap();
             builder.set(id, "truth", name, *truth).unwrap();

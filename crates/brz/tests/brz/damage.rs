@@ -68,7 +68,7 @@ fn streams_that_inflate_enormously_stop_at_the_limit() {
     let mut limits = Limits::untrusted();
     limits.max_bytes = 1 << 20;
     let zeros = vec![0; 4 << 20];
-    let error = Archive::from_bytes_with(&zipped(&[("model.db", &zeros)]), &limits).unwrap_err();
+    let error = Archive::from_bytes_with(zipped(&[("model.db", &zeros)]), &limits).unwrap_err();
     assert!(
         error.to_string().ends_with("max_bytes = 1048576; raise Limits::max_bytes to allow it")
     );

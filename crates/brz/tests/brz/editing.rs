@@ -8,8 +8,7 @@ use crate::{altered, cube, database, errors, open, reopen, testdata, unzipped};
 fn saving_keeps_every_byte_of_the_database() {
     for name in ["every-table", "sdk-yard", "office-filepath"] {
         assert!(unzipped(&open(name).to_bytes().unwrap()) == unzipped(&testdata(name)), "{name}");
-        let unedited =
-            Archive::from_bytes(&open(name).edit().unwrap().to_bytes().unwrap()).unwrap();
+        let unedited = Archive::from_bytes(open(name).edit().unwrap().to_bytes().unwrap()).unwrap();
         assert_eq!(unedited.tables(), open(name).tables());
     }
 }
@@ -20,7 +19,7 @@ fn an_edit_keeps_unknown_content_and_runs_no_trigger() {
                ALTER TABLE Entity ADD COLUMN colour; UPDATE Entity SET colour = 'red', altitude = 'high';
                CREATE TRIGGER wipe AFTER UPDATE ON Entity BEGIN DELETE FROM Notes; END;
                DROP TABLE EntityAttribute";
-    let mut builder = Archive::from_bytes(&altered("office", sql)).unwrap().edit().unwrap();
+    let mut builder = Archive::from_bytes(altered("office", sql)).unwrap().edit().unwrap();
     builder.set_name(EntityId(3), "Table").unwrap();
     let shape = builder.add_geometry(cube()).unwrap();
     let lamp = builder.add_part(EntityId(1), "Lamp", shape, Transform::IDENTITY).unwrap();
@@ -107,7 +106,7 @@ const FAULTS: &[(&str, &str)] = &[
 #[test]
 fn validation_finds_each_fault_and_repair_mends_it() {
     for (sql, rules) in FAULTS {
-        let archive = Archive::from_bytes(&altered("station", sql)).unwrap();
+        let archive = Archive::from_bytes(altered("station", sql)).unwrap();
         assert_eq!(errors(&archive).join(" "), *rules, "{sql}");
         let repaired = reopen(archive.repair().unwrap());
         assert_eq!(repaired.entities().flat_map(brz::Entity::values).count(), 11, "{sql}");

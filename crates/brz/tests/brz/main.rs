@@ -19,7 +19,7 @@ fn testdata(name: &str) -> Vec<u8> {
 }
 
 fn open(name: &str) -> Archive {
-    Archive::from_bytes(&testdata(name)).unwrap()
+    Archive::from_bytes(testdata(name)).unwrap()
 }
 
 fn cube() -> Glb {
@@ -28,7 +28,7 @@ fn cube() -> Glb {
 
 /// Writes and reads, and holds the result against every rule.
 fn reopen(builder: Builder) -> Archive {
-    let archive = Archive::from_bytes(&builder.to_bytes().unwrap()).unwrap();
+    let archive = Archive::from_bytes(builder.to_bytes().unwrap()).unwrap();
     assert_eq!(archive.validate(), []);
     archive
 }

@@ -41,7 +41,7 @@ fn odd_containers_hold_the_same_office() {
     ] {
         let archive = open(name);
         assert_eq!((archive.tables(), &errors(&archive)[..]), (office.tables(), broken), "{name}");
-        assert_eq!(Archive::from_bytes(&archive.to_bytes().unwrap()).unwrap().validate(), []);
+        assert_eq!(Archive::from_bytes(archive.to_bytes().unwrap()).unwrap().validate(), []);
     }
 }
 
@@ -138,8 +138,11 @@ fn missing_parts_read_as_empty_and_names_match_in_any_case() {
     let sql = "DROP TABLE Component; DROP TABLE Parameter; ALTER TABLE Entity DROP COLUMN geohash;
                ALTER TABLE Entity RENAME COLUMN name TO NAME; PRAGMA user_version = 8;
                UPDATE ParentRelationship SET qw = 0, sx = NULL, py = '2.5' WHERE childID = 3";
-    let archive = Archive::from_bytes(&altered("office", sql)).unwrap();
+    let archive = Archive::from_bytes(altered("office", sql)).unwrap();
     assert_eq!(errors(&archive), ["version", "tables", "transform", "component"]);
-    assert_eq!(named(&archive, "Desk").transform(), brz::Transform::translation([0.0, 2.5, 0.0]));
+    assert_eq!(
+        named(&archive, "Desk").transform(),
+        brz::Transform::from_translation([0.0, 2.5, 0.0])
+    );
     assert_eq!(archive.instances().unwrap().len(), 5);
 }

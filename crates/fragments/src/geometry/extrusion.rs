@@ -37,7 +37,7 @@ pub enum AxisPart {
     /// A circular arc.
     Arc {
         /// Of the circle.
-        centre: [f32; 3],
+        center: [f32; 3],
         /// Of the circle.
         radius: f32,
         /// The unit vector that the arc turns about, counter-clockwise.
@@ -114,7 +114,7 @@ impl Axis {
                 _ => (1, 0.0),
             };
             for station in tube::stations(&part, steps) {
-                bounds = bounds.with_ball(station.centre.as_vec3(), self.radius as f32 + bulge);
+                bounds = bounds.with_ball(station.center.as_vec3(), self.radius as f32 + bulge);
             }
         }
         bounds
@@ -133,9 +133,9 @@ impl AxisPart {
         match *self {
             Self::Wire(from, to) => are_moderate(&[from, to]),
             Self::WireSet(ref points) => are_moderate(points),
-            Self::Arc { centre, radius, normal, start, aperture } => {
+            Self::Arc { center, radius, normal, start, aperture } => {
                 let has_plane = Vec3::from(normal).cross(start.into()).try_normalize().is_some();
-                are_moderate(&[centre, [radius, aperture, 0.0]]) && radius >= 0.0 && has_plane
+                are_moderate(&[center, [radius, aperture, 0.0]]) && radius >= 0.0 && has_plane
             }
         }
     }

@@ -118,7 +118,7 @@ impl Default for Transform {
 
 impl Transform {
     /// No movement.
-    pub const IDENTITY: Self = Self::translation([0.0; 3]);
+    pub const IDENTITY: Self = Self::from_translation([0.0; 3]);
 
     /// A placement from its position and two axes.
     pub const fn new(position: [f64; 3], x_direction: [f32; 3], y_direction: [f32; 3]) -> Self {
@@ -126,7 +126,7 @@ impl Transform {
     }
 
     /// A shift without rotation.
-    pub const fn translation(position: [f64; 3]) -> Self {
+    pub const fn from_translation(position: [f64; 3]) -> Self {
         Self::new(position, [1.0, 0.0, 0.0], [0.0, 1.0, 0.0])
     }
 
@@ -184,8 +184,8 @@ pub(crate) struct Bounds {
 impl Bounds {
     pub(crate) const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
 
-    pub(crate) fn with_ball(self, centre: Vec3, radius: f32) -> Self {
-        Self { min: self.min.min(centre - radius), max: self.max.max(centre + radius) }
+    pub(crate) fn with_ball(self, center: Vec3, radius: f32) -> Self {
+        Self { min: self.min.min(center - radius), max: self.max.max(center + radius) }
     }
 
     /// That Open's library throws on any other box.

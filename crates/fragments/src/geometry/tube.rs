@@ -10,7 +10,7 @@ use crate::{AxisPart, CircleExtrusion, Mesh, Tolerance};
 /// A place on a centre line, with two unit vectors across it such that `u × v` points forward.
 #[derive(Clone, Copy)]
 pub(super) struct Station {
-    pub(super) centre: DVec3,
+    pub(super) center: DVec3,
     u: DVec3,
     v: DVec3,
 }
@@ -22,15 +22,15 @@ pub(super) fn stations(part: &AxisPart, steps: usize) -> impl Iterator<Item = St
         match *part {
             AxisPart::Wire(from, to) => {
                 let (u, v) = (widen(to) - widen(from)).normalize().any_orthonormal_pair();
-                Some(Station { centre: widen(from).lerp(widen(to), along), u, v })
+                Some(Station { center: widen(from).lerp(widen(to), along), u, v })
             }
-            AxisPart::Arc { centre, radius, normal, start, aperture } => {
+            AxisPart::Arc { center, radius, normal, start, aperture } => {
                 let normal = widen(normal).normalize() * f64::from(aperture.signum());
                 let sideways = normal.cross(widen(start)).normalize();
                 let (sin, cos) = (sweep(aperture) * along).sin_cos();
                 let outward = sideways.cross(normal) * cos + sideways * sin;
-                let centre = widen(centre) + outward * f64::from(radius);
-                Some(Station { centre, u: normal, v: outward })
+                let center = widen(center) + outward * f64::from(radius);
+                Some(Station { center, u: normal, v: outward })
             }
             AxisPart::WireSet(_) => None,
         }
@@ -111,7 +111,7 @@ impl Tube<'_> {
     fn add_ring(&mut self, station: Station, normal: Option<DVec3>) {
         for &(sin, cos) in self.circle {
             let radial = station.u * cos + station.v * sin;
-            self.mesh.positions.push((station.centre + radial * self.radius).as_vec3().into());
+            self.mesh.positions.push((station.center + radial * self.radius).as_vec3().into());
             self.mesh.normals.push(normal.unwrap_or(radial).as_vec3().into());
         }
     }

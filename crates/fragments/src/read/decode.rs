@@ -108,7 +108,7 @@ fn axis_part(axis: Table<'_>, class: fb::AxisPartClass, position: usize) -> Opti
         fb::AxisPartClass::CIRCLE_CURVE => {
             let arc = fb::CircleCurve(*axis.array(fb::Axis::VT_CIRCLE_CURVES).get(index)?);
             Some(AxisPart::Arc {
-                centre: point(&arc.position().0),
+                center: point(&arc.position().0),
                 radius: arc.radius(),
                 normal: point(&arc.x_direction().0),
                 start: point(&arc.y_direction().0),

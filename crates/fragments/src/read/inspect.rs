@@ -14,7 +14,12 @@ impl Findings {
         let count = count as u64;
         match self.0.iter_mut().find(|warning| warning.kind == kind) {
             Some(warning) => warning.count += count,
-            None if count > 0 => self.0.push(Warning { kind, place: place(), count }),
+            None if count > 0 => self.0.push(Warning {
+                kind,
+                message: kind.description().into(),
+                place: place(),
+                count,
+            }),
             None => {}
         }
     }

@@ -43,7 +43,7 @@ impl Model<'static> {
     /// As for [`Model::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let path = path.as_ref();
-        let failed = |cause| Error::file("read", path, cause);
+        let failed = Error::reading(path);
         let size = std::fs::metadata(path).map_err(failed)?.len();
         crate::limits::check(size, "max_bytes", limits.max_bytes, "the file")?;
         Self::from_bytes_with(std::fs::read(path).map_err(failed)?, limits)
@@ -60,8 +60,8 @@ impl Model<'static> {
     /// As for [`Model::open`].
     #[cfg(all(feature = "mmap", not(target_family = "wasm")))]
     #[allow(unsafe_code)]
-    pub unsafe fn map(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        let failed = |cause| Error::file("read", path.as_ref(), cause);
+    pub unsafe fn open_mapped(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        let failed = Error::reading(path.as_ref());
         let file = std::fs::File::open(&path).map_err(failed)?;
         // SAFETY: the caller keeps the file unchanged.
         let map = unsafe { memmap2::Mmap::map(&file) }.map_err(failed)?;

@@ -196,10 +196,10 @@ fn tube(axis: &Axis, buffer: &mut Buffer) -> Result<WIPOffset<fb::CircleExtrusio
                 parts.push((fb::AxisPartClass::WIRE, wires.len() as u32));
                 wires.push(fb::Wire::new(&vector(from), &vector(to)));
             }
-            AxisPart::Arc { centre, radius, normal, start, aperture } => {
+            AxisPart::Arc { center, radius, normal, start, aperture } => {
                 parts.push((fb::AxisPartClass::CIRCLE_CURVE, arcs.len() as u32));
-                let [centre, normal, start] = [centre, normal, start].map(vector);
-                arcs.push(fb::CircleCurve::new(aperture, &centre, radius, &normal, &start));
+                let [center, normal, start] = [center, normal, start].map(vector);
+                arcs.push(fb::CircleCurve::new(aperture, &center, radius, &normal, &start));
             }
             // Taken apart when the geometry was added.
             AxisPart::WireSet(_) => {}

@@ -67,7 +67,7 @@ fn the_builder_refuses_what_it_cannot_store() {
         ),
         (builder.add_relation(item, "Has", LocalId(99)), "local id 99"),
         (builder.place(item, stretched, []), "bake scale"),
-        (builder.set_coordinates(Transform::translation([f64::NAN; 3])), "finite"),
+        (builder.set_coordinates(Transform::from_translation([f64::NAN; 3])), "finite"),
         (builder.add_geometry(square().add_profile(&[0, 1, 4]).clone()).map(drop), "profile 1"),
         (builder.set_parent(item, Some(item)), "cannot lie below"),
         (builder.set_index(short), "do not fit"),

@@ -81,7 +81,7 @@ fn faces_are_smoothed_only_below_the_crease_angle() {
 fn tubes_approach_their_true_volume_and_face_outwards() {
     for aperture in [1.5, -1.5] {
         let arc = AxisPart::Arc {
-            centre: [1., 2., 3.],
+            center: [1., 2., 3.],
             radius: 2.,
             normal: [0., 0., 1.],
             start: [1., 0., 0.],
@@ -104,7 +104,7 @@ fn tubes_approach_their_true_volume_and_face_outwards() {
 #[test]
 fn bad_numbers_cost_only_their_part_and_a_zero_tolerance_is_refused() {
     let arc = AxisPart::Arc {
-        centre: [0.; 3],
+        center: [0.; 3],
         radius: 1.,
         normal: [0., 0., 1.],
         start: [1., 0., 0.],

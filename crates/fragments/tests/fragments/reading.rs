@@ -279,7 +279,7 @@ fn a_mapped_file_can_be_queried_and_saved_over_itself() {
     house.set_compression(fragments::Compression::Raw);
     house.save(&path).unwrap();
     // SAFETY: the folder is this test's own, and saving replaces the file without changing it.
-    let mapped = unsafe { Model::map(&path, &Default::default()) }.unwrap();
+    let mapped = unsafe { Model::open_mapped(&path, &Default::default()) }.unwrap();
     mapped.save(&path).unwrap();
     assert_eq!(mapped.categories()["IFCWALL"], 8);
     assert_eq!(std::fs::read(path).unwrap(), house.raw_bytes());

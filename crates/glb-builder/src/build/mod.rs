@@ -8,10 +8,10 @@ mod vertices;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::io::Write;
 
 use crate::container::Package;
 use crate::schema::{self, Int};
+use crate::writer::{Contents, outputs};
 use crate::{
     Error, Extensions, Image, ImageId, Json, Material, MaterialId, Mesh, MeshId, Primitive, Result,
     SceneId, Texture,
@@ -176,58 +176,6 @@ impl<'data> Builder<'data> {
         }
     }
 
-    /// Writes a `.glb`.
-    pub fn write_to(&self, out: impl Write) -> Result<()> {
-        self.package()?.write_glb(out)
-    }
-
-    /// The bytes of a `.glb`.
-    pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let package = self.package()?;
-        let size = u32::try_from(package.json.len() as u64 + package.binary.length + 256);
-        let mut bytes = Vec::with_capacity(size.unwrap_or(0) as usize);
-        package.write_glb(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    /// Writes a `.gltf`, and the binary data that it expects beside it as `binary_name`.
-    pub fn write_gltf_to(
-        &self,
-        json: impl Write,
-        binary: impl Write,
-        binary_name: &str,
-    ) -> Result<()> {
-        self.package()?.write_gltf(json, binary, binary_name)
-    }
-
-    /// Writes a `.gltf` that holds its binary data as a data URI.
-    pub fn write_embedded_gltf_to(&self, out: impl Write) -> Result<()> {
-        self.package()?.write_embedded(out)
-    }
-
-    /// Saves a `.gltf` and a `.bin` if the path ends in `.gltf`, and otherwise a `.glb`.
-    ///
-    /// Each file appears whole or not at all. If `NAME.bin` exists and does not belong to the
-    /// `.gltf` that is being replaced, it is left alone and `NAME-1.bin` is used.
-    #[cfg(not(target_family = "wasm"))]
-    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
-        self.package()?.save(path.as_ref())
-    }
-
-    fn package(&self) -> Result<Package<'_>> {
-        #[derive(serde::Serialize)]
-        struct WithViews<'root> {
-            #[serde(flatten)]
-            root: &'root schema::Root,
-            #[serde(rename = "bufferViews", skip_serializing_if = "Vec::is_empty")]
-            views: Vec<schema::View>,
-        }
-        let (views, binary, further_buffers) = self.streams.lay_out()?;
-        let json =
-            serde_json::to_vec(&WithViews { root: &self.root, views }).map_err(Error::json)?;
-        Ok(Package { json, binary, further_buffers })
-    }
-
     fn encode(&self, primitive: Primitive) -> Result<schema::Primitive, String> {
         let Primitive { geometry, material, extras, extensions } = primitive;
         let geometry = self.geometries.get(geometry.0).ok_or(FOREIGN_HANDLE)?;
@@ -274,12 +222,30 @@ impl<'data> Builder<'data> {
     }
 }
 
+outputs!(Builder);
+
+impl Contents for Builder<'_> {
+    fn package(&self) -> Result<Package<'_>> {
+        #[derive(serde::Serialize)]
+        struct WithViews<'root> {
+            #[serde(flatten)]
+            root: &'root schema::Root,
+            #[serde(rename = "bufferViews", skip_serializing_if = "Vec::is_empty")]
+            views: Vec<schema::View>,
+        }
+        let (views, binary, further_buffers) = self.streams.lay_out()?;
+        let json =
+            serde_json::to_vec(&WithViews { root: &self.root, views }).map_err(Error::json)?;
+        Ok(Package { json, binary, further_buffers })
+    }
+}
+
 const FOREIGN_HANDLE: &str = "it has a handle from another builder";
 
 fn refused(kind: &str, name: &Option<String>, problem: impl Into<String>) -> Error {
     let what =
         name.as_ref().map_or_else(|| format!("the {kind}"), |name| format!("{kind} {name:?}"));
-    Error::Refused { what, problem: problem.into() }
+    Error::Invalid { what, problem: problem.into() }
 }
 
 fn list_once(list: &mut Vec<String>, name: &str) {

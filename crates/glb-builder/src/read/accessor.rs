@@ -2,8 +2,8 @@
 
 use super::Document;
 use crate::Violation;
+use crate::diagnostics::Rule;
 use crate::schema::{self, Component, Int};
-use crate::violation::Rule;
 
 /// Equally spaced elements, all of which lie inside `bytes`.
 #[derive(Clone, Copy)]

@@ -9,9 +9,9 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD_NO_PAD;
 use percent_encoding::percent_decode_str;
 
+use crate::diagnostics::Rule;
 use crate::limits::within;
 use crate::schema::{Int, Root, View};
-use crate::violation::Rule;
 use crate::{Error, Limits, Resolver, Result, Violation, Warning, WarningKind};
 
 /// A range of one of [`Data::blobs`].
@@ -153,12 +153,8 @@ impl<'load> Loader<'load, '_> {
     fn open(&self, uri: &str) -> io::Result<Vec<u8>> {
         let allowance = self.limits.max_bytes.saturating_sub(self.spent).saturating_add(1);
         let name = file_name(uri);
-        self.resolver.resolve(&name, allowance).or_else(|error| {
-            if name == uri {
-                Err(error)
-            } else {
-                self.resolver.resolve(uri, allowance).or(Err(error))
-            }
+        self.resolver.read(&name, allowance).or_else(|error| {
+            if name == uri { Err(error) } else { self.resolver.read(uri, allowance).or(Err(error)) }
         })
     }
 

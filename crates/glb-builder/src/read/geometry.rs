@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::Document;
 use super::accessor::Reader;
+use crate::diagnostics::Rule;
 use crate::limits::within;
 use crate::schema::{Component, Int};
-use crate::violation::Rule;
 use crate::{Attribute, Geometry, Limits, Result, Topology, Violation};
 
 /// The accessors and mode that one or more primitives have in common.

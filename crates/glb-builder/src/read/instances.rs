@@ -1,10 +1,10 @@
 //! Reading `EXT_mesh_gpu_instancing`.
 
 use super::Document;
+use crate::diagnostics::Rule;
 use crate::limits::within;
 use crate::schema::{self, Instancing};
 use crate::transform::NO_ROTATION;
-use crate::violation::Rule;
 use crate::{Limits, Result, Transform, Violation};
 
 const PARTS: [&str; 3] = ["TRANSLATION", "ROTATION", "SCALE"];

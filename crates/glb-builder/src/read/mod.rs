@@ -10,7 +10,6 @@ mod validate;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::io;
 use std::ops::Index;
 use std::path::Path;
 
@@ -18,8 +17,8 @@ use crate::limits::within;
 use crate::schema::{self, Int};
 use crate::transform::NO_ROTATION;
 use crate::{
-    Error, Extensions, FolderResolver, Geometry, GeometryId, Image, ImageId, Json, Limits,
-    Material, MaterialId, Mesh, MeshId, Node, NodeId, Primitive, Resolver, Result, Scene, SceneId,
+    Error, Extensions, Folder, Geometry, GeometryId, Image, ImageId, Json, Limits, Material,
+    MaterialId, Mesh, MeshId, NoFiles, Node, NodeId, Primitive, Resolver, Result, Scene, SceneId,
     Texture, Transform, Warning, WarningKind, container,
 };
 use data::Data;
@@ -75,31 +74,29 @@ impl Document<'static> {
     /// Like [`open`](Self::open), within `limits`.
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let path = path.as_ref();
-        let resolver = FolderResolver::new(path.parent().unwrap_or(path));
-        Self::read(std::fs::read(path)?.into(), limits, &resolver)
+        let file = std::fs::read(path).map_err(Error::reading(path))?;
+        Self::read(file.into(), limits, &Folder::beside(path))
     }
 }
 
 impl<'data> Document<'data> {
-    /// Reads a file that holds all its data. Files that it names are not opened.
-    pub fn from_bytes(bytes: &'data [u8]) -> Result<Self> {
+    /// Reads borrowed or owned bytes, without copying them. Files that they name are not opened.
+    pub fn from_bytes(bytes: impl Into<Cow<'data, [u8]>>) -> Result<Self> {
         Self::from_bytes_with(bytes, &Limits::default())
     }
 
     /// Like [`from_bytes`](Self::from_bytes), within `limits`.
-    pub fn from_bytes_with(bytes: &'data [u8], limits: &Limits) -> Result<Self> {
-        let why = "other files are not opened when reading from bytes";
-        let refuse = |_: &str| Err(io::Error::new(io::ErrorKind::PermissionDenied, why));
-        Self::from_bytes_resolving(bytes, limits, &refuse)
+    pub fn from_bytes_with(bytes: impl Into<Cow<'data, [u8]>>, limits: &Limits) -> Result<Self> {
+        Self::from_bytes_with_files(bytes, limits, &NoFiles)
     }
 
-    /// Reads a file within `limits`, asking `resolver` for the buffers and images that it names.
-    pub fn from_bytes_resolving(
-        bytes: &'data [u8],
+    /// Reads a file within `limits`, asking `files` for the buffers and images that it names.
+    pub fn from_bytes_with_files(
+        bytes: impl Into<Cow<'data, [u8]>>,
         limits: &Limits,
-        resolver: &dyn Resolver,
+        files: &dyn Resolver,
     ) -> Result<Self> {
-        Self::read(bytes.into(), limits, resolver)
+        Self::read(bytes.into(), limits, files)
     }
 
     fn read(file: Cow<'data, [u8]>, limits: &Limits, resolver: &dyn Resolver) -> Result<Self> {
@@ -307,6 +304,6 @@ fn decode_meshes(meshes: Vec<schema::Mesh>) -> (Vec<Mesh>, Vec<Source>) {
 
 impl Error {
     fn all_of(violations: Vec<crate::Violation>) -> Result<()> {
-        if violations.is_empty() { Ok(()) } else { Err(Self::Invalid(violations)) }
+        if violations.is_empty() { Ok(()) } else { Err(Self::Violations(violations)) }
     }
 }

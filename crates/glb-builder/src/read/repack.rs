@@ -1,11 +1,11 @@
 //! Writing a document again, in either container, with all that it holds.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 
 use super::Document;
 use crate::container::{self, Binary, Package};
 use crate::schema::{self, Int};
+use crate::writer::{Contents, outputs};
 use crate::{Error, ImageId, Json, Result};
 
 /// A JSON object whose values stay as they were written.
@@ -14,53 +14,14 @@ type Object = BTreeMap<String, Json>;
 /// Where a buffer's bytes are in the new file: the buffer, and the offset in it.
 type Home = (usize, usize);
 
-impl Document<'_> {
-    /// Writes a `.glb` that holds every buffer and image. One that was read so is copied unchanged.
-    pub fn write_to(&self, mut out: impl Write) -> Result<()> {
-        if self.is_whole_glb() {
-            Ok(out.write_all(self.data.file())?)
-        } else {
-            self.package()?.write_glb(out)
-        }
-    }
+outputs!(Document);
 
-    /// The bytes that [`write_to`](Self::write_to) writes.
-    pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.write_to(&mut bytes).map(|()| bytes)
-    }
-
-    /// Writes a `.gltf`, and the binary data that it expects beside it as `binary_name`.
-    pub fn write_gltf_to(
-        &self,
-        json: impl Write,
-        binary: impl Write,
-        binary_name: &str,
-    ) -> Result<()> {
-        self.package()?.write_gltf(json, binary, binary_name)
-    }
-
-    /// Writes a `.gltf` that holds its binary data as a data URI.
-    pub fn write_embedded_gltf_to(&self, out: impl Write) -> Result<()> {
-        self.package()?.write_embedded(out)
-    }
-
-    /// Saves it as [`Builder::save`](crate::Builder::save) does.
-    #[cfg(not(target_family = "wasm"))]
-    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
-        let path = path.as_ref();
-        if crate::save::is_gltf(path) {
-            return self.package()?.save(path);
-        }
-        let mut file = atomic_write_file::AtomicWriteFile::open(path)?;
-        self.write_to(&mut file)?;
-        Ok(file.commit()?)
-    }
-
-    fn is_whole_glb(&self) -> bool {
-        container::is_glb(self.data.file())
+impl Contents for Document<'_> {
+    fn whole_glb(&self) -> Option<&[u8]> {
+        let is_whole = container::is_glb(self.data.file())
             && self.root.buffers.iter().all(|buffer| buffer.uri.is_none())
-            && self.root.images.iter().all(|image| image.uri.is_none())
+            && self.root.images.iter().all(|image| image.uri.is_none());
+        is_whole.then(|| self.data.file())
     }
 
     /// Joins the buffers and the images into one buffer, and changes only the JSON that points at them.

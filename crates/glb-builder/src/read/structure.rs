@@ -2,9 +2,9 @@
 
 use serde::Deserialize;
 
+use crate::diagnostics::Rule;
 use crate::limits::within;
 use crate::schema::{self, Int, Root};
-use crate::violation::Rule;
 use crate::{Error, Limits, Result, Violation};
 
 pub(super) fn can_require(extension: &str) -> bool {

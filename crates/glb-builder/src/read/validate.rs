@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::Document;
 use super::geometry::Source;
+use crate::diagnostics::Rule;
 use crate::geometry::bounds;
 use crate::schema::{self, Component, Int};
-use crate::violation::Rule;
 use crate::{Geometry, Severity, Violation, WarningKind};
 
 impl Document<'_> {

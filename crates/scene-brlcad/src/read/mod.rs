@@ -106,7 +106,7 @@ pub fn resolver(files: &ExternalFiles) -> impl Resolver + use<> {
     let files = files.clone();
     move |name: &BStr, max_bytes| match &files {
         ExternalFiles::Within(folder) => Folder::new(folder).read(name, max_bytes),
-        ExternalFiles::Custom(read) => read(&text(name)),
+        ExternalFiles::Custom(read) => read(&text(name), max_bytes),
         _ => NoFiles.read(name, max_bytes),
     }
 }

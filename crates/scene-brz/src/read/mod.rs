@@ -89,7 +89,7 @@ fn report_warnings(archive: &Archive, context: &mut Context) {
             WarningKind::Geometry => (EntryKind::Warning, Aspect::Geometry),
             _ => (EntryKind::Warning, Aspect::Other),
         };
-        context.report.add(kind, aspect, warning.message, &warning.place, warning.count);
+        context.report.add(kind, aspect, &warning.message, &warning.place, warning.count);
     }
     let tables = archive.tables();
     let is_given = |text: &Option<String>| text.as_deref().is_some_and(|text| !text.is_empty());

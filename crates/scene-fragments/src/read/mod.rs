@@ -67,7 +67,7 @@ fn report_warnings(model: &Model<'_>, context: &mut Context) {
             }
             _ => (EntryKind::Dropped, Aspect::Other),
         };
-        context.report.add(kind, aspect, warning.kind.description(), &warning.place, warning.count);
+        context.report.add(kind, aspect, &warning.message, &warning.place, warning.count);
     }
     for index in model.indexes() {
         context.report.dropped(Aspect::Other, "an index, which a scene cannot hold", index.name);

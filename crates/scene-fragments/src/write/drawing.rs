@@ -79,7 +79,7 @@ pub(super) fn draw(
     let centre = if options.recenter { placed.far_centre() } else { [0.0; 3] };
     let shift = Transform::from_translation(centre.map(|part| 0.0 - part));
     let coordinates = [0, 1, 2].map(|axis| 0.0 - (scene.georeference.origin[axis] + centre[axis]));
-    builder.set_coordinates(fragments::Transform::translation(coordinates))?;
+    builder.set_coordinates(fragments::Transform::from_translation(coordinates))?;
     let added = add_geometries(&placed, builder, context)?;
     let original = scene.world_transforms();
     for (id, node) in scene.nodes() {

@@ -3,7 +3,7 @@
 mod meshes;
 
 use foldhash::HashMap;
-use glb_builder::{self as gltf, Document, FolderResolver, WarningKind};
+use glb_builder::{self as gltf, Document, Folder, WarningKind};
 use scene_core::{
     Aspect, Context, EntryKind, ExternalFiles, Mesh, Node, NodeId, Property, Relation, Report,
     Scene, Transform,
@@ -37,10 +37,12 @@ pub fn open<'data>(bytes: &'data [u8], context: &Context) -> Result<Document<'da
     let limits = limits(&context.limits);
     Ok(match &context.files {
         ExternalFiles::Within(folder) => {
-            Document::from_bytes_resolving(bytes, &limits, &FolderResolver::new(folder))
+            Document::from_bytes_with_files(bytes, &limits, &Folder::new(folder))
         }
         ExternalFiles::Custom(open) => {
-            Document::from_bytes_resolving(bytes, &limits, &|name: &str| open(name))
+            Document::from_bytes_with_files(bytes, &limits, &|name: &str, max_bytes| {
+                open(name, max_bytes)
+            })
         }
         _ => Document::from_bytes_with(bytes, &limits),
     }?)

@@ -25,13 +25,13 @@ fn no_such_object(database: &Database<'_>, name: &str) -> Error {
 fn violations(database: &Database<'_>, context: &Context) -> Vec<brlcad_v5::Violation> {
     match &context.files {
         ExternalFiles::Refuse => database.validate(),
-        files => database.validate_with(&scene_brlcad::resolver(files)),
+        files => database.validate_with_files(&scene_brlcad::resolver(files)),
     }
 }
 
 impl Backend for Brlcad {
     fn recognizes(&self, bytes: &[u8]) -> bool {
-        Database::recognizes(bytes)
+        brlcad_v5::is_brlcad(bytes)
     }
 
     fn read(

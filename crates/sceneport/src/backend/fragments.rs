@@ -48,7 +48,7 @@ impl Backend for Fragments {
     fn copy(&self, bytes: &[u8], target: Target<'_>, context: &mut Context) -> Result<()> {
         let model = open(bytes, context)?;
         for warning in model.warnings() {
-            let message = warning.kind.description();
+            let message = &warning.message;
             context.report.add(
                 EntryKind::Warning,
                 Aspect::Other,

@@ -1,7 +1,7 @@
 //! glTF, in both containers.
 
 use scene_core::{Context, Scene};
-use scene_glb::glb_builder;
+use scene_glb::glb_builder::{self, Writer};
 
 use super::{Backend, report_faults};
 use crate::io::Target;
@@ -13,38 +13,24 @@ pub(super) struct Gltf {
     pub(super) is_binary: bool,
 }
 
-/// Writes a builder or a document, which have the same methods.
-macro_rules! deliver {
-    ($backend:ident, $file:ident, $target:ident, $context:ident) => {{
+impl Gltf {
+    fn deliver(&self, file: Writer<'_>, target: Target<'_>, context: &mut Context) -> Result<()> {
         #[cfg(not(target_family = "wasm"))]
-        if let Some(path) = $target.gltf_path($context)? {
-            return $file.save(&path).map_err(|error| match error {
-                glb_builder::Error::Io(cause) => crate::Error::Write { path, cause },
+        if let Some(path) = target.gltf_path(context)? {
+            return file.save(&path).map_err(|error| match error {
+                glb_builder::Error::Write { cause, .. } => crate::Error::Write { path, cause },
                 other => other.into(),
             });
         }
-        $target.deliver($context, |out, _| {
-            Ok(if $backend.is_binary {
-                $file.write_to(out)
-            } else {
-                $file.write_embedded_gltf_to(out)
-            }?)
+        target.deliver(context, |out, _| {
+            Ok(if self.is_binary { file.write_to(out) } else { file.write_embedded_gltf_to(out) }?)
         })
-    }};
+    }
 }
 
 impl Backend for Gltf {
     fn recognizes(&self, bytes: &[u8]) -> bool {
-        if self.is_binary {
-            return bytes.starts_with(b"glTF");
-        }
-        let is_filler = |byte: &u8| byte.is_ascii_whitespace() || *byte == 0;
-        match bytes {
-            [0xff, 0xfe, text @ ..] | [0xfe, 0xff, text @ ..] => {
-                text.iter().find(|byte| !is_filler(byte)) == Some(&b'{')
-            }
-            [0xef, 0xbb, 0xbf, text @ ..] | text => text.trim_ascii_start().starts_with(b"{"),
-        }
+        glb_builder::is_gltf(bytes) && glb_builder::is_glb(bytes) == self.is_binary
     }
 
     fn read(
@@ -78,18 +64,18 @@ impl Backend for Gltf {
             ));
         }
         let builder = scene_glb::from_scene(scene, &own, context)?;
-        deliver!(self, builder, target, context)
+        self.deliver(builder.writer(), target, context)
     }
 
     fn copy(&self, bytes: &[u8], target: Target<'_>, context: &mut Context) -> Result<()> {
         let document = scene_glb::open(bytes, context)?;
         report_faults(document.validate(), context);
-        deliver!(self, document, target, context)
+        self.deliver(document.writer(), target, context)
     }
 
     fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
         let violations = match scene_glb::open(bytes, context) {
-            Err(scene_glb::Error::Gltf(glb_builder::Error::Invalid(violations))) => violations,
+            Err(scene_glb::Error::Gltf(glb_builder::Error::Violations(violations))) => violations,
             opened => opened?.validate(),
         };
         Ok(violations.into_iter().map(Into::into).collect())
