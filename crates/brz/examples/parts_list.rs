@@ -2,10 +2,9 @@
 //!
 //! `cargo run -p brz --example parts_list -- parts.tsv plant.brz`
 //!
-//! The list has tab-separated columns: name, type, GLB file, x, y, z, mass. Lines that start with
-//! `#` are skipped, and files are found from the list's folder.
+//! The list has tab-separated columns: name, type, GLB file, x, y, z, mass. Empty lines and those
+//! that start with `#` are skipped, and files are found from the list's folder.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use brz::{Builder, Glb, Transform};
@@ -15,8 +14,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let [list, output] = &paths[..] else { return Err("name the list and the output".into()) };
 
     let mut builder = Builder::new("Plant")?;
-    let mut types = HashMap::new();
-    for line in std::fs::read_to_string(list)?.lines().filter(|line| !line.starts_with('#')) {
+    for line in std::fs::read_to_string(list)?
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    {
         let [name, kind, file, x, y, z, mass] = line.split('\t').collect::<Vec<_>>()[..] else {
             return Err(format!("{line:?} does not have seven columns").into());
         };
@@ -24,10 +25,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let shape = builder.add_geometry(Glb::open(list.with_file_name(file))?.conform()?)?;
         let place = Transform::from_translation([x.parse()?, y.parse()?, z.parse()?]);
         let part = builder.add_part(builder.root(), name, shape, place)?;
-        if !types.contains_key(kind) {
-            types.insert(kind.to_owned(), builder.add_type(kind)?);
-        }
-        builder.set_type(part, types[kind])?;
+        let kind = builder.define_type(kind)?;
+        builder.set_type(part, kind)?;
         builder.set(part, "physical", "mass", mass.parse::<f64>()?)?;
     }
     Ok(builder.save(output)?)

@@ -134,10 +134,19 @@ impl Builder {
         self.tables.values.push(row);
     }
 
-    /// Adds a type that accepts any attribute, and lists those that its entities have.
-    pub fn add_type(&mut self, name: &str) -> Result<TypeId> {
+    /// The type of this name. If there is none, it adds one that accepts any attribute, and lists
+    /// those that its entities have.
+    pub fn define_type(&mut self, name: &str) -> Result<TypeId> {
+        match self.keys.type_names.get(name) {
+            Some(&position) => Ok(self.tables.types[position].id),
+            None => self.add_type(name),
+        }
+    }
+
+    fn add_type(&mut self, name: &str) -> Result<TypeId> {
         let id = TypeId(next_id(&mut self.keys.last.entity_type)?);
         self.keys.types.insert(id, self.tables.types.len());
+        self.keys.type_names.entry(name.into()).or_insert(self.tables.types.len());
         self.tables.types.push(EntityType { id, name: Some(name.into()), ..Default::default() });
         Ok(id)
     }

@@ -19,6 +19,7 @@ pub(super) struct Keys {
     /// Each entity's, in the order of their attributes.
     pub(super) values: HashMap<EntityId, Vec<u32>>,
     pub(super) types: HashMap<TypeId, usize>,
+    pub(super) type_names: HashMap<String, usize>,
     pub(super) listed: HashSet<(TypeId, AttributeId)>,
     pub(super) next_listed: HashMap<TypeId, i64>,
     pub(super) geometries: HashMap<GeometryId, usize>,
@@ -80,6 +81,7 @@ impl Keys {
             source_ids: tables.entities.iter().filter_map(|row| row.source_id.clone()).collect(),
             attributes: positions(&tables.attributes, |row| Some(row.id)),
             types: positions(&tables.types, |row| Some(row.id)),
+            type_names: positions(&tables.types, |row| row.name.clone()),
             geometries: positions(&tables.geometries, |row| Some(row.id)),
             by_hash: tables
                 .geometries

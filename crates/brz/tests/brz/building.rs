@@ -178,3 +178,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_type_is_defined_once_even_across_a_save() {
+    let mut builder = Builder::new("Plant").unwrap();
+    let pump = builder.define_type("Pump").unwrap();
+    assert_ne!(builder.define_type("Valve").unwrap(), pump);
+    assert_eq!(builder.define_type("Pump").unwrap(), pump);
+    let mut again = brz::Archive::from_bytes(builder.to_bytes().unwrap()).unwrap().edit().unwrap();
+    assert_eq!(again.define_type("Pump").unwrap(), pump);
+    assert_eq!(again.tables().types.len(), 2);
+}

@@ -6,7 +6,6 @@ mod shapes;
 use std::io::Write;
 
 use brz::{Builder, EntityId};
-use foldhash::HashMap;
 use scene_core::{Allowed, Anchor, Aspect, Context, Node, Report, Scene, Transform, Trs};
 
 use crate::reserved::{self, Scope};
@@ -78,17 +77,14 @@ fn describe(
 ) -> Result<()> {
     let georeference = scene.georeference.to_properties();
     let mut properties = properties::Writer::default();
-    let mut types = HashMap::default();
     for (id, node) in scene.nodes() {
         if id.index().is_multiple_of(BATCH) {
             context.monitor.step("writing properties", id.index() as u64, entities.len() as u64)?;
         }
         let entity = entities[id.index()];
         if let Some(category) = node.category.as_deref() {
-            if !types.contains_key(category) {
-                types.insert(category, builder.add_type(category)?);
-            }
-            builder.set_type(entity, types[category])?;
+            let kind = builder.define_type(category)?;
+            builder.set_type(entity, kind)?;
         }
         identify(node, entity, builder, &mut context.report)?;
         properties.write(entity, Scope::Node, &node.properties, builder, &mut context.report)?;
