@@ -265,3 +265,9 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_main_types_can_cross_threads() {
+    fn shareable<T: Send + Sync>() {}
+    shareable::<(Document<'_>, glb_builder::Builder<'_>, glb_builder::Writer<'_>, Error)>();
+}

@@ -9,7 +9,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// The database cannot be read or written.
     #[error(transparent)]
-    Database(brlcad_v5::Error),
+    Brlcad(brlcad_v5::Error),
     /// The work was cancelled or passed a limit, or the scene or the tolerance is invalid.
     #[error(transparent)]
     Scene(#[from] scene_core::Error),
@@ -28,7 +28,7 @@ impl From<brlcad_v5::Error> for Error {
             brlcad_v5::Error::LimitExceeded { limit, maximum, what } => {
                 scene_core::Error::LimitExceeded { limit, maximum, what }.into()
             }
-            error => Self::Database(error),
+            error => Self::Brlcad(error),
         }
     }
 }

@@ -10,6 +10,7 @@ mod write;
 pub use brlcad_v5;
 pub use error::{Error, Result};
 pub use read::{ReadOptions, default_tops, read, resolver, to_scene};
+pub use scene_core;
 pub use write::{WriteOptions, write};
 
 /// The limits to open a [`brlcad_v5::Database`] with, for a conversion within `limits`.

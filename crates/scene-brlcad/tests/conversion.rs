@@ -159,3 +159,9 @@ fn a_matrix_that_is_not_finite_still_gives_a_valid_scene() {
     assert_eq!((scene.check(), scene.geometries().len()), (Ok(()), 1));
     assert_eq!(context.report.losses().count(), 2);
 }
+
+#[test]
+fn meshing_can_cross_threads() {
+    fn shareable<T: Send + Sync>() {}
+    shareable::<(brlcad_mesh::Mesher<'_>, brlcad_mesh::Model<'_>, brlcad_mesh::Error)>();
+}

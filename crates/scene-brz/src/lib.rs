@@ -1,33 +1,19 @@
 #![doc = include_str!("../README.md")]
 
+mod error;
 mod read;
 mod reserved;
 mod write;
 
 pub use brz;
+pub use error::{Error, Result};
 pub use read::{ReadOptions, read, to_scene};
+pub use scene_core;
 pub use write::{WriteOptions, write};
 
-/// The result of a conversion.
-pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-/// Why a conversion stopped.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The archive could not be read or written.
-    #[error(transparent)]
-    Brz(#[from] brz::Error),
-    /// An embedded GLB could not be written, or passes a limit.
-    #[error(transparent)]
-    Glb(#[from] scene_glb::Error),
-    /// The scene is invalid or too large, or the work was cancelled.
-    #[error(transparent)]
-    Scene(#[from] scene_core::Error),
-}
-
 /// Which axis is up in the transforms of an archive. Its GLBs are Y up either way.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum UpAxis {
     /// As the format's documentation says.
     #[default]

@@ -5,6 +5,7 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 use crate::{Error, Limits, Report, Result};
 
@@ -68,22 +69,31 @@ type Observe = dyn Fn(Progress) + Send + Sync;
 pub struct Monitor {
     cancelled: Arc<AtomicBool>,
     observer: Option<Arc<Observe>>,
+    deadline: Option<Instant>,
 }
 
 impl Monitor {
     /// A monitor that calls `observer` with each step, possibly from several threads at once.
     pub fn new(observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { cancelled: Arc::default(), observer: Some(Arc::new(observer)) }
+        Self { observer: Some(Arc::new(observer)), ..Self::default() }
     }
 
-    /// Makes the work end with [`Error::Cancelled`] at its next step.
+    /// Makes this monitor, and clones made of it later, count as cancelled from `deadline` on.
+    #[must_use]
+    pub fn with_deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Makes the work end with [`Error::Cancelled`] at its next step. It cannot be undone, so
+    /// give each job that may be cancelled a monitor of its own.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// Whether [`cancel`](Self::cancel) has been called.
+    /// Whether [`cancel`](Self::cancel) has been called, or the deadline has come.
     pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// Tells the observer of a step, and fails if the work has been cancelled.

@@ -7,7 +7,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// [`Monitor::cancel`](crate::Monitor::cancel) was called.
+    /// [`Monitor::cancel`](crate::Monitor::cancel) was called, or its deadline came.
     #[error("cancelled")]
     Cancelled,
     /// The model is larger than the [`Limits`](crate::Limits) allow.

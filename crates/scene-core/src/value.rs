@@ -78,6 +78,13 @@ impl Value {
         serde_json::from_str(json).ok().map(Self::from_json_tree)
     }
 
+    /// The value to serialise as any tool reads it: without its type, and with dates, NaN and
+    /// infinities as text. Unlike [`to_json`](Self::to_json), this cannot be undone exactly.
+    #[cfg(feature = "serde")]
+    pub fn plain(&self) -> impl serde::Serialize + '_ {
+        Plain(self)
+    }
+
     fn json_tree(&self) -> Json {
         match self {
             Self::Null => Json::Null,
@@ -117,6 +124,24 @@ impl Value {
             ("date", text) => Some(Self::Date(text.into())),
             ("real", text) => text.parse().ok().map(Self::Real),
             _ => None,
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+struct Plain<'a>(&'a Value);
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Plain<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Value::Null => serializer.serialize_unit(),
+            Value::Text(text) => serializer.serialize_str(text),
+            Value::Integer(number) => serializer.serialize_i64(*number),
+            Value::Real(number) if number.is_finite() => serializer.serialize_f64(*number),
+            Value::Boolean(truth) => serializer.serialize_bool(*truth),
+            Value::List(values) => serializer.collect_seq(values.iter().map(Plain)),
+            other => serializer.collect_str(other),
         }
     }
 }

@@ -92,7 +92,7 @@ pub(crate) fn to_lines(polylines: &[Polyline]) -> Option<(Geometry, Transform)> 
     } else {
         Geometry::from_far_points(Topology::Lines, &points, indices)
     };
-    (!lines.is_empty() && lines.check().is_ok() && offset.is_finite()).then_some((lines, offset))
+    (!lines.is_empty() && lines.flaw().is_none() && offset.is_finite()).then_some((lines, offset))
 }
 
 /// The shift that takes the middle of some polylines to that of others.

@@ -1,30 +1,18 @@
 #![doc = include_str!("../README.md")]
 
 mod civil;
+mod error;
 mod metadata;
 mod read;
 mod transform;
 mod value;
 mod write;
 
+pub use error::{Error, Result};
 pub use fragments;
 pub use read::{ReadOptions, read, to_scene};
+pub use scene_core;
 pub use write::{WriteOptions, write};
-
-/// The result of a conversion.
-pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-/// Why a conversion stopped.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The model could not be read or written.
-    #[error(transparent)]
-    Fragments(#[from] fragments::Error),
-    /// The scene is invalid or too large, or the work was cancelled.
-    #[error(transparent)]
-    Scene(#[from] scene_core::Error),
-}
 
 /// A scene's limits, for opening a [`fragments::Model`].
 pub fn limits(limits: &scene_core::Limits) -> fragments::Limits {

@@ -1,28 +1,16 @@
 #![doc = include_str!("../README.md")]
 
+mod error;
 mod extras;
 mod material;
 mod read;
 mod write;
 
+pub use error::{Error, Result};
 pub use glb_builder;
 pub use read::{ReadOptions, open, read, to_scene};
+pub use scene_core;
 pub use write::{WriteOptions, from_scene, write};
-
-/// A result with this crate's [`Error`].
-pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-/// Why a conversion failed.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The file could not be read or written.
-    #[error(transparent)]
-    Gltf(#[from] glb_builder::Error),
-    /// The scene is invalid or too large, or the work was cancelled.
-    #[error(transparent)]
-    Scene(#[from] scene_core::Error),
-}
 
 /// The same limits, for the format crate.
 pub fn limits(limits: &scene_core::Limits) -> glb_builder::Limits {

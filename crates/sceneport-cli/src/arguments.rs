@@ -92,6 +92,9 @@ pub(crate) struct Convert {
     /// Convert every input into this folder, which is made if need be
     #[arg(long, value_name = "DIR", requires = "to")]
     pub(crate) out_dir: Option<PathBuf>,
+    /// Mend a BRZ that is converted to BRZ, instead of copying its faults
+    #[arg(long)]
+    pub(crate) repair: bool,
     #[command(flatten)]
     pub(crate) write: WriteFlags,
     #[command(flatten)]

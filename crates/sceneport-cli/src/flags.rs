@@ -121,7 +121,7 @@ impl ReadFlags {
         (options.tolerance.chord, options.tolerance.relative_chord) =
             (self.chord, self.relative_chord);
         (options.air, options.level, options.origin) = (self.air, self.level, self.origin);
-        (options.unit, options.up, options.selection) =
+        (options.unit, options.up_axis, options.selection) =
             (self.units, self.up, self.select.selection());
         options
     }
@@ -154,7 +154,7 @@ impl WriteFlags {
     pub(crate) fn apply(&self, converter: &mut Converter) {
         converter.strict = self.strict;
         let options = &mut converter.write_options;
-        (options.compress, options.gpu_instancing, options.up) =
+        (options.compress, options.gpu_instancing, options.up_axis) =
             (self.compress, self.instancing, self.output_up);
     }
 }

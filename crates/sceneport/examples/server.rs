@@ -3,24 +3,15 @@
 //! `server < upload.frag > model.glb`
 
 use std::io::{Read, Write};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use sceneport::scene_core::{Limits, Report};
+use sceneport::scene_core::{Limits, Monitor, Report};
 use sceneport::{Converter, Format, Output};
 
-fn to_glb(upload: &[u8], deadline: Duration) -> sceneport::Result<(Vec<u8>, Report)> {
+fn to_glb(upload: &[u8], time: Duration) -> sceneport::Result<(Vec<u8>, Report)> {
     let mut converter = Converter::new();
     converter.limits = Limits::untrusted();
-
-    // Dropping `_working` at the end of this function lets the watchdog go.
-    let (_working, finished) = mpsc::channel::<()>();
-    let monitor = converter.monitor.clone();
-    std::thread::spawn(move || {
-        if finished.recv_timeout(deadline) == Err(RecvTimeoutError::Timeout) {
-            monitor.cancel();
-        }
-    });
+    converter.monitor = Monitor::default().with_deadline(Instant::now() + time);
 
     let mut glb = Vec::new();
     let summary = converter.convert(upload, Output::writer(&mut glb, Format::Glb))?;
@@ -29,7 +20,8 @@ fn to_glb(upload: &[u8], deadline: Duration) -> sceneport::Result<(Vec<u8>, Repo
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut upload = Vec::new();
-    std::io::stdin().take(Limits::untrusted().max_bytes).read_to_end(&mut upload)?;
+    // One byte more lets the converter refuse an upload that is too large.
+    std::io::stdin().take(Limits::untrusted().max_bytes + 1).read_to_end(&mut upload)?;
     let (glb, report) = to_glb(&upload, Duration::from_secs(30))?;
     eprint!("{report}");
     Ok(std::io::stdout().write_all(&glb)?)

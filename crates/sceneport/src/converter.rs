@@ -6,6 +6,7 @@ use scene_core::{
     CompareOptions, Context, Difference, ExternalFiles, Limits, Monitor, Report, Scene,
 };
 
+use crate::backend::Opened;
 use crate::io::Target;
 use crate::{Error, Format, Input, Output, ReadOptions, Result, WriteOptions};
 
@@ -19,6 +20,9 @@ pub struct Converter {
     pub write_options: WriteOptions,
     /// Fail with [`Error::Lossy`], and write nothing, if anything is dropped or approximated.
     pub strict: bool,
+    /// Rebuild a BRZ archive that would be copied with its faults, so that it breaks no rule. The
+    /// report says what that mends and leaves out. Other formats are still copied, with a warning.
+    pub repair: bool,
     /// Caps on the size of a model.
     pub limits: Limits,
     /// Progress and cancellation.
@@ -86,7 +90,12 @@ impl Converter {
             && self.read_options == ReadOptions::default()
             && self.write_options == WriteOptions::default()
         {
-            format.backend()?.copy(&loaded.bytes, target, &mut loaded.context)?;
+            let file = format.backend()?.open(&loaded.bytes, &loaded.context)?;
+            if self.repair {
+                file.repair(target, &mut loaded.context)?;
+            } else {
+                file.copy(target, &mut loaded.context)?;
+            }
             return Ok(Summary {
                 format,
                 nodes: None,
@@ -209,14 +218,22 @@ impl Converter {
 }
 
 impl Loaded<'_> {
-    pub(crate) fn read(&mut self, options: &ReadOptions) -> Result<Scene> {
-        let scene = self.format.backend()?.read(
-            &self.bytes,
-            self.name.as_deref(),
-            options,
-            &mut self.context,
-        )?;
-        scene.check_limits(&self.context.limits)?;
-        options.apply(scene, self.format, &mut self.context.report)
+    fn read(&mut self, options: &ReadOptions) -> Result<Scene> {
+        let file = self.format.backend()?.open(&self.bytes, &self.context)?;
+        into_scene(file, self.format, self.name.as_deref(), options, &mut self.context)
     }
+}
+
+/// Converts a file, and frees it before the options are applied.
+pub(crate) fn into_scene(
+    file: Box<dyn Opened + '_>,
+    format: Format,
+    name: Option<&str>,
+    options: &ReadOptions,
+    context: &mut Context,
+) -> Result<Scene> {
+    let scene = file.to_scene(name, options, context)?;
+    drop(file);
+    scene.check_limits(&context.limits)?;
+    options.apply(scene, format, &mut context.report)
 }

@@ -1,12 +1,20 @@
 //! Seeing what a file holds, and whether it keeps its format's rules.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::ops::ControlFlow;
 
 use scene_core::{Georeference, Measures, Report, Scene};
 
-use crate::{Converter, Format, Input, ReadOptions, Result};
+use crate::converter::{Loaded, into_scene};
+use crate::{Converter, Format, Input, ReadOptions, Result, Violation};
+
+/// How much work goes into an [`Info`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InfoOptions {
+    /// Evaluate a BRL-CAD database, for its nodes and measures. Other formats always give those.
+    pub evaluate: bool,
+}
 
 /// An overview of a file.
 #[derive(Clone, Debug)]
@@ -64,61 +72,21 @@ pub struct OutlineRow {
     pub children: usize,
 }
 
-/// How much a [`Violation`] matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "kebab-case")
-)]
-#[non_exhaustive]
-pub enum Severity {
-    /// The file is usable, but suspect.
-    Warning,
-    /// The file breaks a rule of its format.
-    Error,
-}
-
-/// One broken rule of any format.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct Violation {
-    /// How much it matters.
-    pub severity: Severity,
-    /// The rule's name.
-    pub rule: &'static str,
-    /// Where it is broken, in the format's own terms.
-    pub place: String,
-    /// What was found.
-    pub message: String,
-    /// What to do about it.
-    pub remedy: String,
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { place, message, remedy, .. } = self;
-        write!(f, "{place}: {message}; {remedy}")
-    }
-}
-
 /// Takes the rows of an outline, and says whether to go on.
 pub(crate) type Visit<'a> = dyn FnMut(OutlineRow) -> ControlFlow<()> + 'a;
 
 impl Converter {
-    /// An overview of a file. A BRL-CAD database is meshed for its measures only if `evaluate` is set.
-    pub fn info<'a>(&self, input: impl Into<Input<'a>>, evaluate: bool) -> Result<Info> {
-        let mut loaded = self.load(input.into())?;
+    /// An overview of a file.
+    pub fn info<'a>(&self, input: impl Into<Input<'a>>, options: &InfoOptions) -> Result<Info> {
+        let Loaded { bytes, format, name, mut context } = self.load(input.into())?;
         let (version, title, counts, categories, tops, measures, georeference, report) =
             Default::default();
-        let (format, bytes, units) = (loaded.format, loaded.bytes.len() as u64, "m".into());
         let mut info = Info {
             format,
             version,
-            bytes,
+            bytes: bytes.len() as u64,
             title,
-            units,
+            units: "m".into(),
             counts,
             categories,
             tops,
@@ -126,9 +94,11 @@ impl Converter {
             georeference,
             report,
         };
-        format.backend()?.describe(&loaded.bytes, &mut info, &loaded.context)?;
-        if format != Format::Brlcad || evaluate {
-            let scene = loaded.read(&self.read_options)?;
+        let file = format.backend()?.open(&bytes, &context)?;
+        file.describe(&mut info);
+        if format != Format::Brlcad || options.evaluate {
+            let scene =
+                into_scene(file, format, name.as_deref(), &self.read_options, &mut context)?;
             crate::check_drawable(&scene, &self.limits)?;
             info.count([("nodes", scene.nodes().len())]);
             info.count([(
@@ -143,7 +113,7 @@ impl Converter {
             info.measures = self.read_options.geometry.then(|| scene.measure());
             (info.title, info.georeference) = (info.title.or(scene.name), scene.georeference);
         }
-        Ok(Info { report: loaded.context.report, ..info })
+        Ok(Info { report: context.report, ..info })
     }
 
     /// Gives `visit` each row of a file's hierarchy from the top down, for at most `levels` levels,
@@ -154,23 +124,17 @@ impl Converter {
         levels: usize,
         mut visit: impl FnMut(OutlineRow) -> ControlFlow<()>,
     ) -> Result<Report> {
-        let mut loaded = self.load(input.into())?;
-        let names = &self.read_options.selection.names;
-        match loaded.format.backend()?.outline(
-            &loaded.bytes,
-            names,
-            levels,
-            &mut visit,
-            &loaded.context,
-        ) {
+        let Loaded { bytes, format, name, mut context } = self.load(input.into())?;
+        let file = format.backend()?.open(&bytes, &context)?;
+        match file.outline(&self.read_options.selection.names, levels, &mut visit, &context) {
             Some(outcome) => outcome?,
             None => {
-                let scene =
-                    loaded.read(&ReadOptions { geometry: false, ..self.read_options.clone() })?;
+                let options = ReadOptions { geometry: false, ..self.read_options.clone() };
+                let scene = into_scene(file, format, name.as_deref(), &options, &mut context)?;
                 let _ = rows(&scene, levels).try_for_each(visit);
             }
         }
-        Ok(loaded.context.report)
+        Ok(context.report)
     }
 
     /// Every rule of its format that a file breaks. A file that cannot be opened at all is an error.

@@ -40,7 +40,10 @@ impl<'a> Input<'a> {
 
     pub(crate) fn load(&self, limits: &Limits) -> Result<Cow<'a, [u8]>> {
         let path = match self.0 {
-            Source::Bytes(bytes) => return Ok(bytes.into()),
+            Source::Bytes(bytes) => {
+                limits.check_bytes(bytes.len() as u64, "the size of the file")?;
+                return Ok(bytes.into());
+            }
             Source::Path(path) => path,
         };
         let failed = |cause| Error::Read { path: path.to_owned(), cause };
@@ -66,6 +69,9 @@ impl fmt::Debug for Input<'_> {
 }
 
 /// Where to write: a path, or a writer. Paths and strings convert into one.
+///
+/// It takes any writer, such as a locked standard output, and so is not `Send`: make it on the
+/// thread that converts.
 pub struct Output<'a> {
     sink: Sink<'a>,
     format: Option<Format>,

@@ -13,12 +13,13 @@ pub mod render;
 #[cfg(not(target_family = "wasm"))]
 mod save;
 mod suggest;
+mod violation;
 
 pub use batch::output_paths;
 pub use converter::{Converter, Summary};
 pub use error::{Error, Result};
 pub use format::Format;
-pub use inspect::{Info, OutlineRow, Severity, Violation};
+pub use inspect::{Info, InfoOptions, OutlineRow};
 pub use io::{Input, Output};
 pub use options::{ReadOptions, UpAxis, WriteOptions};
 #[cfg(not(target_family = "wasm"))]
@@ -32,6 +33,7 @@ pub use scene_core;
 pub use scene_fragments;
 #[cfg(feature = "gltf")]
 pub use scene_glb;
+pub use violation::{Severity, Violation};
 
 use scene_core::{Limits, Report, Scene};
 

@@ -40,12 +40,12 @@ pub struct ReadOptions {
     /// Metres in one unit of a glTF file that is not in metres. Default 1.
     pub unit: f64,
     /// The up axis of a glTF file, or of a BRZ archive's transforms.
-    pub up: UpAxis,
+    pub up_axis: UpAxis,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        let (selection, tolerance, up) = Default::default();
+        let (selection, tolerance, up_axis) = Default::default();
         Self {
             selection,
             geometry: true,
@@ -54,7 +54,7 @@ impl Default for ReadOptions {
             level: None,
             origin: None,
             unit: 1.0,
-            up,
+            up_axis,
         }
     }
 }
@@ -91,14 +91,17 @@ impl ReadOptions {
         if let Some(level) = self.level {
             scene.keep_level(level);
         }
-        if format.is_gltf() && (self.unit, self.up) != (1.0, UpAxis::Y) {
-            let turn =
-                if self.up == UpAxis::Z { Transform::Z_UP_TO_Y_UP } else { Transform::IDENTITY };
+        if format.is_gltf() && (self.unit, self.up_axis) != (1.0, UpAxis::Y) {
+            let turn = if self.up_axis == UpAxis::Z {
+                Transform::Z_UP_TO_Y_UP
+            } else {
+                Transform::IDENTITY
+            };
             scene.transform_roots(&(turn * Transform::from_scale([self.unit; 3])));
         }
         let fixed = [
             (self.unit != 1.0, "unit"),
-            (self.up != UpAxis::Y && format != Format::Brz, "up axis"),
+            (self.up_axis != UpAxis::Y && format != Format::Brz, "up axis"),
         ];
         for (_, what) in fixed.into_iter().filter(|(is_set, _)| *is_set && !format.is_gltf()) {
             report.warning(
@@ -123,7 +126,7 @@ pub struct WriteOptions {
     /// In glTF, round and compress geometry with `EXT_meshopt_compression`. Needs the feature `meshopt`.
     pub compress: bool,
     /// In BRZ, the up axis of the transforms.
-    pub up: UpAxis,
+    pub up_axis: UpAxis,
     /// In Fragments, store a model that is far from the origin where it is. Otherwise it is stored
     /// near the origin with the shift in `coordinates`, unless [`ReadOptions::origin`] is set.
     pub keep_origin: bool,
@@ -135,7 +138,7 @@ impl WriteOptions {
             (self.gpu_instancing && !format.is_gltf(), "GPU instancing applies only to glTF"),
             (self.compress && !format.is_gltf(), "compression applies only to glTF"),
             (
-                self.up != UpAxis::Y && format != Format::Brz,
+                self.up_axis != UpAxis::Y && format != Format::Brz,
                 "the output's up axis applies only to BRZ",
             ),
         ];

@@ -1,6 +1,7 @@
 //! The converter's options and promises.
 
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use sceneport::render::{RenderOptions, View, render};
 use sceneport::scene_core::{
@@ -70,7 +71,7 @@ fn formats_are_named_in_any_letter_case() {
 #[test]
 fn a_glb_in_millimetres_with_z_up_is_brought_to_the_convention() {
     let mut converter = Converter::new();
-    (converter.read_options.unit, converter.read_options.up) = (0.001, UpAxis::Z);
+    (converter.read_options.unit, converter.read_options.up_axis) = (0.001, UpAxis::Z);
     let bounds = converter.read(&bytes(&blocks(), Format::Glb)).unwrap().0.bounds().unwrap();
     assert!(
         bounds.distance(&scene_core::Bounds { min: [0.0, 0.0, -0.002], max: [0.006, 0.003, 0.0] })
@@ -189,8 +190,29 @@ fn a_picture_is_framed_and_shows_what_is_behind_glass() {
 fn the_public_types_can_cross_threads() {
     fn is_shareable<T: Send + Sync>() {}
     is_shareable::<(Converter, Error, Scene, sceneport::Summary, sceneport::Info)>();
-    is_shareable::<(
-        sceneport::scene_glb::glb_builder::Document<'_>,
-        sceneport::scene_glb::glb_builder::Builder<'_>,
-    )>();
+    is_shareable::<(sceneport::Input<'_>, sceneport::render::Picture, Context)>();
+    is_shareable::<(scene_core::Layout<'_>, scene_core::TextPool, scene_core::Error)>();
+}
+
+#[test]
+fn a_deadline_cancels_only_once_it_has_come() {
+    let convert = |deadline| {
+        let mut converter = Converter::new();
+        converter.monitor = Monitor::default().with_deadline(deadline);
+        converter.write(&blocks(), Output::writer(&mut Vec::new(), Format::Glb))
+    };
+    assert!(convert(Instant::now()).unwrap_err().is_cancelled());
+    assert!(convert(Instant::now() + Duration::from_secs(86_400)).is_ok());
+}
+
+#[test]
+fn bytes_are_held_to_the_same_size_as_a_file() {
+    let mut glb = Vec::new();
+    sceneport::write(&blocks(), Output::writer(&mut glb, Format::Glb)).unwrap();
+    let mut converter = Converter::new();
+    converter.limits.max_bytes = glb.len() as u64;
+    assert!(converter.read(&glb).is_ok());
+    converter.limits.max_bytes -= 1;
+    let refusal = converter.read(&glb).unwrap_err();
+    assert!(refusal.to_string().starts_with("the size of the file exceeds"), "{refusal}");
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use sceneport::scene_core::{Limits, Quality};
-use sceneport::{Converter, Format, Output, Severity};
+use sceneport::{Converter, Format, InfoOptions, Output, Severity};
 
 /// Small limits keep each run short. The code that they guard is the same at any size.
 fn converter(geometry: bool) -> Converter {
@@ -21,7 +21,9 @@ pub fn inspect(file: &[u8]) {
     let (converter, Ok(format)) = (converter(false), Format::detect(file)) else { return };
     if converter.validate(file).is_ok() {
         let _ = converter.outline(file, 8, |_| ControlFlow::Continue(()));
-        let _ = converter.info(file, true);
+        let mut options = InfoOptions::default();
+        options.evaluate = true;
+        let _ = converter.info(file, &options);
         let mut copier = converter;
         copier.read_options = Default::default();
         let _ = copier.convert(file, Output::writer(&mut Vec::new(), format));

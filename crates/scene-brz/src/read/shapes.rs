@@ -75,17 +75,6 @@ pub(super) fn add_meshes(
     Ok(())
 }
 
-fn is_limit(error: &Error) -> bool {
-    use scene_glb::{Error as Glb, glb_builder};
-    matches!(
-        error,
-        Error::Scene(_)
-            | Error::Brz(brz::Error::LimitExceeded { .. })
-            | Error::Glb(Glb::Scene(scene_core::Error::LimitExceeded { .. }))
-            | Error::Glb(Glb::Gltf(glb_builder::Error::LimitExceeded { .. }))
-    )
-}
-
 fn read_shapes(
     archive: &Archive,
     needed: &[GeometryId],
@@ -103,7 +92,7 @@ fn read_shapes(
                     context.report.append(report);
                     library.absorb(part, scene)
                 }
-                Err(error) if is_limit(&error) => return Err(error),
+                Err(error @ Error::Scene(_)) => return Err(error),
                 Err(error) => {
                     let place = format_args!("geometry {id}: {error}");
                     context.report.dropped(

@@ -111,9 +111,13 @@ impl Geometry {
         if self.topology == Topology::Triangles { self.indices.as_chunks().0 } else { &[] }
     }
 
-    /// Says what is wrong if an index is out of range, an array has the wrong length, or a number
+    /// What is wrong, if an index is out of range, an array has the wrong length, or a number
     /// is not finite.
-    pub fn check(&self) -> Result<(), String> {
+    pub fn flaw(&self) -> Option<String> {
+        self.check().err()
+    }
+
+    pub(crate) fn check(&self) -> Result<(), String> {
         let vertices = self.positions.len();
         if !self.indices.len().is_multiple_of(self.topology.corners()) {
             return Err(format!("{} indices do not make whole elements", self.indices.len()));

@@ -8,7 +8,7 @@ impl Scene {
     pub fn check(&self) -> Result<()> {
         let invalid =
             |place: String, problem: &str| Error::Invalid { place, problem: problem.into() };
-        let verdicts = crate::parallel::map(&self.geometries, |geometry| geometry.check().err());
+        let verdicts = crate::parallel::map(&self.geometries, crate::Geometry::flaw);
         if let Some((at, Some(problem))) = verdicts.iter().enumerate().find(|(_, v)| v.is_some()) {
             return Err(invalid(format!("geometry {at}"), problem));
         }

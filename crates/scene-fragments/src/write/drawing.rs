@@ -76,7 +76,7 @@ pub(super) fn draw(
     context: &mut Context,
 ) -> Result<()> {
     let placed = Placed::new(scene, context)?;
-    let centre = if options.recenter { placed.far_centre() } else { [0.0; 3] };
+    let centre = if options.keep_origin { [0.0; 3] } else { placed.far_centre() };
     let shift = Transform::from_translation(centre.map(|part| 0.0 - part));
     let coordinates = [0, 1, 2].map(|axis| 0.0 - (scene.georeference.origin[axis] + centre[axis]));
     builder.set_coordinates(fragments::Transform::from_translation(coordinates))?;

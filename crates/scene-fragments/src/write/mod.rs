@@ -12,20 +12,14 @@ use scene_core::{Aspect, Context, Node, Report, Scene};
 use crate::{CONTAINMENT, DECOMPOSITION, PROGRESS_INTERVAL, Result, civil, metadata};
 
 /// How a scene becomes a model.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WriteOptions {
     /// Default zlib.
     pub compression: Compression,
-    /// Whether a model over 100 km from the origin is stored near it, with the shift in
-    /// `coordinates`, as viewers need to draw it steadily. Default true.
-    pub recenter: bool,
-}
-
-impl Default for WriteOptions {
-    fn default() -> Self {
-        Self { compression: Compression::default(), recenter: true }
-    }
+    /// Store a model that is over 100 km from the origin where it is. Otherwise it is stored near
+    /// the origin, with the shift in `coordinates`, as viewers need to draw it steadily.
+    pub keep_origin: bool,
 }
 
 /// Writes a scene as a `.frag` file.

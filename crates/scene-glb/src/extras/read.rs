@@ -10,7 +10,7 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::write::{Plain, readable};
+use super::write::readable;
 use super::{Georeference, Structure};
 
 /// Objects nested deeper than this are kept as JSON text.
@@ -168,7 +168,7 @@ fn is_unedited(listed: &[Property], exact: &[Property]) -> bool {
             Value::List(values) => values.iter().map(|own| loosely(own) + ",").collect(),
             _ => match value.as_f64().filter(|number| number.is_finite()) {
                 Some(number) => (number + 0.0).to_string(),
-                None => serde_json::to_string(&Plain(value)).unwrap_or_default(),
+                None => serde_json::to_string(&value.plain()).unwrap_or_default(),
             },
         }
     }

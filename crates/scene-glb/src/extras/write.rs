@@ -37,7 +37,7 @@ impl Serialize for Extras<'_> {
         for (key, text) in [("guid", self.guid), ("category", self.category)] {
             text.iter().try_for_each(|text| map.serialize_entry(key, text))?;
         }
-        if let Some(properties) = Grouped::of(&readable, |own| Some(Plain(&own.value))) {
+        if let Some(properties) = Grouped::of(&readable, |own| Some(own.value.plain())) {
             map.serialize_entry("properties", &properties)?;
         }
         if let Some(georeference) = self.georeference {
@@ -142,23 +142,6 @@ impl<T: Serialize> Serialize for Grouped<'_, T> {
     }
 }
 
-/// A value as any tool reads it: what JSON lacks is text.
-pub(super) struct Plain<'scene>(pub(super) &'scene Value);
-
-impl Serialize for Plain<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0 {
-            Value::Null => serializer.serialize_unit(),
-            Value::Text(text) => serializer.serialize_str(text),
-            Value::Integer(number) => serializer.serialize_i64(*number),
-            Value::Real(number) if number.is_finite() => serializer.serialize_f64(*number),
-            Value::Boolean(truth) => serializer.serialize_bool(*truth),
-            Value::List(values) => serializer.collect_seq(values.iter().map(Plain)),
-            other => serializer.collect_str(other),
-        }
-    }
-}
-
 fn is_plain(value: &Value) -> bool {
     match value {
         Value::Null | Value::Text(_) | Value::Integer(_) | Value::Boolean(_) => true,
@@ -175,7 +158,7 @@ impl Serialize for Exact<'_> {
         let Property { group, name, value, unit, source_type, .. } = self.0;
         let (unit, source_type) = (unit.as_deref(), source_type.as_deref());
         if is_plain(value) {
-            return (&**group, &**name, Plain(value), unit, source_type).serialize(serializer);
+            return (&**group, &**name, value.plain(), unit, source_type).serialize(serializer);
         }
         let value = Json::from_text(value.to_json()).map_err(S::Error::custom)?;
         (&**group, &**name, value, unit, source_type).serialize(serializer)

@@ -125,12 +125,14 @@ fn convert(
     geometry.normals = source.normals.map(Cow::into_owned);
     geometry.uv_sets = source.uv_sets.into_iter().map(Cow::into_owned).collect();
     geometry.colors = source.colors.map(Cow::into_owned);
-    if geometry.check().is_err() {
+    if geometry.flaw().is_some() {
         let normals = geometry.normals.iter_mut().flatten().flatten();
         let others = normals.chain(geometry.uv_sets.iter_mut().flatten().flatten());
         let others = others.chain(geometry.colors.iter_mut().flatten().flatten());
         others.filter(|number| !number.is_finite()).for_each(|number| *number = 0.0);
-        geometry.check()?;
+        if let Some(flaw) = geometry.flaw() {
+            return Err(flaw);
+        }
         report.repaired(Aspect::VertexData, "normals, UVs or colours that were not finite", place);
     }
     Ok(geometry)

@@ -34,9 +34,11 @@ struct Outcome {
 }
 
 pub(super) fn run(arguments: Convert, session: &Session) -> Result<bool> {
-    let Convert { files, out_dir, write, read } = arguments;
+    let Convert { files, out_dir, repair, write, read } = arguments;
+    let mut runner = Runner::new("convert", session, read, &write);
+    runner.converter.repair = repair;
     if let Some((folder, format)) = out_dir.zip(write.to) {
-        return batch(&files, &folder, format, &Runner::new("convert", session, read, &write));
+        return batch(&files, &folder, format, &runner);
     }
     let [_, output] = &files[..] else {
         return Err(wrong_usage("convert", "give one input and one output, or --to and --out-dir"));
@@ -47,7 +49,7 @@ pub(super) fn run(arguments: Convert, session: &Session) -> Result<bool> {
         format: output_format("convert", write.to, output)?,
         is_merge: false,
     };
-    Runner::new("convert", session, read, &write).run_all(&[job]).map(|failures| failures == 0)
+    runner.run_all(&[job]).map(|failures| failures == 0)
 }
 
 pub(super) fn merge(arguments: Merge, session: &Session) -> Result<bool> {
@@ -163,7 +165,8 @@ impl<'a> Runner<'a> {
         match self.write(job)? {
             Ok(summary) => {
                 console.report(&summary.report);
-                console.status(&summary_line(job, &summary, start));
+                let is_repair = self.converter.repair && job.format == Format::Brz;
+                console.status(&summary_line(job, &summary, is_repair, start));
                 (outcome.nodes, outcome.triangles, outcome.entries) =
                     (summary.nodes, summary.triangles, summary.report);
             }
@@ -202,9 +205,10 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn summary_line(job: &Job<'_>, summary: &Summary, start: Instant) -> String {
+fn summary_line(job: &Job<'_>, summary: &Summary, is_repair: bool, start: Instant) -> String {
     let mut facts = match summary.nodes.zip(summary.triangles) {
         Some((nodes, triangles)) => vec![counted(nodes, "node"), counted(triangles, "triangle")],
+        None if is_repair => vec!["repaired".to_owned()],
         None => vec!["copied whole".to_owned()],
     };
     // The data of a .gltf is in another file.

@@ -15,8 +15,9 @@ const MAX_LISTED: usize = 40;
 
 pub(super) fn run(arguments: Info, session: &Session) -> Result<()> {
     let converter = session.reading(arguments.read.options());
-    let info =
-        session.with_input(&arguments.file, |input| converter.info(input, arguments.mesh))?;
+    let mut options = sceneport::InfoOptions::default();
+    options.evaluate = arguments.mesh;
+    let info = session.with_input(&arguments.file, |input| converter.info(input, &options))?;
     session.console.report_on(&info.report, &[Aspect::Geometry, Aspect::Hierarchy]);
     super::print(session, |out| {
         if arguments.json {

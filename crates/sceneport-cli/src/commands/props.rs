@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use anyhow::Result;
 use sceneport::ReadOptions;
-use sceneport::scene_core::{Aspect, Node, Property, Scene, Value};
+use sceneport::scene_core::{Aspect, Node, Property, Scene};
 use serde_json::json;
 
 use crate::arguments::Props;
@@ -100,17 +100,7 @@ fn write_list<'scene>(
     out: &mut dyn Write,
     owners: impl Iterator<Item = Owner<'scene>>,
 ) -> io::Result<()> {
-    fn plain(value: &Value) -> serde_json::Value {
-        match value {
-            Value::Null => json!(null),
-            Value::Integer(number) => json!(number),
-            Value::Real(number) if number.is_finite() => json!(number),
-            Value::Boolean(truth) => json!(truth),
-            Value::List(values) => values.iter().map(plain).collect(),
-            other => json!(other.to_string()),
-        }
-    }
-    let property = |Property { group, name, value, unit, source_type, .. }: &Property| json!({"group": group, "name": name, "value": plain(value), "type": value.type_name(), "unit": unit, "source_type": source_type});
+    let property = |Property { group, name, value, unit, source_type, .. }: &Property| json!({"group": group, "name": name, "value": value.plain(), "type": value.type_name(), "unit": unit, "source_type": source_type});
     write!(out, "[")?;
     for (at, Owner { node, path, properties }) in owners.enumerate() {
         write!(out, "{}", if at == 0 { "" } else { "," })?;

@@ -221,3 +221,18 @@ fn an_interrupt_or_a_kill_leaves_no_file() {
         assert_eq!((child.wait().unwrap().code(), folder.file_count()), (code, 5));
     }
 }
+
+#[test]
+fn a_damaged_brz_is_copied_with_its_faults_unless_it_is_repaired() {
+    let folder = Folder::new();
+    let damaged = crate::workspace().join("testdata/office-filepath.brz");
+    fs::copy(damaged, folder.path("in.brz")).unwrap();
+    assert_eq!(folder.run("convert in.brz copy.brz").code, 0);
+    assert_eq!(folder.run("validate copy.brz").code, 1);
+
+    let ran = folder.run("convert in.brz mended.brz --repair --strict");
+    assert!(ran.code == 0 && ran.err.contains("repaired"), "{}", ran.err);
+    assert_eq!(folder.run("validate mended.brz").code, 0);
+    assert_eq!(folder.run("diff in.brz mended.brz").code, 0);
+    assert!(folder.run("convert room.glb out.glb --repair").err.contains("only to BRZ"));
+}

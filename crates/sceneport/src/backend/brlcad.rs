@@ -5,12 +5,12 @@ use std::collections::HashSet;
 use scene_brlcad::brlcad_v5::{self, BString, Database, Kind, Object, ObjectId, Operator};
 use scene_core::{Context, ExternalFiles, Scene};
 
-use super::{Backend, report_faults};
+use super::{Backend, Opened, report_faults};
 use crate::inspect::Visit;
 use crate::io::Target;
 use crate::{Error, Info, OutlineRow, ReadOptions, Result, Violation, WriteOptions, suggest};
 
-adapt!(scene_brlcad::Database, brlcad_v5, Brlcad);
+adapt!(scene_brlcad, brlcad_v5, Brlcad);
 
 pub(super) struct Brlcad;
 
@@ -34,21 +34,8 @@ impl Backend for Brlcad {
         brlcad_v5::is_brlcad(bytes)
     }
 
-    fn read(
-        &self,
-        bytes: &[u8],
-        name: Option<&str>,
-        options: &ReadOptions,
-        context: &mut Context,
-    ) -> Result<Scene> {
-        let mut own = scene_brlcad::ReadOptions::default();
-        (own.geometry, own.tolerance, own.air) = (options.geometry, options.tolerance, options.air);
-        (own.objects, own.file_stem) = (options.selection.names.clone(), name.map(str::to_owned));
-        let database = open(bytes, context)?;
-        scene_brlcad::to_scene(&database, &own, context).map_err(|error| match error {
-            scene_brlcad::Error::UnknownObject { name } => no_such_object(&database, &name),
-            other => other.into(),
-        })
+    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>> {
+        Ok(Box::new(open(bytes, context)?))
     }
 
     fn write(
@@ -63,44 +50,54 @@ impl Backend for Brlcad {
         })
     }
 
-    fn copy(&self, bytes: &[u8], target: Target<'_>, context: &mut Context) -> Result<()> {
-        let database = open(bytes, context)?;
-        report_faults(violations(&database, context), context);
-        target.deliver(context, |out, _| Ok(database.write_to(out)?))
-    }
-
     fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
         Ok(violations(&open(bytes, context)?, context).into_iter().map(Into::into).collect())
     }
+}
 
-    fn describe(&self, bytes: &[u8], info: &mut Info, context: &Context) -> Result<()> {
-        let database = open(bytes, context)?;
-        let global = database.global();
+impl Opened for Database<'_> {
+    fn to_scene(
+        &self,
+        name: Option<&str>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Scene> {
+        let mut own = scene_brlcad::ReadOptions::default();
+        (own.geometry, own.tolerance, own.air) = (options.geometry, options.tolerance, options.air);
+        (own.objects, own.file_stem) = (options.selection.names.clone(), name.map(str::to_owned));
+        scene_brlcad::to_scene(self, &own, context).map_err(|error| match error {
+            scene_brlcad::Error::UnknownObject { name } => no_such_object(self, &name),
+            other => other.into(),
+        })
+    }
+
+    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+        report_faults(violations(self, context), context);
+        target.deliver(context, |out, _| Ok(self.write_to(out)?))
+    }
+
+    fn describe(&self, info: &mut Info) {
+        let global = self.global();
         (info.version, info.units) = ("v5".into(), unit_name(global.units));
         info.title = Some(global.title.to_string()).filter(|title| !title.is_empty());
-        info.tops = database.tops().iter().map(|top| top.name().to_string()).collect();
+        info.tops = self.tops().iter().map(|top| top.name().to_string()).collect();
         info.count([
-            ("objects", database.object_count()),
-            ("regions", database.objects().filter(Object::is_region).count()),
+            ("objects", self.object_count()),
+            ("regions", self.objects().filter(Object::is_region).count()),
         ]);
-        for object in database.objects() {
+        for object in self.objects() {
             *info.categories.entry(object.kind().to_string()).or_default() += 1;
         }
-        Ok(())
     }
 
     fn outline(
         &self,
-        bytes: &[u8],
         tops: &[String],
         levels: usize,
         visit: &mut Visit<'_>,
         context: &Context,
     ) -> Option<Result<()>> {
-        Some(
-            open(bytes, context)
-                .and_then(|database| outline(&database, tops, levels, visit, context)),
-        )
+        Some(outline(self, tops, levels, visit, context))
     }
 }
 

@@ -1,13 +1,13 @@
 //! Nextspace BRZ.
 
 use scene_brz::brz::{self, Archive};
-use scene_core::{Context, Scene};
+use scene_core::{Aspect, Context, EntryKind, Report, Scene};
 
-use super::{Backend, report_faults};
+use super::{Backend, Opened, report_faults};
 use crate::io::Target;
 use crate::{Info, ReadOptions, Result, UpAxis, Violation, WriteOptions};
 
-adapt!(scene_brz::Brz, brz, Brz);
+adapt!(scene_brz, brz, Brz);
 
 pub(super) struct Brz;
 
@@ -27,17 +27,8 @@ impl Backend for Brz {
         brz::is_brz(bytes)
     }
 
-    fn read(
-        &self,
-        bytes: &[u8],
-        _: Option<&str>,
-        options: &ReadOptions,
-        context: &mut Context,
-    ) -> Result<Scene> {
-        let mut own = scene_brz::ReadOptions::default();
-        (own.geometry, own.level, own.up_axis) =
-            (options.geometry, options.level, up_axis(options.up));
-        Ok(scene_brz::read(bytes, &own, context)?)
+    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>> {
+        Ok(Box::new(open(bytes, context)?))
     }
 
     fn write(
@@ -48,24 +39,42 @@ impl Backend for Brz {
         context: &mut Context,
     ) -> Result<()> {
         let mut own = scene_brz::WriteOptions::default();
-        own.up_axis = up_axis(options.up);
+        own.up_axis = up_axis(options.up_axis);
         target.deliver(context, |out, context| Ok(scene_brz::write(scene, out, &own, context)?))
-    }
-
-    fn copy(&self, bytes: &[u8], target: Target<'_>, context: &mut Context) -> Result<()> {
-        let archive = open(bytes, context)?;
-        report_faults(archive.validate(), context);
-        target.deliver(context, |out, _| Ok(archive.write_to(out)?))
     }
 
     fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
         Ok(open(bytes, context)?.validate().into_iter().map(Into::into).collect())
     }
+}
 
-    fn describe(&self, bytes: &[u8], info: &mut Info, context: &Context) -> Result<()> {
-        let archive = open(bytes, context)?;
-        let tables = archive.tables();
-        info.version = archive.version().to_string();
+impl Opened for Archive {
+    fn to_scene(
+        &self,
+        _: Option<&str>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Scene> {
+        let mut own = scene_brz::ReadOptions::default();
+        (own.geometry, own.level, own.up_axis) =
+            (options.geometry, options.level, up_axis(options.up_axis));
+        Ok(scene_brz::to_scene(self, &own, context)?)
+    }
+
+    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+        report_faults(self.validate(), context);
+        target.deliver(context, |out, _| Ok(self.write_to(out)?))
+    }
+
+    fn repair(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+        report_repairs(self, &mut context.report);
+        let repaired = Archive::repair(self)?;
+        target.deliver(context, |out, _| Ok(repaired.write_to(out)?))
+    }
+
+    fn describe(&self, info: &mut Info) {
+        let tables = self.tables();
+        info.version = self.version().to_string();
         info.count([
             ("entities", tables.entities.len()),
             ("entity types", tables.types.len()),
@@ -74,6 +83,34 @@ impl Backend for Brz {
             ("geometries", tables.geometries.len()),
             ("components", tables.components.len()),
         ]);
-        Ok(())
+    }
+}
+
+/// The rules that a repair meets by leaving something out.
+const MET_BY_DROPPING: [&str; 9] = [
+    "schema-extras",
+    "cell-type",
+    "unique-ids",
+    "references",
+    "position",
+    "unique-source-ids",
+    "geometry-data",
+    "remote-url",
+    "glb",
+];
+
+fn report_repairs(archive: &Archive, report: &mut Report) {
+    let violations = archive.validate();
+    // A plain GLB is compressed, and any other data that is not zlib is left out.
+    let loses_data = violations.iter().any(|own| own.rule == "zlib")
+        && archive
+            .tables()
+            .geometries
+            .iter()
+            .any(|row| archive.remote_url(row.id).is_none() && archive.glb(row.id).is_err());
+    for brz::Violation { rule, place, message, .. } in violations {
+        let is_loss = MET_BY_DROPPING.contains(&rule) || (rule == "zlib" && loses_data);
+        let kind = if is_loss { EntryKind::Dropped } else { EntryKind::Repaired };
+        report.add(kind, Aspect::Other, &message, place, 1);
     }
 }

@@ -3,11 +3,11 @@
 use scene_core::{Aspect, Context, EntryKind, Scene};
 use scene_fragments::fragments::{self, Model};
 
-use super::Backend;
+use super::{Backend, Opened};
 use crate::io::Target;
 use crate::{Info, ReadOptions, Result, Violation, WriteOptions};
 
-adapt!(scene_fragments::Fragments, fragments, Fragments);
+adapt!(scene_fragments, fragments, Fragments);
 
 pub(super) struct Fragments;
 
@@ -20,16 +20,8 @@ impl Backend for Fragments {
         fragments::is_fragments(bytes)
     }
 
-    fn read(
-        &self,
-        bytes: &[u8],
-        _: Option<&str>,
-        options: &ReadOptions,
-        context: &mut Context,
-    ) -> Result<Scene> {
-        let mut own = scene_fragments::ReadOptions::default();
-        (own.geometry, own.tolerance) = (options.geometry, options.tolerance);
-        Ok(scene_fragments::read(bytes, &own, context)?)
+    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>> {
+        Ok(Box::new(open(bytes, context)?))
     }
 
     fn write(
@@ -40,14 +32,30 @@ impl Backend for Fragments {
         context: &mut Context,
     ) -> Result<()> {
         let mut own = scene_fragments::WriteOptions::default();
-        own.recenter = !options.keep_origin;
+        own.keep_origin = options.keep_origin;
         target
             .deliver(context, |out, context| Ok(scene_fragments::write(scene, out, &own, context)?))
     }
 
-    fn copy(&self, bytes: &[u8], target: Target<'_>, context: &mut Context) -> Result<()> {
-        let model = open(bytes, context)?;
-        for warning in model.warnings() {
+    fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
+        Ok(open(bytes, context)?.validate().into_iter().map(Into::into).collect())
+    }
+}
+
+impl Opened for Model<'_> {
+    fn to_scene(
+        &self,
+        _: Option<&str>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Scene> {
+        let mut own = scene_fragments::ReadOptions::default();
+        (own.geometry, own.tolerance) = (options.geometry, options.tolerance);
+        Ok(scene_fragments::to_scene(self, &own, context)?)
+    }
+
+    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+        for warning in self.warnings() {
             let message = &warning.message;
             context.report.add(
                 EntryKind::Warning,
@@ -57,24 +65,18 @@ impl Backend for Fragments {
                 warning.count,
             );
         }
-        target.deliver(context, |out, _| Ok(model.write_to(out)?))
+        target.deliver(context, |out, _| Ok(self.write_to(out)?))
     }
 
-    fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
-        Ok(open(bytes, context)?.validate().into_iter().map(Into::into).collect())
-    }
-
-    fn describe(&self, bytes: &[u8], info: &mut Info, context: &Context) -> Result<()> {
-        let model = open(bytes, context)?;
-        info.version = model.generation().to_string();
+    fn describe(&self, info: &mut Info) {
+        info.version = self.generation().to_string();
         info.count([
-            ("items", model.items().len()),
-            ("samples", model.samples().count()),
-            ("geometries", model.geometries().len()),
+            ("items", self.items().len()),
+            ("samples", self.samples().count()),
+            ("geometries", self.geometries().len()),
         ]);
         info.categories.extend(
-            model.categories().into_iter().map(|(name, count)| (name.to_owned(), count as u64)),
+            self.categories().into_iter().map(|(name, count)| (name.to_owned(), count as u64)),
         );
-        Ok(())
     }
 }

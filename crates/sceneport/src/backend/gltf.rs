@@ -1,31 +1,30 @@
 //! glTF, in both containers.
 
 use scene_core::{Context, Scene};
-use scene_glb::glb_builder::{self, Writer};
+use scene_glb::glb_builder::{self, Document, Writer};
 
-use super::{Backend, report_faults};
+use super::{Backend, Opened, report_faults};
 use crate::io::Target;
-use crate::{Info, ReadOptions, Result, Violation, WriteOptions};
+use crate::{Format, Info, ReadOptions, Result, Violation, WriteOptions};
 
-adapt!(scene_glb::Gltf, glb_builder, Gltf);
+adapt!(scene_glb, glb_builder, Gltf);
 
 pub(super) struct Gltf {
     pub(super) is_binary: bool,
 }
 
-impl Gltf {
-    fn deliver(&self, file: Writer<'_>, target: Target<'_>, context: &mut Context) -> Result<()> {
-        #[cfg(not(target_family = "wasm"))]
-        if let Some(path) = target.gltf_path(context)? {
-            return file.save(&path).map_err(|error| match error {
-                glb_builder::Error::Write { cause, .. } => crate::Error::Write { path, cause },
-                other => other.into(),
-            });
-        }
-        target.deliver(context, |out, _| {
-            Ok(if self.is_binary { file.write_to(out) } else { file.write_embedded_gltf_to(out) }?)
-        })
+fn deliver(file: Writer<'_>, target: Target<'_>, context: &mut Context) -> Result<()> {
+    #[cfg(not(target_family = "wasm"))]
+    if let Some(path) = target.gltf_path(context)? {
+        return file.save(&path).map_err(|error| match error {
+            glb_builder::Error::Write { cause, .. } => crate::Error::Write { path, cause },
+            other => other.into(),
+        });
     }
+    let is_binary = target.format == Format::Glb;
+    target.deliver(context, |out, _| {
+        Ok(if is_binary { file.write_to(out) } else { file.write_embedded_gltf_to(out) }?)
+    })
 }
 
 impl Backend for Gltf {
@@ -33,16 +32,8 @@ impl Backend for Gltf {
         glb_builder::is_gltf(bytes) && glb_builder::is_glb(bytes) == self.is_binary
     }
 
-    fn read(
-        &self,
-        bytes: &[u8],
-        _: Option<&str>,
-        options: &ReadOptions,
-        context: &mut Context,
-    ) -> Result<Scene> {
-        let mut own = scene_glb::ReadOptions::default();
-        own.geometry = options.geometry;
-        Ok(scene_glb::read(bytes, &own, context)?)
+    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>> {
+        Ok(Box::new(scene_glb::open(bytes, context)?))
     }
 
     fn write(
@@ -64,13 +55,7 @@ impl Backend for Gltf {
             ));
         }
         let builder = scene_glb::from_scene(scene, &own, context)?;
-        self.deliver(builder.writer(), target, context)
-    }
-
-    fn copy(&self, bytes: &[u8], target: Target<'_>, context: &mut Context) -> Result<()> {
-        let document = scene_glb::open(bytes, context)?;
-        report_faults(document.validate(), context);
-        self.deliver(document.writer(), target, context)
+        deliver(builder.writer(), target, context)
     }
 
     fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
@@ -80,17 +65,33 @@ impl Backend for Gltf {
         };
         Ok(violations.into_iter().map(Into::into).collect())
     }
+}
 
-    fn describe(&self, bytes: &[u8], info: &mut Info, context: &Context) -> Result<()> {
-        let document = scene_glb::open(bytes, context)?;
+impl Opened for Document<'_> {
+    fn to_scene(
+        &self,
+        _: Option<&str>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Scene> {
+        let mut own = scene_glb::ReadOptions::default();
+        own.geometry = options.geometry;
+        Ok(scene_glb::to_scene(self, &own, context)?)
+    }
+
+    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+        report_faults(self.validate(), context);
+        deliver(self.writer(), target, context)
+    }
+
+    fn describe(&self, info: &mut Info) {
         info.version = "2.0".into();
         info.count([
-            ("scenes", document.scenes().len()),
-            ("meshes", document.meshes().len()),
-            ("materials", document.materials().len()),
-            ("images", document.images().len()),
+            ("scenes", self.scenes().len()),
+            ("meshes", self.meshes().len()),
+            ("materials", self.materials().len()),
+            ("images", self.images().len()),
         ]);
-        document.untyped_content().for_each(|own| info.count([own]));
-        Ok(())
+        self.untyped_content().for_each(|own| info.count([own]));
     }
 }

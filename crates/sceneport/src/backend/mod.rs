@@ -6,19 +6,14 @@ use crate::inspect::Visit;
 use crate::io::Target;
 use crate::{Error, Format, Info, ReadOptions, Result, Violation, WriteOptions};
 
-/// Joins a format's errors and violations to ours. A passed limit becomes the same error in all.
+/// Joins a format's errors and violations to ours.
 #[allow(unused_macros, reason = "every format can be switched off")]
 macro_rules! adapt {
-    ($conversion:ident::$inner:ident, $format:ident, $variant:ident) => {
+    ($conversion:ident, $format:ident, $variant:ident) => {
         impl From<$conversion::Error> for crate::Error {
             fn from(error: $conversion::Error) -> Self {
                 match error {
                     $conversion::Error::Scene(error) => Self::Scene(error),
-                    $conversion::Error::$inner($format::Error::LimitExceeded {
-                        limit,
-                        maximum,
-                        what,
-                    }) => Self::Scene(scene_core::Error::LimitExceeded { limit, maximum, what }),
                     other => Self::$variant(other),
                 }
             }
@@ -55,14 +50,9 @@ pub(crate) trait Backend {
     /// Whether the bytes of a whole file are this format's, or a near relative's that it can name.
     fn recognizes(&self, bytes: &[u8]) -> bool;
 
-    /// `name` is the file's, without its extension.
-    fn read(
-        &self,
-        bytes: &[u8],
-        name: Option<&str>,
-        options: &ReadOptions,
-        context: &mut Context,
-    ) -> Result<Scene>;
+    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>>;
+
+    fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>>;
 
     fn write(
         &self,
@@ -71,19 +61,33 @@ pub(crate) trait Backend {
         options: &WriteOptions,
         context: &mut Context,
     ) -> Result<()>;
+}
 
-    /// Opens a file and saves it again, with all that it holds.
-    fn copy(&self, bytes: &[u8], target: Target<'_>, context: &mut Context) -> Result<()>;
+/// A file as its format crate has opened it.
+pub(crate) trait Opened {
+    /// `name` is the file's, without its extension.
+    fn to_scene(
+        &self,
+        name: Option<&str>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Scene>;
 
-    fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>>;
+    /// Saves it again, with all that it holds.
+    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()>;
+
+    /// Saves it again without its faults, if its format crate can mend them.
+    fn repair(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+        context.report.warning(scene_core::Aspect::Other, "repair applies only to BRZ", "");
+        self.copy(target, context)
+    }
 
     /// Fills in what only the format knows.
-    fn describe(&self, bytes: &[u8], info: &mut Info, context: &Context) -> Result<()>;
+    fn describe(&self, info: &mut Info);
 
     /// Lists the hierarchy in the format's own terms, if those say more than a scene's.
     fn outline(
         &self,
-        _bytes: &[u8],
         _tops: &[String],
         _levels: usize,
         _visit: &mut Visit<'_>,
