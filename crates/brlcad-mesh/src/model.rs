@@ -18,6 +18,9 @@ pub struct Model<'a> {
 
 /// Meshes everything under `top`. Use a [`Mesher`] for several tops, groups, outside files,
 /// progress or cancellation.
+///
+/// # Errors
+/// If `top` does not exist, the tolerance is not positive, or a limit is passed.
 pub fn mesh<'a>(
     database: &'a Database<'a>,
     top: impl AsRef<[u8]>,

@@ -19,7 +19,11 @@ pub struct Warning {
 
 /// The class of a [`Warning`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum WarningKind {
     /// A member is missing, is not geometry, or contains its own parent. It counts as empty.

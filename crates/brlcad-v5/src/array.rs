@@ -152,6 +152,9 @@ impl Array {
 impl Object<'_> {
     /// Decodes a uniform array. The warnings say where its type or its `purpose` attribute is not
     /// the one expected.
+    ///
+    /// # Errors
+    /// If the object is not a uniform array of a known type, or its body is malformed.
     pub fn extract_array(
         &self,
         expected: impl Into<ArrayType>,

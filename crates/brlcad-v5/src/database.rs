@@ -70,11 +70,17 @@ pub fn is_brlcad(start: &[u8]) -> bool {
 
 impl Database<'static> {
     /// Reads a file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as for [`Database::from_bytes_with`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, &Limits::default())
     }
 
     /// Reads a file within `limits`.
+    ///
+    /// # Errors
+    /// As for [`Database::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         Self::from_bytes_with(fs::read(&path).map_err(Error::reading(path.as_ref()))?, limits)
     }
@@ -82,8 +88,10 @@ impl Database<'static> {
     /// Maps a file into memory, so that only the pages that are used get read.
     ///
     /// # Safety
-    ///
     /// Nothing may change or shorten the file while the database lives.
+    ///
+    /// # Errors
+    /// As for [`Database::open`].
     #[cfg(feature = "mmap")]
     #[allow(unsafe_code)]
     pub unsafe fn open_mapped(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
@@ -97,11 +105,18 @@ impl Database<'static> {
 
 impl<'a> Database<'a> {
     /// Reads borrowed or owned bytes, without copying them.
+    ///
+    /// # Errors
+    /// As for [`Database::from_bytes_with`].
     pub fn from_bytes(bytes: impl Into<Cow<'a, [u8]>>) -> Result<Self> {
         Self::from_bytes_with(bytes, &Limits::default())
     }
 
     /// Reads borrowed or owned bytes within `limits`.
+    ///
+    /// # Errors
+    /// If the bytes are not a binary v5 database, the run of objects breaks off, or a limit is
+    /// passed.
     pub fn from_bytes_with(bytes: impl Into<Cow<'a, [u8]>>, limits: &Limits) -> Result<Self> {
         Self::scan(Bytes::Memory(bytes.into()), limits)
     }
@@ -191,7 +206,10 @@ impl<'a> Database<'a> {
         candidates.filter_map(|entry| self.object_at(entry.1)).find(|object| object.name == name)
     }
 
-    /// The object with this name, or [`Error::NotFound`].
+    /// The object with this name.
+    ///
+    /// # Errors
+    /// If there is none.
     pub fn object(&self, name: impl AsRef<[u8]>) -> Result<Object<'_>> {
         self.get(&name).ok_or_else(|| Error::NotFound(name.as_ref().into()))
     }
@@ -242,11 +260,17 @@ impl<'a> Database<'a> {
     }
 
     /// Writes the database exactly as it was read.
+    ///
+    /// # Errors
+    /// If the writer fails.
     pub fn write_to(&self, mut out: impl Write) -> Result<()> {
         Ok(out.write_all(&self.bytes)?)
     }
 
     /// Saves the database exactly as it was read. The file appears whole or not at all.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         edit::save_atomically(path.as_ref(), |out| self.write_to(out))
     }

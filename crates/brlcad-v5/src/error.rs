@@ -15,6 +15,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// A file could not be read.
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -22,6 +23,7 @@ pub enum Error {
         cause: io::Error,
     },
     /// A file could not be written.
+    #[non_exhaustive]
     Write {
         /// The file.
         path: PathBuf,
@@ -37,6 +39,7 @@ pub enum Error {
     /// The input is a database in one of the ASCII forms.
     Ascii,
     /// The run of objects breaks off.
+    #[non_exhaustive]
     Damaged {
         /// Where the faulty object starts, in bytes.
         offset: u64,
@@ -44,6 +47,7 @@ pub enum Error {
         problem: &'static str,
     },
     /// An object's body does not have the layout of its kind.
+    #[non_exhaustive]
     Malformed {
         /// The object.
         name: BString,
@@ -59,6 +63,7 @@ pub enum Error {
     /// Another object already has this name.
     NameTaken(BString),
     /// The object would not be accepted by BRL-CAD, or cannot be encoded.
+    #[non_exhaustive]
     Invalid {
         /// The object.
         name: BString,
@@ -68,6 +73,7 @@ pub enum Error {
     /// A [`Builder`](crate::Builder) holds objects that do not fit together.
     Violations(Vec<Violation>),
     /// The samples or the file that a solid needs cannot be had.
+    #[non_exhaustive]
     MissingData {
         /// The name of the array or file.
         name: BString,

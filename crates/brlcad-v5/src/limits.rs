@@ -7,7 +7,11 @@ use crate::{Error, Result};
 /// A [`Database`](crate::Database) keeps the limits that it was opened with, and they govern
 /// everything done with it, meshing included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Limits {
     /// Bytes read from outside files, in total.

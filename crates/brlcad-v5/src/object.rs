@@ -83,6 +83,9 @@ impl<'a> Object<'a> {
     }
 
     /// Decodes the body. Compressed bodies and those of unknown kinds come as [`Body::Raw`].
+    ///
+    /// # Errors
+    /// If it does not have the layout of its kind.
     pub fn body(&self) -> Result<Body> {
         if self.wrapper.parts.body_compression != 0 {
             return Ok(Body::Raw(self.raw_body()));
@@ -90,7 +93,10 @@ impl<'a> Object<'a> {
         self.decoded(Body::decode(self.kind(), self.body_bytes()))
     }
 
-    /// Decodes the body of a combination, and fails for any other kind.
+    /// Decodes the body of a combination.
+    ///
+    /// # Errors
+    /// If the object is of another kind, or its body is malformed.
     pub fn combination(&self) -> Result<Combination> {
         self.decoded(match (self.kind(), self.wrapper.parts.body_compression) {
             (Kind::Combination, 0) => Reader(self.body_bytes()).get(),

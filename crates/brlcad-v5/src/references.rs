@@ -8,6 +8,9 @@ use crate::{Body, Database, Kind, Object, Result};
 impl Object<'_> {
     /// The names of the objects that this one uses directly, repeats included: a combination's
     /// members, a sketch, an array of samples, or the top of a submodel in the same file.
+    ///
+    /// # Errors
+    /// If its body is malformed.
     pub fn references(&self) -> Result<Vec<BString>> {
         if !Body::can_refer(self.kind()) {
             return Ok(Vec::new());
@@ -38,6 +41,9 @@ impl Database<'_> {
 
     /// Everything that `name` needs, directly or not, each once and nearest first. Shader macros
     /// and material objects are included. Names that lead nowhere are left out.
+    ///
+    /// # Errors
+    /// If no object has this name.
     pub fn dependencies(&self, name: impl AsRef<[u8]>) -> Result<Vec<Object<'_>>> {
         let mut found = vec![self.object(name)?];
         let mut seen = HashSet::from_iter([found[0].id()]);

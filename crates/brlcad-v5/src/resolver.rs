@@ -12,6 +12,9 @@ use bstr::{BStr, ByteSlice};
 pub trait Resolver: Sync {
     /// The content of the file, or at least its first `max_bytes`. The name comes straight from
     /// the database, so distrust it.
+    ///
+    /// # Errors
+    /// If the file may not be read, or cannot be.
     fn read(&self, name: &BStr, max_bytes: u64) -> io::Result<Vec<u8>>;
 }
 

@@ -11,6 +11,9 @@ use crate::{ArrayType, Body, Database, Element, Error, Kind, Resolver, Result};
 impl Database<'_> {
     /// The stored samples of a dsp, ebm or vol, checked against the size of its grid. Other bodies
     /// have none.
+    ///
+    /// # Errors
+    /// If the array or file cannot be had, does not fit the grid, or passes the limit on bytes.
     pub fn samples(&self, body: &Body, files: &dyn Resolver) -> Result<Cow<'_, [u8]>> {
         let (data, element, cells) = match body {
             Body::Dsp(dsp) => (&dsp.data, Element::U16, [dsp.samples[0], dsp.samples[1], 1]),

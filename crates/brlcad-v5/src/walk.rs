@@ -13,6 +13,11 @@ use crate::{Shader, Token, Warning, WarningKind};
 
 /// The part that an [`Instance`] plays in its tree.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Role {
     /// A combination above the regions. Its members follow it in the walk.
@@ -167,6 +172,9 @@ struct OpenGroup<'a> {
 
 impl Database<'_> {
     /// Walks the tree under `top`.
+    ///
+    /// # Errors
+    /// If no object has this name. The walk itself gives an error when it passes a limit.
     pub fn walk(&self, top: impl AsRef<[u8]>) -> Result<Walk<'_>> {
         let top = self.object(top)?;
         Ok(Walk {

@@ -27,6 +27,7 @@ pub enum Error {
     Database(String),
     /// A geometry has no embedded data, or data that does not inflate.
     #[error("cannot read geometry {id}: {problem}")]
+    #[non_exhaustive]
     Geometry {
         /// The geometry.
         id: GeometryId,
@@ -35,6 +36,7 @@ pub enum Error {
     },
     /// An argument would break a rule of the format.
     #[error("invalid {what}: {problem}")]
+    #[non_exhaustive]
     Invalid {
         /// The kind of thing refused, such as `GLB` or `value`.
         what: &'static str,
@@ -53,6 +55,7 @@ pub enum Error {
     },
     /// A file could not be read.
     #[error("cannot read {path:?}: {cause}")]
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -61,6 +64,7 @@ pub enum Error {
     },
     /// A file could not be written.
     #[error("cannot write {path:?}: {cause}")]
+    #[non_exhaustive]
     Write {
         /// The file.
         path: PathBuf,

@@ -2,7 +2,11 @@ use crate::{Error, Result};
 
 /// Caps on what an archive may cost. Passing one gives [`Error::LimitExceeded`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Limits {
     /// Bytes of the database; and again, bytes of all its geometry once inflated. Default 4 GiB.

@@ -12,8 +12,12 @@ use crate::{Error, Limits, Result, limits, threads};
 pub(crate) const MAX_BUFFER: usize = i32::MAX as usize;
 
 /// How a file wraps its model. Both forms have the extension `.frag`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Compression {
     /// A zlib stream, which is what That Open's tools write.

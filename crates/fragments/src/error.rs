@@ -12,6 +12,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// A file could not be read.
     #[error("cannot read {path:?}: {cause}")]
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -20,6 +21,7 @@ pub enum Error {
     },
     /// A file could not be written.
     #[error("cannot write {path:?}: {cause}")]
+    #[non_exhaustive]
     Write {
         /// The file.
         path: PathBuf,
@@ -59,6 +61,7 @@ pub enum Error {
     NoSuchItem(LocalId),
     /// An argument was refused.
     #[error("invalid {what}: {problem}")]
+    #[non_exhaustive]
     Invalid {
         /// The kind of thing refused, such as `shell` or `tolerance`.
         what: &'static str,

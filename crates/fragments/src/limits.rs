@@ -2,7 +2,11 @@ use crate::{Error, Result};
 
 /// Caps on what a file may cost. Passing one gives [`Error::LimitExceeded`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Limits {
     /// Bytes after inflating, and again with shared strings and tables counted at each use.

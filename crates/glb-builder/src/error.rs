@@ -14,6 +14,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// A file could not be read.
     #[error("cannot read {path:?}: {cause}")]
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -22,6 +23,7 @@ pub enum Error {
     },
     /// A file could not be written.
     #[error("cannot write {path:?}: {cause}")]
+    #[non_exhaustive]
     Write {
         /// The file.
         path: PathBuf,
@@ -48,6 +50,7 @@ pub enum Error {
     UnsupportedExtension(String),
     /// A buffer that the file names could not be loaded.
     #[error("cannot load {name:?}, which the glTF file needs: {cause}")]
+    #[non_exhaustive]
     External {
         /// The URI, shortened if it holds data.
         name: String,
@@ -59,6 +62,7 @@ pub enum Error {
     Violations(Vec<Violation>),
     /// The builder was given something that a valid file cannot hold.
     #[error("cannot add {what}: {problem}")]
+    #[non_exhaustive]
     Invalid {
         /// What was being added.
         what: String,

@@ -4,6 +4,11 @@ use std::borrow::Cow;
 
 /// What a geometry's vertices make.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 pub enum Topology {
     /// Three vertices each, counter-clockwise seen from the front.
     #[default]
@@ -27,6 +32,7 @@ impl Topology {
 
 /// Triangles, lines or points, borrowed or owned. Every array has one entry for each position.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Geometry<'data> {
     /// What the vertices make.
@@ -49,6 +55,7 @@ pub struct Geometry<'data> {
 
 /// A further vertex attribute.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Attribute<'data> {
     /// Its name. The builder requires a leading underscore, as in `_TEMPERATURE`.

@@ -17,11 +17,17 @@ pub struct Json(Box<RawValue>);
 
 impl Json {
     /// The JSON of any serialisable value.
+    ///
+    /// # Errors
+    /// If the value has no form in JSON.
     pub fn new(value: &impl Serialize) -> Result<Self> {
         serde_json::value::to_raw_value(value).map(Self).map_err(Error::json)
     }
 
     /// Checks that `text` is one JSON value, and keeps it.
+    ///
+    /// # Errors
+    /// If it is not.
     pub fn from_text(text: impl Into<String>) -> Result<Self> {
         RawValue::from_string(text.into()).map(Self).map_err(Error::json)
     }
@@ -32,6 +38,9 @@ impl Json {
     }
 
     /// Reads it as a `T`.
+    ///
+    /// # Errors
+    /// If it does not have the shape of a `T`.
     pub fn parse<'json, T: Deserialize<'json>>(&'json self) -> Result<T> {
         serde_json::from_str(self.as_str()).map_err(Error::json)
     }

@@ -4,7 +4,11 @@ use crate::{Error, Result};
 
 /// Caps on the work and memory that one file may demand. They are checked when it is opened.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Limits {
     /// Bytes of external and decompressed data, and again of all geometry and images once decoded.

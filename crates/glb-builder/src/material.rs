@@ -117,6 +117,11 @@ impl Material {
 
 /// What a material's opacity means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 pub enum AlphaMode {
     /// Nothing: the surface is solid.
     #[default]
@@ -129,6 +134,7 @@ pub enum AlphaMode {
 
 /// A PNG or JPEG file, undecoded.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Image<'data> {
     /// Its name.
@@ -182,6 +188,7 @@ impl Texture {
 
 /// Scales, then turns, then shifts texture coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct UvTransform {
     /// The shift.
     pub offset: [f32; 2],
@@ -199,6 +206,7 @@ impl Default for UvTransform {
 
 /// How an image is sampled. What is `None` is the viewer's choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Sampler {
     /// What lies beyond the image along u and along v.
@@ -213,6 +221,11 @@ pub struct Sampler {
 
 /// How a value between two samples is found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 pub enum Filter {
     /// The nearer one is taken.
     Nearest,
@@ -222,6 +235,11 @@ pub enum Filter {
 
 /// What an image shows outside the range 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 pub enum Wrap {
     /// It tiles.
     #[default]

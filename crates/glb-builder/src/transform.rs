@@ -4,6 +4,11 @@ use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
 
 /// The transform from a node's frame to its parent's, in double precision.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 pub enum Transform {
     /// A scale, then a rotation, then a translation.
     Trs {

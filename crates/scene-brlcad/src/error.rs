@@ -15,6 +15,7 @@ pub enum Error {
     Scene(#[from] scene_core::Error),
     /// [`ReadOptions::objects`](crate::ReadOptions::objects) names an object that does not exist.
     #[error("the database has no object named {name:?}")]
+    #[non_exhaustive]
     UnknownObject {
         /// The name that was asked for.
         name: String,

@@ -65,7 +65,7 @@ fn tops_are_chosen_by_name_or_all_taken() {
     let mut options = ReadOptions::default();
     options.objects = vec!["tnak".into()];
     let error = read(&file([]), &options, &mut Context::default()).unwrap_err();
-    assert!(matches!(error, Error::UnknownObject { name } if name == "tnak"));
+    assert!(matches!(error, Error::UnknownObject { name, .. } if name == "tnak"));
 }
 
 #[test]

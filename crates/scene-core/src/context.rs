@@ -96,7 +96,10 @@ impl Monitor {
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
-    /// Tells the observer of a step, and fails if the work has been cancelled.
+    /// Tells the observer of a step.
+    ///
+    /// # Errors
+    /// If the work has been cancelled.
     pub fn step(&self, stage: &'static str, done: u64, total: u64) -> Result<()> {
         if let Some(observer) = &self.observer {
             observer(Progress { stage, done, total });

@@ -26,6 +26,9 @@ impl Scene {
     /// What a node's transform cannot hold is handed down to its children and meshes, and at last
     /// baked into a copy of the geometry, which instances with the same remainder share. The scene
     /// is [checked](Self::check) first, and the copies count against the triangle limit.
+    ///
+    /// # Errors
+    /// If the scene is invalid, or the baked copies overflow or pass a limit.
     pub fn layout(&self, allowed: Allowed, context: &mut Context) -> Result<Layout<'_>> {
         self.check()?;
         let mut layout = Layout {

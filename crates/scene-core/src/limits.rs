@@ -6,7 +6,11 @@ use crate::{Error, Result};
 ///
 /// The defaults admit any real model. Use [`Limits::untrusted`] for uploads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Limits {
     /// Bytes of inflated, decoded or external data. Default 4 GiB, untrusted 256 MiB.
@@ -35,8 +39,11 @@ impl Default for Limits {
 
 macro_rules! check {
     ($($method:ident $limit:ident)*) => {$(
-        #[doc = concat!("Fails if `found` is above [`", stringify!($limit), "`](Self::", stringify!($limit), ").")]
+        #[doc = concat!("Holds `found` to [`", stringify!($limit), "`](Self::", stringify!($limit), ").")]
         /// `what` names the thing counted, as in `"the number of nodes"`.
+        ///
+        /// # Errors
+        /// If it is above the limit.
         pub fn $method(&self, found: u64, what: &str) -> Result<()> {
             if found <= self.$limit {
                 return Ok(());

@@ -4,7 +4,11 @@ use crate::{GeometryId, ImageId, MaterialId, Node, NodeId, Relation, Scene};
 
 /// Which nodes to take. The default takes all.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Selection {
     /// Take the nodes that have one of these names.

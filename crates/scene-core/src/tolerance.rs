@@ -22,7 +22,11 @@ pub enum Quality {
 
 /// How far a mesh may depart from a curved shape: a preset, and bounds that replace the preset's.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Tolerance {
     /// The preset that gives every bound not set below.
@@ -36,7 +40,10 @@ pub struct Tolerance {
 }
 
 impl Tolerance {
-    /// Fails unless every bound that is set is positive and finite.
+    /// Checks the bounds that are set.
+    ///
+    /// # Errors
+    /// If one is not positive and finite.
     pub fn check(&self) -> Result<()> {
         let bounds =
             [("angle", self.angle), ("chord", self.chord), ("relative chord", self.relative_chord)];

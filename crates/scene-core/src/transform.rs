@@ -28,6 +28,11 @@ pub struct Trs {
 
 /// The transforms that a format can store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Allowed {
     /// Rotation and translation.
@@ -42,6 +47,7 @@ pub enum Allowed {
 
 /// A transform in two parts, whose product is `allowed * remainder`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Split {
     /// The part that the format can store, with the whole translation.
     pub allowed: Transform,

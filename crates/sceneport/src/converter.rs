@@ -63,12 +63,20 @@ impl Converter {
     }
 
     /// Reads a file of any format as a scene, with the report of what could not be taken.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is in no known format, is damaged or passes a limit; if an
+    /// option is invalid or selects nothing; or if the work is cancelled.
     pub fn read<'a>(&self, input: impl Into<Input<'a>>) -> Result<(Scene, Report)> {
         let mut loaded = self.load(input.into())?;
         Ok((loaded.read(&self.read_options)?, loaded.context.report))
     }
 
     /// Writes a scene.
+    ///
+    /// # Errors
+    /// If the scene is invalid or too large, the output names no format or cannot be written, a
+    /// [strict](Self::strict) conversion would lose something, or the work is cancelled.
     pub fn write<'a>(&self, scene: &Scene, output: impl Into<Output<'a>>) -> Result<Summary> {
         self.finish(scene, output.into().into_target(self.strict)?, self.context())
     }
@@ -77,6 +85,9 @@ impl Converter {
     ///
     /// With default read and write options, a file that stays in its format goes through the format
     /// crate alone, and keeps even what a scene has no place for.
+    ///
+    /// # Errors
+    /// As for [`Converter::read`] and [`Converter::write`].
     pub fn convert<'a>(
         &self,
         input: impl Into<Input<'a>>,
@@ -110,6 +121,9 @@ impl Converter {
 
     /// Joins models of any formats into one file, each under a root named after its file, lined up
     /// by their georeferences as [`Scene::merge`] does. The selection applies to the whole.
+    ///
+    /// # Errors
+    /// As for [`Converter::read`] and [`Converter::write`]. The error names the input that failed.
     pub fn merge<'a>(
         &self,
         inputs: impl IntoIterator<Item = impl Into<Input<'a>>>,
@@ -139,6 +153,9 @@ impl Converter {
 
     /// What differs between two models of any formats, as [`scene_core::compare`] finds it, with
     /// the report of reading both.
+    ///
+    /// # Errors
+    /// If the tolerance is not a length, or as for [`Converter::read`].
     pub fn diff<'a>(
         &self,
         before: impl Into<Input<'a>>,

@@ -16,6 +16,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// An input file could not be read.
     #[error("cannot read {path:?}: {cause}")]
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -24,6 +25,7 @@ pub enum Error {
     },
     /// An output file could not be written. What was there before is unchanged.
     #[error("cannot write {path:?}: {cause}")]
+    #[non_exhaustive]
     Write {
         /// The file.
         path: PathBuf,
@@ -38,6 +40,7 @@ pub enum Error {
     Empty,
     /// The input is in none of the formats that this build reads.
     #[error("not a BRZ, Fragments, BRL-CAD v5 or glTF file{}", .looks_like.map(|kind| format!("; it looks like {kind}")).unwrap_or_default())]
+    #[non_exhaustive]
     UnknownContent {
         /// What it seems to be instead.
         looks_like: Option<&'static str>,
@@ -50,6 +53,7 @@ pub enum Error {
     Disabled(Format),
     /// A name, GUID or category that was asked for is not in the model.
     #[error("the model has no {kind} {name:?}{}", crate::suggest::sentence(.suggestions))]
+    #[non_exhaustive]
     NotFound {
         /// `"object"`, `"GUID"` or `"category"`.
         kind: &'static str,
@@ -69,6 +73,7 @@ pub enum Error {
     NothingToDraw,
     /// One of several inputs failed.
     #[error("{name:?}: {cause}")]
+    #[non_exhaustive]
     Input {
         /// Its name.
         name: String,

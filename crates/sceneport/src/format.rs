@@ -47,6 +47,9 @@ impl Format {
     ///
     /// A near relative, such as a BRL-CAD v4 database, counts as the format, whose reader then says
     /// what it is and what to do.
+    ///
+    /// # Errors
+    /// If the file is empty, or in none of the formats.
     pub fn detect(bytes: &[u8]) -> Result<Self> {
         if bytes.is_empty() {
             return Err(Error::Empty);
@@ -60,6 +63,9 @@ impl Format {
     }
 
     /// The format that a path's extension names, in any letter case.
+    ///
+    /// # Errors
+    /// If it names none.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let known = path.extension().and_then(|extension| extension.to_str()?.parse().ok());

@@ -10,6 +10,11 @@ use crate::{Converter, Format, Input, ReadOptions, Result, Violation};
 
 /// How much work goes into an [`Info`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct InfoOptions {
     /// Evaluate a BRL-CAD database, for its nodes and measures. Other formats always give those.
@@ -77,6 +82,9 @@ pub(crate) type Visit<'a> = dyn FnMut(OutlineRow) -> ControlFlow<()> + 'a;
 
 impl Converter {
     /// An overview of a file.
+    ///
+    /// # Errors
+    /// As for [`Converter::read`].
     pub fn info<'a>(&self, input: impl Into<Input<'a>>, options: &InfoOptions) -> Result<Info> {
         let Loaded { bytes, format, name, mut context } = self.load(input.into())?;
         let (version, title, counts, categories, tops, measures, georeference, report) =
@@ -118,6 +126,9 @@ impl Converter {
 
     /// Gives `visit` each row of a file's hierarchy from the top down, for at most `levels` levels,
     /// until it breaks. Nothing is meshed. A BRL-CAD database shows every top, and its booleans.
+    ///
+    /// # Errors
+    /// As for [`Converter::read`].
     pub fn outline<'a>(
         &self,
         input: impl Into<Input<'a>>,
@@ -137,7 +148,10 @@ impl Converter {
         Ok(context.report)
     }
 
-    /// Every rule of its format that a file breaks. A file that cannot be opened at all is an error.
+    /// Every rule of its format that a file breaks.
+    ///
+    /// # Errors
+    /// If the file cannot be opened at all.
     pub fn validate<'a>(&self, input: impl Into<Input<'a>>) -> Result<Vec<Violation>> {
         let loaded = self.load(input.into())?;
         loaded.format.backend()?.validate(&loaded.bytes, &loaded.context)

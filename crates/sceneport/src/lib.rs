@@ -37,17 +37,26 @@ pub use violation::{Severity, Violation};
 
 use scene_core::{Limits, Report, Scene};
 
-/// Converts a file with the default options; see [`Converter::convert`].
+/// Converts a file with the default options.
+///
+/// # Errors
+/// As for [`Converter::convert`].
 pub fn convert<'a>(input: impl Into<Input<'a>>, output: impl Into<Output<'a>>) -> Result<Summary> {
     Converter::new().convert(input, output)
 }
 
-/// Reads a file with the default options; see [`Converter::read`].
+/// Reads a file with the default options.
+///
+/// # Errors
+/// As for [`Converter::read`].
 pub fn read<'a>(input: impl Into<Input<'a>>) -> Result<(Scene, Report)> {
     Converter::new().read(input)
 }
 
-/// Writes a scene with the default options; see [`Converter::write`].
+/// Writes a scene with the default options.
+///
+/// # Errors
+/// As for [`Converter::write`].
 pub fn write<'a>(scene: &Scene, output: impl Into<Output<'a>>) -> Result<Summary> {
     Converter::new().write(scene, output)
 }

@@ -22,6 +22,11 @@ pub enum UpAxis {
 
 /// What is taken from a file, and how.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The part of the model to take. For BRL-CAD, `names` are the objects to evaluate in place of
@@ -119,6 +124,11 @@ impl ReadOptions {
 
 /// How a file is written.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct WriteOptions {
     /// In glTF, draw repeated meshes with `EXT_mesh_gpu_instancing`.

@@ -10,6 +10,9 @@ use crate::{Error, Result};
 ///
 /// The bytes go to a temporary file beside it, which is synced and renamed only if all went well.
 /// A symbolic link is followed, and a device or pipe is written to directly.
+///
+/// # Errors
+/// If the file cannot be written, or `write` fails.
 pub fn save(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,

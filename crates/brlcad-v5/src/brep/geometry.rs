@@ -10,7 +10,11 @@ const BOX: usize = 48;
 
 /// A curve in space, or in a surface's parameters with z = 0.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant is the type that it holds")]
 pub enum Curve {
@@ -23,7 +27,11 @@ pub enum Curve {
 
 /// A surface over the parameters u and v.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant is the type that it holds")]
 pub enum Surface {

@@ -15,7 +15,10 @@ use crate::solids::Brep;
 use crate::{Error, Result};
 
 impl Brep {
-    /// Decodes the archive. A class of curve or surface that is not known fails by its name.
+    /// Decodes the archive.
+    ///
+    /// # Errors
+    /// If the archive is damaged, or holds a class of curve or surface that is not known.
     pub fn decode(&self) -> Result<Model> {
         archive::find_brep(&self.archive).and_then(Model::read).map_err(Error::Brep)
     }

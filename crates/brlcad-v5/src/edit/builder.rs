@@ -53,11 +53,17 @@ impl Builder {
     }
 
     /// Adds a primitive, an expression or an array without attributes.
+    ///
+    /// # Errors
+    /// As for [`Builder::add_record`].
     pub fn add(&mut self, name: impl AsRef<[u8]>, body: impl Into<Body>) -> Result<()> {
         self.add_record(&Record::new(name, body))
     }
 
     /// Adds any object, such as a [region](Record::region) or a [group](Record::group).
+    ///
+    /// # Errors
+    /// If the name is taken or not allowed, or the object is invalid.
     pub fn add_record(&mut self, record: &Record) -> Result<()> {
         if record.name == GLOBAL || self.database().contains(&record.name) {
             return Err(Error::NameTaken(record.name.clone()));
@@ -71,16 +77,26 @@ impl Builder {
 
     /// Copies an object of another database with [all that it needs](Database::dependencies).
     /// If one of those names is taken here by a different object, nothing is copied.
+    ///
+    /// # Errors
+    /// If `source` has no such object, or a different object has one of the names here.
     pub fn copy_from(&mut self, source: &Database<'_>, name: impl AsRef<[u8]>) -> Result<()> {
         self.store.copy_from(source, name.as_ref().as_bstr())
     }
 
     /// Renames an object and every reference to it.
+    ///
+    /// # Errors
+    /// If `old` does not exist, `new` is taken or not allowed, or an object that refers to it
+    /// cannot be rewritten.
     pub fn rename(&mut self, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Result<()> {
         self.store.rename(old.as_ref().as_bstr(), new.as_ref().as_bstr())
     }
 
     /// Writes the database.
+    ///
+    /// # Errors
+    /// If the objects do not fit together, or the writer fails.
     pub fn write_to(&self, mut out: impl Write) -> Result<()> {
         let mut violations =
             if self.is_strict { self.database().structural_errors() } else { vec![] };
@@ -95,6 +111,9 @@ impl Builder {
     }
 
     /// The bytes of the database.
+    ///
+    /// # Errors
+    /// If the objects do not fit together.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(self.database().as_bytes().len() + 256);
         self.write_to(&mut bytes)?;
@@ -102,6 +121,9 @@ impl Builder {
     }
 
     /// Saves the database. The file appears whole or not at all.
+    ///
+    /// # Errors
+    /// If the objects do not fit together, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         save_atomically(path.as_ref(), |out| self.write_to(out))
     }

@@ -49,11 +49,17 @@ impl Stamp {
 
 impl Editor {
     /// Opens a file for editing.
+    ///
+    /// # Errors
+    /// As for [`Database::open`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, &Limits::default())
     }
 
     /// Opens a file for editing within `limits`.
+    ///
+    /// # Errors
+    /// As for [`Database::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let path = path.as_ref().canonicalize().map_err(Error::reading(path.as_ref()))?;
         Ok(Self { store: load(&path, limits)?, path, stamp: None, is_read_only: false })
@@ -74,7 +80,10 @@ impl Editor {
         self.store.free_bytes() as u64
     }
 
-    /// Adds an object, or replaces the one that has its name. An invalid solid is refused.
+    /// Adds an object, or replaces the one that has its name.
+    ///
+    /// # Errors
+    /// If the object is invalid or its new name is not allowed, or the [edit fails](Editor).
     pub fn put(&mut self, record: &Record) -> Result<()> {
         if !self.database().contains(&record.name) {
             check_name(record.name.as_bstr())?;
@@ -84,6 +93,9 @@ impl Editor {
     }
 
     /// Changes an object's attributes, and nothing else of it.
+    ///
+    /// # Errors
+    /// If there is no such object, or as for [`Editor::put`].
     pub fn update_attributes(
         &mut self,
         name: impl AsRef<[u8]>,
@@ -95,27 +107,44 @@ impl Editor {
     }
 
     /// Sets the title, display units and colour table.
+    ///
+    /// # Errors
+    /// If the values cannot be encoded, or the [edit fails](Editor).
     pub fn set_global(&mut self, global: &Global) -> Result<()> {
         self.edit(|store| store.set_global(global))
     }
 
     /// Removes an object. References to it stay; see [`Database::users`].
+    ///
+    /// # Errors
+    /// If there is no such object, or the [edit fails](Editor).
     pub fn remove(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         self.edit(|store| store.delete(name.as_ref().as_bstr()))
     }
 
     /// Renames an object and every reference to it.
+    ///
+    /// # Errors
+    /// If `old` does not exist, `new` is taken or not allowed, or an object that refers to it
+    /// cannot be rewritten, or the [edit fails](Editor).
     pub fn rename(&mut self, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Result<()> {
         self.edit(|store| store.rename(old.as_ref().as_bstr(), new.as_ref().as_bstr()))
     }
 
     /// Copies an object of another database with [all that it needs](Database::dependencies).
     /// If one of those names is taken here by a different object, nothing is copied.
+    ///
+    /// # Errors
+    /// If `source` has no such object, or a different object has one of the names here, or the
+    /// [edit fails](Editor).
     pub fn copy_from(&mut self, source: &Database<'_>, name: impl AsRef<[u8]>) -> Result<()> {
         self.edit(|store| store.copy_from(source, name.as_ref().as_bstr()))
     }
 
     /// Replaces the file, in one step, by a copy without free space.
+    ///
+    /// # Errors
+    /// If the [edit fails](Editor).
     pub fn compact(&mut self) -> Result<()> {
         let _locked = self.lock().map_err(|error| error.while_writing(&self.path))?;
         let mut compact = Vec::new();

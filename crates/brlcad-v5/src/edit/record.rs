@@ -84,6 +84,9 @@ impl Record {
     }
 
     /// The object as it would lie in a file. Only the layout is checked, not the geometry.
+    ///
+    /// # Errors
+    /// If the name is empty or holds a zero byte, or the attributes or the body cannot be encoded.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let invalid = |problem| Error::invalid(self.name.as_bstr(), problem);
         if self.name.is_empty() || self.name.contains(&0) {

@@ -59,7 +59,11 @@ plain! {
 
 /// One curve of a [`Drawing`]. Its points are indices into the drawing's vertices.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Segment {
     /// A straight line from the first point to the second.

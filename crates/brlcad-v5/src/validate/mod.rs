@@ -12,7 +12,11 @@ use crate::{Body, Database, Expression, Kind, Object, Resolver, Token, WarningKi
 
 /// How much a [`Violation`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum Severity {
     /// BRL-CAD copes, but the file is not as it should be.

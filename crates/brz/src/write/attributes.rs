@@ -75,6 +75,9 @@ impl Builder {
     }
 
     /// Sets the label and the description that people see for an attribute.
+    ///
+    /// # Errors
+    /// If there is no such attribute.
     pub fn describe_attribute(
         &mut self,
         attribute: AttributeId,
@@ -136,6 +139,9 @@ impl Builder {
 
     /// The type of this name. If there is none, it adds one that accepts any attribute, and lists
     /// those that its entities have.
+    ///
+    /// # Errors
+    /// If no id is left.
     pub fn define_type(&mut self, name: &str) -> Result<TypeId> {
         match self.keys.type_names.get(name) {
             Some(&position) => Ok(self.tables.types[position].id),
@@ -152,6 +158,9 @@ impl Builder {
     }
 
     /// Adds a type whose entities may have only these attributes.
+    ///
+    /// # Errors
+    /// If one of the attributes does not exist.
     pub fn add_strict_type(&mut self, name: &str, attributes: &[AttributeId]) -> Result<TypeId> {
         attributes
             .iter()

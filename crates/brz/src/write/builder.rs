@@ -131,6 +131,9 @@ impl Builder {
     }
 
     /// Renames an entity.
+    ///
+    /// # Errors
+    /// If there is no such entity.
     pub fn set_name(&mut self, entity: EntityId, name: &str) -> Result<()> {
         self.entity(entity).map(|row| row.name = Some(name.into()))
     }

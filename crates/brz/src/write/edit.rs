@@ -88,6 +88,9 @@ impl Builder {
     }
 
     /// Takes an attribute's values off an entity.
+    ///
+    /// # Errors
+    /// If there is no such entity.
     pub fn remove_value(&mut self, entity: EntityId, attribute: AttributeId) -> Result<()> {
         self.entity(entity)?;
         let mut tables = std::mem::take(&mut self.tables);

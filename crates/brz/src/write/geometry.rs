@@ -143,6 +143,9 @@ impl Builder {
     }
 
     /// Gives an entity its shape at a level of detail, where 0 is the finest.
+    ///
+    /// # Errors
+    /// If there is no such entity or geometry.
     pub fn set_geometry(
         &mut self,
         entity: EntityId,
@@ -153,6 +156,9 @@ impl Builder {
     }
 
     /// Gives an entity a box that stands in for its shape, or for all that is below it.
+    ///
+    /// # Errors
+    /// If there is no such entity, or no box can be made of the bounds.
     pub fn set_bounds_proxy(&mut self, entity: EntityId, bounds: Bounds) -> Result<()> {
         self.entity(entity)?;
         let geometry = self.add_geometry(Glb::cuboid(bounds, [0.8, 0.8, 0.8, 0.2])?)?;

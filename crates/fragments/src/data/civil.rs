@@ -45,7 +45,7 @@ impl Curve {
 }
 
 /// What a [`Curve`] was sampled from. It converts to and from the code that files store.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Hash)]
 #[serde(from = "u8", into = "u8")]
 #[non_exhaustive]
 pub enum CurveKind {

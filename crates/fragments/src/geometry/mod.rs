@@ -63,7 +63,11 @@ impl Mesh {
 
 /// How closely meshes follow round tubes. The tighter of the two bounds holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Tolerance {
     /// The greatest gap between a circle and its polygon, in metres. It may be infinite.

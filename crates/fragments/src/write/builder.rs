@@ -80,12 +80,18 @@ impl Builder {
 
     /// Changes an item's category. Its group in the spatial tree follows at the next
     /// [`Builder::set_parent`].
+    ///
+    /// # Errors
+    /// If there is no such item.
     pub fn set_category(&mut self, item: LocalId, category: &str) -> Result<()> {
         self.record(item)?.category = self.strings.intern(category);
         Ok(())
     }
 
     /// Gives an item a GUID, which viewers use to recognise it across versions of the model.
+    ///
+    /// # Errors
+    /// If there is no such item.
     pub fn set_guid(&mut self, item: LocalId, guid: &str) -> Result<()> {
         self.record(item)?.guid = Some(self.strings.intern(guid));
         Ok(())
@@ -111,6 +117,9 @@ impl Builder {
     }
 
     /// Removes an attribute, if the item has it.
+    ///
+    /// # Errors
+    /// If there is no such item.
     pub fn remove_attribute(&mut self, item: LocalId, name: &str) -> Result<()> {
         let name = self.strings.find(name);
         self.record(item)?.attributes.retain(|&(own, _)| Some(own) != name);
@@ -118,6 +127,9 @@ impl Builder {
     }
 
     /// Adds `target` to the relation `name` of `item`. An inverse is a relation of its own.
+    ///
+    /// # Errors
+    /// If either item does not exist.
     pub fn add_relation(&mut self, item: LocalId, name: &str, target: LocalId) -> Result<()> {
         self.record(target)?;
         let name = self.strings.intern(name);
@@ -126,6 +138,9 @@ impl Builder {
     }
 
     /// Takes `target` out of the relation `name` of `item`, if it is there.
+    ///
+    /// # Errors
+    /// If there is no such item.
     pub fn remove_relation(&mut self, item: LocalId, name: &str, target: LocalId) -> Result<()> {
         let entry = self.strings.find(name).map(|name| (name, target));
         self.record(item)?.relations.retain(|&own| Some(own) != entry);
@@ -165,6 +180,9 @@ impl Builder {
     }
 
     /// Relates an item and a property set in both directions.
+    ///
+    /// # Errors
+    /// If either item does not exist.
     pub fn attach_property_set(&mut self, item: LocalId, set: LocalId) -> Result<()> {
         self.add_relation(item, "IsDefinedBy", set)?;
         self.add_relation(set, "DefinesOccurrence", item)

@@ -35,6 +35,9 @@ impl Builder {
 
     /// Stores a coordinate reference system in the metadata. Numbers that are not finite become
     /// absent.
+    ///
+    /// # Errors
+    /// As for [`Builder::set_metadata`].
     pub fn set_crs(&mut self, crs: &Crs) -> Result<()> {
         self.set_metadata("crs", Value::from_json(&to_json("CRS", crs)?).unwrap_or_default())
     }

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use crate::{Axis, Builder, Error, LocalId, Material, Result, Shape, Shell, Transform};
 
 /// A geometry of the [`Builder`] that returned it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct GeometryId(usize);
 
 /// A geometry with its colour and its place within an item.
@@ -155,6 +155,9 @@ impl Builder {
     }
 
     /// Removes what has been drawn for an item so far.
+    ///
+    /// # Errors
+    /// If there is no such item.
     pub fn clear_geometry(&mut self, item: LocalId) -> Result<()> {
         self.drawing.cleared.insert(self.position(item)?, self.drawing.placements.len());
         Ok(())

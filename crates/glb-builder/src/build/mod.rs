@@ -21,6 +21,11 @@ use vertices::StoredGeometry;
 
 /// Extensions that a [`Builder`] may use. All are off by default, which any viewer can open.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Options {
     /// Write a node's [`instances`](crate::Node::instances) with `EXT_mesh_gpu_instancing`, instead
@@ -74,6 +79,9 @@ impl<'data> Builder<'data> {
     }
 
     /// Adds a PNG or JPEG file.
+    ///
+    /// # Errors
+    /// If it is neither.
     pub fn add_image(&mut self, image: Image<'data>) -> Result<ImageId> {
         let media_type = image.media_type();
         let media_type =
@@ -90,6 +98,9 @@ impl<'data> Builder<'data> {
     }
 
     /// Adds a material, with its textures and their samplers.
+    ///
+    /// # Errors
+    /// If a value is out of range, or an image is from another builder.
     pub fn add_material(&mut self, material: Material) -> Result<MaterialId> {
         let refuse = |problem| refused("material", &material.name, problem);
         material.check_values().map_err(refuse)?;
@@ -104,6 +115,10 @@ impl<'data> Builder<'data> {
     }
 
     /// Adds a mesh. Each geometry must have the UVs and normals that its material's textures need.
+    ///
+    /// # Errors
+    /// If it has no primitives, a geometry lacks what its material needs, or a handle is from
+    /// another builder.
     pub fn add_mesh(&mut self, mesh: Mesh) -> Result<MeshId> {
         let Mesh { name, primitives, extras, extensions } = mesh;
         let primitives: Result<Vec<_>, String> =
@@ -169,6 +184,9 @@ impl<'data> Builder<'data> {
     }
 
     /// Stores bytes for an extension, and returns the index of their buffer view.
+    ///
+    /// # Errors
+    /// If there are no bytes.
     pub fn add_buffer_view(&mut self, bytes: impl Into<Cow<'data, [u8]>>) -> Result<usize> {
         match bytes.into() {
             bytes if bytes.is_empty() => Err(refused("buffer view", &None, "it is empty")),

@@ -9,11 +9,18 @@ use crate::{Json, Node, NodeId, Result, SceneId, Transform};
 
 impl Builder<'_> {
     /// Adds a node at the top of the default scene.
+    ///
+    /// # Errors
+    /// If a transform is not one that glTF allows, the node has instances but no mesh, or a handle
+    /// is from another builder.
     pub fn add_root(&mut self, node: Node) -> Result<NodeId> {
         self.add_root_to(self.default_scene(), node)
     }
 
     /// Adds a node at the top of a scene.
+    ///
+    /// # Errors
+    /// As for [`Builder::add_root`].
     pub fn add_root_to(&mut self, scene: SceneId, node: Node) -> Result<NodeId> {
         let id = self.add_node(node, scene.0 < self.root.scenes.len())?;
         self.root.scenes[scene.0].nodes.push(Int(id.0));
@@ -21,6 +28,9 @@ impl Builder<'_> {
     }
 
     /// Adds a node as the last child of another.
+    ///
+    /// # Errors
+    /// As for [`Builder::add_root`].
     pub fn add_child(&mut self, parent: NodeId, node: Node) -> Result<NodeId> {
         let id = self.add_node(node, parent.0 < self.root.nodes.len())?;
         self.root.nodes[parent.0].children.push(Int(id.0));

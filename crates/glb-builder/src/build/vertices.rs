@@ -99,6 +99,10 @@ impl Encoding for Plain {
 
 impl<'data> Builder<'data> {
     /// Adds vertex data, which any number of meshes can then use with any material.
+    ///
+    /// # Errors
+    /// If it is empty, its arrays differ in length, an index is out of range, or a value is not one
+    /// that glTF allows.
     pub fn add_geometry(&mut self, geometry: Geometry<'data>) -> Result<GeometryId> {
         let highest = check(&geometry).map_err(|problem| refused("geometry", &None, problem))?;
         #[cfg(feature = "meshopt")]
@@ -111,6 +115,9 @@ impl<'data> Builder<'data> {
     }
 
     /// Stores `width` floats for each element, for an extension, and returns their accessor's index.
+    ///
+    /// # Errors
+    /// If `width` is not 1 to 4, or the values are not finite or do not make whole elements.
     pub fn add_accessor(
         &mut self,
         width: usize,

@@ -27,7 +27,8 @@ use geometry::Source;
 /// A `.glb` or `.gltf` file that has been read.
 ///
 /// Opening checks that every reference leads somewhere and that the nodes form a tree, so the
-/// document can be indexed with its own handles freely. Vertex data is decoded on demand.
+/// document can be indexed with its own handles freely; those of another may panic.
+/// Vertex data is decoded on demand.
 #[derive(Debug)]
 pub struct Document<'data> {
     data: Data<'data>,
@@ -67,11 +68,17 @@ array!(scenes: Scene by SceneId, nodes: Node by NodeId, meshes: Mesh by MeshId, 
 
 impl Document<'static> {
     /// Reads a file, with the buffers and images that it names in its folder or below.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as for [`Document::from_bytes_with_files`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, &Limits::default())
     }
 
     /// Like [`open`](Self::open), within `limits`.
+    ///
+    /// # Errors
+    /// As for [`Document::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let path = path.as_ref();
         let file = std::fs::read(path).map_err(Error::reading(path))?;
@@ -81,16 +88,26 @@ impl Document<'static> {
 
 impl<'data> Document<'data> {
     /// Reads borrowed or owned bytes, without copying them. Files that they name are not opened.
+    ///
+    /// # Errors
+    /// As for [`Document::from_bytes_with_files`].
     pub fn from_bytes(bytes: impl Into<Cow<'data, [u8]>>) -> Result<Self> {
         Self::from_bytes_with(bytes, &Limits::default())
     }
 
     /// Like [`from_bytes`](Self::from_bytes), within `limits`.
+    ///
+    /// # Errors
+    /// As for [`Document::from_bytes_with_files`].
     pub fn from_bytes_with(bytes: impl Into<Cow<'data, [u8]>>, limits: &Limits) -> Result<Self> {
         Self::from_bytes_with_files(bytes, limits, &NoFiles)
     }
 
     /// Reads a file within `limits`, asking `files` for the buffers and images that it names.
+    ///
+    /// # Errors
+    /// If the bytes are not glTF 2.0, are damaged, require an unknown extension or pass a limit, or
+    /// a buffer cannot be loaded. A missing image is only a warning.
     pub fn from_bytes_with_files(
         bytes: impl Into<Cow<'data, [u8]>>,
         limits: &Limits,
@@ -166,6 +183,9 @@ impl<'data> Document<'data> {
     ///
     /// Strips, fans and loops become lists. Where a primitive has fewer indices than vertices, as
     /// when many share one array, only the vertices that it uses are decoded, and renumbered.
+    ///
+    /// # Errors
+    /// If its accessors or indices break a rule, so that it has no clear meaning.
     pub fn geometry(&self, id: GeometryId) -> Result<Geometry<'static>> {
         Ok(self.decode_geometry(&self.sources[id.0])?)
     }
@@ -234,6 +254,9 @@ impl<'data> Document<'data> {
     }
 
     /// The numbers of a scalar or vector accessor as floats, for an extension.
+    ///
+    /// # Errors
+    /// If there is no such accessor, or it cannot be decoded.
     pub fn accessor(&self, index: usize) -> Result<Vec<f32>> {
         Ok(self.reader(Int(index))?.floats(None))
     }

@@ -41,12 +41,19 @@ impl Default for ReadOptions {
 }
 
 /// Reads the bytes of a `.g` file.
+///
+/// # Errors
+/// If the bytes are not a sound v5 database, or as for [`to_scene`].
 pub fn read(bytes: &[u8], options: &ReadOptions, context: &mut Context) -> Result<Scene> {
     to_scene(&Database::from_bytes_with(bytes, &limits(&context.limits))?, options, context)
 }
 
 /// Converts an open database. Walking and meshing obey the limits that it was opened with; see
 /// [`limits`].
+///
+/// # Errors
+/// If the scene passes a limit, the tolerance is not positive, a named object does not exist, or
+/// the work is cancelled.
 pub fn to_scene(
     database: &Database<'_>,
     options: &ReadOptions,

@@ -25,6 +25,9 @@ const FIRST_REGION_ID: i64 = 1000;
 pub struct WriteOptions {}
 
 /// Writes a scene as a `.g` file of groups, regions and bots.
+///
+/// # Errors
+/// If the scene is invalid or too large, the writer fails, or the work is cancelled.
 pub fn write(
     scene: &Scene,
     out: impl Write,

@@ -14,6 +14,11 @@ use shape::Placed;
 
 /// How closely [`compare`] looks.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct CompareOptions {
     /// The distance in metres within which positions count as equal. Default 1 mm.

@@ -3,8 +3,10 @@
 use crate::{AlphaMode, Error, Limits, Material, Node, Result, Scene};
 
 impl Scene {
-    /// Fails at the first id or index that is out of range, or number that is not finite.
-    /// A writer that calls this first can index the scene without further checks.
+    /// Checks the scene, so that a writer can then index it without further checks.
+    ///
+    /// # Errors
+    /// At the first id or index that is out of range, or number that is not finite.
     pub fn check(&self) -> Result<()> {
         let invalid =
             |place: String, problem: &str| Error::Invalid { place, problem: problem.into() };
@@ -33,7 +35,10 @@ impl Scene {
         Ok(())
     }
 
-    /// Fails if the scene has more levels, mesh instances or stored triangles than `limits` allow.
+    /// Holds the scene to `limits`.
+    ///
+    /// # Errors
+    /// If it has more levels, mesh instances or stored triangles than they allow.
     pub fn check_limits(&self, limits: &Limits) -> Result<()> {
         let depth = self.walk().map(|(_, depth)| depth + 1).max().unwrap_or(0);
         limits.check_depth(depth as u64, "the depth of the hierarchy")?;

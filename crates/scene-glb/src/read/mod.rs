@@ -28,11 +28,17 @@ impl Default for ReadOptions {
 }
 
 /// Reads a `.glb` or `.gltf` as a scene.
+///
+/// # Errors
+/// As for [`open`] and [`to_scene`].
 pub fn read(bytes: &[u8], options: &ReadOptions, context: &mut Context) -> Result<Scene> {
     to_scene(&open(bytes, context)?, options, context)
 }
 
 /// Opens a file within the context's limits, with the external files that it allows.
+///
+/// # Errors
+/// As for [`Document::from_bytes_with_files`].
 pub fn open<'data>(bytes: &'data [u8], context: &Context) -> Result<Document<'data>> {
     let limits = limits(&context.limits);
     Ok(match &context.files {
@@ -49,6 +55,9 @@ pub fn open<'data>(bytes: &'data [u8], context: &Context) -> Result<Document<'da
 }
 
 /// Converts a document's default scene, at rest. A file with no scene gives all its nodes.
+///
+/// # Errors
+/// If the scene passes a limit, its transforms overflow, or the work is cancelled.
 pub fn to_scene(
     document: &Document<'_>,
     options: &ReadOptions,

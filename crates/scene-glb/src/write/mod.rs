@@ -27,6 +27,9 @@ pub struct WriteOptions {
 }
 
 /// Writes a scene as a `.glb`.
+///
+/// # Errors
+/// If the scene is invalid or too large, the writer fails, or the work is cancelled.
 pub fn write(
     scene: &Scene,
     out: impl Write,
@@ -37,6 +40,9 @@ pub fn write(
 }
 
 /// A builder that holds the scene, to be added to or saved as `.glb` or `.gltf`.
+///
+/// # Errors
+/// If the scene is invalid or too large, or the work is cancelled.
 pub fn from_scene<'scene>(
     scene: &'scene Scene,
     options: &WriteOptions,

@@ -66,7 +66,7 @@ impl Opened for Database<'_> {
         (own.geometry, own.tolerance, own.air) = (options.geometry, options.tolerance, options.air);
         (own.objects, own.file_stem) = (options.selection.names.clone(), name.map(str::to_owned));
         scene_brlcad::to_scene(self, &own, context).map_err(|error| match error {
-            scene_brlcad::Error::UnknownObject { name } => no_such_object(self, &name),
+            scene_brlcad::Error::UnknownObject { name, .. } => no_such_object(self, &name),
             other => other.into(),
         })
     }

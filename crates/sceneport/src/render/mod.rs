@@ -24,6 +24,7 @@ const MAX_SIDE: u32 = 16_384;
 
 /// Where the viewer stands, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct View {
     /// Round the up axis: 0 is on +Z, the front, and 90 is on +X, the right.
     pub azimuth: f64,
@@ -40,6 +41,11 @@ impl Default for View {
 
 /// How a picture is drawn.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct RenderOptions {
     /// The width and height in pixels, each at most 16,384. Default 1280 by 800.
@@ -85,6 +91,9 @@ impl Picture {
     }
 
     /// Writes it as a PNG.
+    ///
+    /// # Errors
+    /// If the writer fails.
     pub fn write_to(&self, out: impl Write) -> Result<()> {
         let mut encoder = png::Encoder::new(out, self.size[0], self.size[1]);
         encoder.set_color(png::ColorType::Rgba);
@@ -100,6 +109,9 @@ impl Picture {
     }
 
     /// Saves it as a PNG, whole or not at all.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
     #[cfg(not(target_family = "wasm"))]
     pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
         crate::save(path, |out| self.write_to(out))
@@ -107,6 +119,10 @@ impl Picture {
 }
 
 /// Draws a scene.
+///
+/// # Errors
+/// If an option is out of range, the scene is invalid, too large or has nothing to draw, or the
+/// work is cancelled.
 pub fn render(scene: &Scene, options: &RenderOptions, context: &Context) -> Result<Picture> {
     let RenderOptions { size, view, zoom, .. } = *options;
     if !size.iter().all(|side| (1..=MAX_SIDE).contains(side)) {
