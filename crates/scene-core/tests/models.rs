@@ -216,3 +216,13 @@ fn a_report_folds_repeats() {
     assert_eq!(report.to_string(), "dropped: lines (4 times: a, b, c, ...)\nnote: a choice\n");
     assert_eq!(report.losses().count(), 1);
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn stored_limits_may_omit_a_field_but_not_misspell_one() {
+    use scene_core::Limits;
+    let mut expected = Limits::default();
+    expected.max_depth = 7;
+    assert_eq!(serde_json::from_str::<Limits>(r#"{"max_depth": 7}"#).unwrap(), expected);
+    assert!(serde_json::from_str::<Limits>(r#"{"max_dept": 7}"#).is_err());
+}

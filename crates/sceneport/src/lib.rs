@@ -6,6 +6,10 @@ mod converter;
 mod error;
 mod format;
 mod inspect;
+#[cfg_attr(
+    not(any(feature = "brlcad", feature = "brz", feature = "fragments", feature = "gltf")),
+    allow(dead_code, reason = "with no format, nothing is written")
+)]
 mod io;
 mod options;
 #[cfg(feature = "render")]

@@ -39,7 +39,7 @@ impl Topology {
 ///
 /// Positions are single precision, so keep them near their own origin and put the offset in a
 /// transform; [`from_far_points`](Self::from_far_points) does that. The methods expect a geometry
-/// that passes [`check`](Self::check), and may panic on an index that is out of range.
+/// that has no [`flaw`](Self::flaw), and may panic on an index that is out of range.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
