@@ -83,3 +83,19 @@ impl Bounds {
         }
     }
 }
+
+/// The point that lies furthest in a direction, or zero if there is none.
+pub(crate) fn furthest<T>(points: &[T], place: impl Fn(&T) -> DVec3, direction: DVec3) -> DVec3 {
+    let reach = |point: &T| place(point).dot(direction);
+    let larger = |a: f64, b: f64| if b > a { b } else { a };
+    // Only the best run is searched for its best point, so that the others cost no branches.
+    let (runs, rest) = points.as_chunks::<8>();
+    let mut best = (f64::NEG_INFINITY, &points[..0]);
+    for run in runs {
+        let [a, b, c, d, e, f, g, h] = run.each_ref().map(reach);
+        let most = larger(larger(larger(a, b), larger(c, d)), larger(larger(e, f), larger(g, h)));
+        best = if most > best.0 { (most, run) } else { best };
+    }
+    let finalists = best.1.iter().chain(rest);
+    finalists.reduce(|a, b| if reach(b) > reach(a) { b } else { a }).map_or(DVec3::ZERO, &place)
+}

@@ -96,15 +96,17 @@ impl Evaluator<'_> {
                 cutter.form() != Form::Sheet
                     && !are_apart(part, cutter, part.noise().min(cutter.noise()))
             };
-            let (mut rest, mut others) = (part.clone(), Vec::new());
+            let (mut rest, mut others, mut has_shrunk) = (part.clone(), Vec::new(), false);
             for cutter in cutters.iter().filter(cuts) {
                 match rest.coaxial_boolean(cutter, Operation::Subtraction) {
                     Some(result) if result.triangle_count() == 0 => return Ok(None),
-                    Some(result) => rest = result,
+                    Some(result) => (rest, has_shrunk) = (result, true),
                     None => others.push(cutter),
                 }
             }
-            let cuts = |cutter: &&Part| !are_apart(&rest, cutter, rest.noise().min(cutter.noise()));
+            let cuts = |cutter: &&Part| {
+                !has_shrunk || !are_apart(&rest, cutter, rest.noise().min(cutter.noise()))
+            };
             let others = others.into_iter().filter(cuts).map(Part::widened).collect();
             self.subtract_from(rest, others)
         })

@@ -7,7 +7,7 @@ use manifold_rust::impl_mesh::{ManifoldImpl, reserve_ids};
 use manifold_rust::linalg::{IVec3, Mat3x4, Vec3};
 use manifold_rust::types::{self, OpType, Relation, TriRef};
 
-use crate::bounds::Bounds;
+use crate::bounds::{Bounds, furthest};
 use crate::error::{Attempt, Failure};
 use crate::surface::{COINCIDENT, Surface};
 
@@ -155,6 +155,10 @@ impl Solid {
 
     pub(super) fn positions(&self) -> impl ExactSizeIterator<Item = DVec3> + Clone {
         self.0.vert_pos.iter().map(|point| from_kernel(*point))
+    }
+
+    pub(super) fn furthest(&self, direction: DVec3) -> DVec3 {
+        furthest(&self.0.vert_pos, |point| from_kernel(*point), direction)
     }
 
     pub(super) fn triangles(&self) -> impl Iterator<Item = Triangle> {

@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::graph::Address;
 use super::kernel::{Operation, Solid};
-use crate::bounds::Bounds;
+use crate::bounds::{Bounds, furthest};
 use crate::primitives::Drawn;
 use crate::shape::area_vector;
 use crate::surface::{Form, Surface};
@@ -78,15 +78,10 @@ impl Part {
 
     /// The vertex that lies furthest in a direction.
     pub(super) fn support(&self, direction: DVec3) -> DVec3 {
-        fn furthest(points: impl Iterator<Item = DVec3>, direction: DVec3) -> DVec3 {
-            let start = (f64::NEG_INFINITY, DVec3::ZERO);
-            let measured = points.map(|point| (point.dot(direction), point));
-            measured.fold(start, |best, next| if next.0 > best.0 { next } else { best }).1
-        }
         let direction = self.placement.matrix3.transpose() * direction;
         self.placement.transform_point3(match &self.piece {
-            Piece::Whole(source) => furthest(source.surface.positions.iter().copied(), direction),
-            Piece::Cut(solid) => furthest(solid.positions(), direction),
+            Piece::Whole(source) => furthest(&source.surface.positions, |point| *point, direction),
+            Piece::Cut(solid) => solid.furthest(direction),
         })
     }
 
