@@ -145,6 +145,11 @@ impl Graph {
                 operands.push(right);
                 Term::Chain(operator, operands)
             }
+            // (a − x) ∩ b is (a ∩ b) − x, which leaves less to cut.
+            (Operator::Intersection, Term::Chain(Operator::Subtraction, mut operands), right) => {
+                operands[0] = self.boolean(operator, vec![operands[0], right]);
+                Term::Chain(Operator::Subtraction, operands)
+            }
             (_, left, right) => Term::Chain(operator, vec![self.settle(left), right]),
         }
     }
