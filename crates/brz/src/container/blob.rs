@@ -6,14 +6,20 @@ use std::io::{self, Read};
 use flate2::bufread::ZlibDecoder;
 use flate2::{Compress, Compression, FlushCompress, Status};
 
+/// A GLB up to this size is mostly JSON that others share. The quickest level has fixed codes, so
+/// equal text stays equal bytes, which the ZIP file around the database then stores once.
+const SMALL: usize = 4096;
+
 thread_local! {
-    /// Setting a compressor up costs more than a small GLB does.
-    static DEFLATER: RefCell<Compress> = RefCell::new(Compress::new(Compression::default(), true));
+    /// For small GLBs and for the rest. Setting one up costs more than a small GLB does.
+    static DEFLATERS: RefCell<[Compress; 2]> =
+        RefCell::new([1, 5].map(|level| Compress::new(Compression::new(level), true)));
 }
 
 pub(crate) fn deflate(glb: &[u8]) -> io::Result<Vec<u8>> {
     let mut blob = Vec::with_capacity(glb.len() / 2 + 64);
-    DEFLATER.with_borrow_mut(|deflater| {
+    DEFLATERS.with_borrow_mut(|[quick, thorough]| {
+        let deflater = if glb.len() <= SMALL { quick } else { thorough };
         deflater.reset();
         loop {
             let rest = &glb[deflater.total_in() as usize..];

@@ -12,7 +12,7 @@ use super::database::IN_MEMORY;
 
 /// Blocks are deflated apart, so that the number of threads does not show in the bytes.
 const BLOCK: usize = 1 << 18;
-const BATCH: u64 = 32 * BLOCK as u64;
+const BATCH: u64 = 16 * BLOCK as u64;
 
 struct Entry {
     crc: u32,
@@ -59,19 +59,15 @@ fn deflate(block: &[u8]) -> io::Result<Vec<u8>> {
     Ok(std::mem::take(encoder.get_mut()))
 }
 
-/// Pages full of a large geometry are compressed already. Small ones start alike, which only the
-/// thorough levels notice, and noise costs those little. Rows shrink well at a quick level.
+/// Pages full of a large geometry are compressed already. Others have rows and slack between the
+/// geometries, which shrink well at a quick level.
 fn level_for(block: &[u8]) -> u32 {
     let mut counts = [0u32; 256];
     block.iter().step_by(13).for_each(|&byte| counts[usize::from(byte)] += 1);
     let filled: u32 = counts[1..].iter().sum();
     let squares: u64 = counts[1..].iter().map(|&count| u64::from(count).pow(2)).sum();
     let is_noise = squares * 255 < u64::from(filled).pow(2) * 5 / 4;
-    match is_noise {
-        true if counts[0] < filled / 50 => 0,
-        true => 7,
-        false => 4,
-    }
+    if is_noise && counts[0] < filled / 50 { 0 } else { 4 }
 }
 
 /// Little-endian fields, each with its width in bytes.
@@ -151,7 +147,7 @@ mod tests {
         let mut image: Vec<u8> = (0..BLOCK).map(|_| noise()).collect();
         image.extend((0..BLOCK).map(|at| if at % 4096 < 500 { 0 } else { noise() }));
         image.extend(b"rows ".repeat(BLOCK / 3));
-        assert_eq!(Vec::from_iter(image.chunks(BLOCK).map(level_for)), [0, 7, 4, 4]);
+        assert_eq!(Vec::from_iter(image.chunks(BLOCK).map(level_for)), [0, 4, 4, 4]);
         for is_zip64 in [false, true] {
             let mut bytes = Vec::new();
             zip_as(&mut &image[..], is_zip64, &mut bytes).unwrap();
