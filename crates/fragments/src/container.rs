@@ -115,6 +115,7 @@ fn deflate_block(block: &[u8]) -> io::Result<Vec<u8>> {
     let mut packed = Vec::with_capacity(block.len() + block.len() / 4 + 64);
     let mut deflater = Compress::new(flate2::Compression::default(), false);
     deflater.compress_vec(block, &mut packed, FlushCompress::Sync)?;
+    packed.shrink_to_fit();
     Ok(packed)
 }
 

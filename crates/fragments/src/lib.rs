@@ -6,6 +6,7 @@ mod diagnostics;
 mod error;
 mod geometry;
 mod limits;
+mod positions;
 mod read;
 mod threads;
 mod write;

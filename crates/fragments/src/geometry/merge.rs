@@ -26,6 +26,7 @@ pub(super) fn shell_from_triangles(positions: &[[f32; 3]], triangles: &[[u32; 3]
         Merger::new(&points, &triangles).add_profiles(&mut shell);
     }
     shell.points = points;
+    shell.shrink_to_fit();
     shell
 }
 

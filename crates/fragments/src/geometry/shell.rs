@@ -119,6 +119,13 @@ impl Shell {
         self.profile_ends.reserve(profiles);
     }
 
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.points.shrink_to_fit();
+        for list in [&mut self.corners, &mut self.ring_ends, &mut self.profile_ends] {
+            list.shrink_to_fit();
+        }
+    }
+
     pub(super) fn clear_profiles(&mut self) {
         self.corners.clear();
         self.ring_ends.clear();

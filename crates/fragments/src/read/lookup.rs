@@ -8,13 +8,14 @@ use std::sync::OnceLock;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use crate::generated as fb;
+use crate::positions::Positions;
 use crate::{Generation, LocalId, Model, Warning};
 
 const NONE: u32 = u32::MAX;
 
 #[derive(Default)]
 pub(super) struct Lookup {
-    by_id: OnceLock<HashMap<u32, u32>>,
+    by_id: OnceLock<Positions>,
     by_guid: OnceLock<HashTable<u32>>,
     hasher: DefaultHashBuilder,
     guid_of: OnceLock<Vec<u32>>,
@@ -38,13 +39,15 @@ impl Model<'_> {
 
     pub(super) fn position_of(&self, id: LocalId) -> Option<usize> {
         let by_id = self.lookup.by_id.get_or_init(|| {
-            let mut by_id = HashMap::with_capacity(self.item_count());
-            for (id, position) in self.root().numbers(fb::Model::VT_LOCAL_IDS).zip(0..) {
-                by_id.entry(id).or_insert(position);
+            let (mut by_id, ids) =
+                (Positions::default(), self.root().array(fb::Model::VT_LOCAL_IDS));
+            // Backwards, so that the first item of a repeated id counts.
+            for (position, id) in ids.iter().enumerate().rev() {
+                by_id.insert(LocalId(u32::from_le_bytes(*id)), position as u32, ids.len());
             }
             by_id
         });
-        by_id.get(&id.0).map(|&position| position as usize)
+        by_id.get(id).map(|position| position as usize)
     }
 
     /// Subset exports filter `local_ids` and leave the vectors beside it whole.

@@ -2,12 +2,11 @@ use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
-use hashbrown::HashMap;
-
 use super::encode::encode;
 use super::placement::Drawing;
 use super::strings::{Strings, Symbol};
 use super::tree::Tree;
+use crate::positions::Positions;
 use crate::{Attribute, Compression, Error, Index, LocalId, Result, Transform, Value, container};
 
 /// Makes a model, or changes one that [`Model::edit`](crate::Model::edit) copied.
@@ -18,7 +17,7 @@ use crate::{Attribute, Compression, Error, Index, LocalId, Result, Transform, Va
 pub struct Builder {
     pub(super) strings: Strings,
     pub(super) records: Vec<Record>,
-    pub(super) positions: HashMap<LocalId, u32>,
+    pub(super) positions: Positions,
     pub(super) next_id: u32,
     pub(super) tree: Tree,
     pub(super) drawing: Drawing,
@@ -242,7 +241,7 @@ impl Builder {
 
     pub(super) fn add_record(&mut self, id: LocalId, state: State, category: &str) -> &mut Record {
         let (position, category) = (self.records.len(), self.strings.intern(category));
-        self.positions.insert(id, position as u32);
+        self.positions.insert(id, position as u32, position);
         let (attributes, relations) = (Vec::new(), Vec::new());
         self.records.push(Record { id, state, category, guid: None, attributes, relations });
         &mut self.records[position]
@@ -250,7 +249,7 @@ impl Builder {
 
     pub(super) fn position(&self, item: LocalId) -> Result<u32> {
         let is_item = |&position: &u32| self.records[position as usize].state == State::Item;
-        self.positions.get(&item).copied().filter(is_item).ok_or(Error::NoSuchItem(item))
+        self.positions.get(item).filter(is_item).ok_or(Error::NoSuchItem(item))
     }
 
     fn record(&mut self, item: LocalId) -> Result<&mut Record> {

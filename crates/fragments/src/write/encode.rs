@@ -6,6 +6,7 @@ use flatbuffers::{FlatBufferBuilder, ForwardsUOffset, Push, Vector, WIPOffset};
 
 use super::builder::{NO_TARGET, Record, State};
 use super::encode_meshes::encode_meshes;
+use super::placement::Piece;
 use super::strings::Symbol;
 use super::tree::TOP;
 use crate::container::MAX_BUFFER;
@@ -53,7 +54,7 @@ struct Encoder<'a> {
 }
 
 pub(super) fn encode(builder: &Builder) -> Result<FlatBufferBuilder<'static>> {
-    let buffer = Buffer { fbb: FlatBufferBuilder::with_capacity(1 << 16) };
+    let buffer = Buffer { fbb: FlatBufferBuilder::with_capacity(size_guess(builder)) };
     let mut encoder = Encoder { builder, buffer, written: vec![None; builder.strings.len()] };
     let mut model = fb::ModelArgs::default();
     (model.meshes, model.max_local_id) = encode_meshes(builder, &mut encoder.buffer)?;
@@ -73,6 +74,23 @@ pub(super) fn encode(builder: &Builder) -> Result<FlatBufferBuilder<'static>> {
     let root = fb::Model::create(&mut buffer.fbb, &model);
     fb::finish_model_buffer(&mut buffer.fbb, root);
     Ok(buffer.fbb)
+}
+
+/// A little more than the model needs. A buffer that has to grow is doubled and written all over.
+fn size_guess(builder: &Builder) -> usize {
+    let record = |own: &Record| 64 + 8 * own.attributes.len() + 40 * own.relations.len();
+    let piece = |own: &Piece| match own {
+        Piece::Shell(shell) => {
+            256 + 12 * shell.points().len() + 24 * shell.profiles().len() + 4 * shell.corners.len()
+        }
+        Piece::Tube(axis) => 256 + 64 * axis.parts.len(),
+    };
+    let Builder { strings, records, tree, drawing, .. } = builder;
+    let sizes = (records.iter().map(record))
+        .chain(drawing.pieces.iter().map(piece))
+        .chain(drawing.placements.iter().map(|own| 64 + 72 * own.parts.len()))
+        .chain([1 << 16, strings.text_len(), 12 * strings.len(), 32 * tree.nodes.len()]);
+    sizes.fold(0, usize::saturating_add).min(MAX_BUFFER)
 }
 
 /// A version 8 UUID from an FNV-style hash, which no release of a dependency can change.
@@ -138,7 +156,7 @@ impl Encoder<'_> {
         let has_removals = records.iter().any(|record| record.state == State::Removed);
         let is_removed = |id: &LocalId| {
             has_removals
-                && positions.get(id).is_some_and(|&at| records[at as usize].state == State::Removed)
+                && positions.get(*id).is_some_and(|at| records[at as usize].state == State::Removed)
         };
         let mut is_used = vec![false; self.written.len()];
         let mut groups = Groups::new(self.written.len());

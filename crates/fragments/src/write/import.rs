@@ -87,8 +87,8 @@ impl Builder {
                 entries.extend(targets.is_empty().then_some((name, NO_TARGET)));
                 entries.extend(targets.into_iter().map(|target| (name, target)));
             }
-            let record = match self.positions.get(&owner) {
-                Some(&position) => &mut self.records[position as usize],
+            let record = match self.positions.get(owner) {
+                Some(position) => &mut self.records[position as usize],
                 None => self.add_record(owner, State::RelationsOnly, ""),
             };
             record.relations = entries;
