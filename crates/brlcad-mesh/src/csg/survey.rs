@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use brlcad_v5::{Body, Kind, Matrix, Operator};
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 
 use super::evaluate::{Evaluator, Facts, lock};
 use super::graph::{Address, NodeId, Op};
@@ -15,6 +15,8 @@ use crate::error::{Attempt, Failure, contain, enforce};
 use crate::primitives::Workshop;
 use crate::{Result, Tolerance, WarningKind, parallel};
 
+/// The square of a larger coordinate would overflow single precision.
+const MOST_REACH: f64 = 1e19;
 const NOTHING: Facts = Facts { bounds: Bounds::EMPTY, triangles: 0, is_shared: false };
 
 impl Evaluator<'_> {
@@ -116,6 +118,9 @@ impl Evaluator<'_> {
     fn measure(&self, id: NodeId, scale: f64, reserved: &AtomicU64) -> Result<Facts> {
         let Op::Primitive(address, matrix) = &self.graph[id].op else { return Ok(NOTHING) };
         self.checkpoint()?;
+        if let Some(facts) = matrix.is_none().then(|| self.measure_bot(*address)).flatten() {
+            return Ok(facts);
+        }
         let parts = match contain(|| self.primitive(*address, matrix.as_deref(), scale, reserved)) {
             Ok(parts) => parts,
             Err(Failure::Fatal(error)) => return Err(error),
@@ -135,6 +140,21 @@ impl Evaluator<'_> {
             lock(&self.kept).insert(id, parts);
         }
         Ok(Facts { bounds, triangles, is_shared: false })
+    }
+
+    /// A sound bot that is no plate has the box and the size of its faces, so it need not be meshed
+    /// to be measured.
+    fn measure_bot(&self, address: Address) -> Option<Facts> {
+        let object = self.library.object(address);
+        let body = (object.kind() == Kind::Bot).then(|| object.body().ok())??;
+        let Body::Bot(bot) = &body else { return None };
+        if bot.is_plate() || body.flaw().is_some() {
+            return None;
+        }
+        let corners = bot.faces.as_flattened().iter().map(|&index| bot.vertices[index as usize]);
+        let bounds = Bounds::around(corners.map(DVec3::from));
+        let facts = Facts { bounds, triangles: bot.faces.len() as u64, is_shared: false };
+        (bounds.reach() < MOST_REACH).then_some(facts)
     }
 
     /// Meshes a primitive as it is under `matrix`, and gives the result in its own coordinates.
@@ -162,7 +182,7 @@ impl Evaluator<'_> {
             drawn = drawn.transformed(&affine(matrix).inverse());
         }
         if !drawn.surfaces.iter().all(|surface| {
-            surface.positions.iter().all(|p| p.abs().max_element() < 1e19 && p.is_finite())
+            surface.positions.iter().all(|p| p.abs().max_element() < MOST_REACH && p.is_finite())
         }) {
             return Err("its surface is not finite".into());
         }
