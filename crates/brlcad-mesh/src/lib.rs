@@ -3,9 +3,11 @@
 mod bounds;
 mod csg;
 mod error;
+mod jobs;
 mod mesher;
 mod model;
 mod nurbs;
+mod options;
 mod parallel;
 mod primitives;
 mod shape;
@@ -15,8 +17,9 @@ mod warning;
 
 pub use brlcad_v5;
 pub use error::{Error, Result};
-pub use mesher::{ByteOrder, Mesher, Options, ShapeId};
+pub use mesher::{Mesher, ShapeId};
 pub use model::{Model, mesh};
+pub use options::{ByteOrder, Options};
 pub use shape::{Mesh, Points, Shape};
 pub use tolerance::Tolerance;
 pub use warning::{Warning, WarningKind};

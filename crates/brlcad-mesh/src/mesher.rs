@@ -1,52 +1,16 @@
-//! Collecting the regions of trees, and meshing each distinct one once.
+//! Collecting the distinct regions of trees.
 
-use std::cmp::Reverse;
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use brlcad_v5::{BStr, Database, Instance, NoFiles, Resolver, Role};
+use brlcad_v5::{Database, Instance, NoFiles, Resolver, Role};
 use foldhash::HashMap;
 use glam::DAffine3;
 
-use crate::bounds::Bounds;
-use crate::csg::{Compiler, Evaluator, NodeId, Outcome, affine, scale};
-use crate::error::{Failure, contain, enforce};
-use crate::{Error, Result, Shape, Tolerance, Warning, WarningKind, parallel};
-
-/// The multiples of the segments at which regions are meshed until their volume is right.
-const REFINEMENTS: [f64; 7] = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, MOST_REFINEMENT];
-const MOST_REFINEMENT: f64 = 8.0;
-
-/// What to mesh, and how finely.
-#[derive(Debug, Clone, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Options {
-    /// How closely curved surfaces are followed.
-    pub tolerance: Tolerance,
-    /// Whether regions of air are meshed.
-    pub air: bool,
-    /// How to read terrain heights that lie in an array object. Releases of BRL-CAD disagree, so
-    /// by default the order that gives the smoother terrain is taken.
-    pub terrain_byte_order: Option<ByteOrder>,
-}
-
-/// The order of the two bytes of a height.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub enum ByteOrder {
-    /// As BRL-CAD reads arrays from release 7.44 on.
-    BigEndian,
-    /// As earlier releases read them on common machines.
-    LittleEndian,
-}
-
-impl From<Tolerance> for Options {
-    fn from(tolerance: Tolerance) -> Self {
-        Self { tolerance, ..Self::default() }
-    }
-}
+use crate::csg::{Compiler, NodeId, affine, scale};
+use crate::error::enforce;
+use crate::jobs::{self, Job};
+use crate::{Error, Options, Result, Shape, Warning, WarningKind};
 
 /// Stands for one [`Shape`] of a [`Mesher`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -73,22 +37,19 @@ pub struct Mesher<'a> {
     is_outline: bool,
 }
 
-struct Job<'a> {
-    root: NodeId,
-    name: &'a BStr,
-    /// The most that an instance enlarges it.
-    scale: f64,
-    /// For a tree that is unbounded, and so is not shared, the place of its instance.
-    to_world: Option<Box<DAffine3>>,
-}
-
 impl<'a> Mesher<'a> {
     /// A mesher that opens no outside files.
+    ///
+    /// # Errors
+    /// If a bound of the tolerance is not positive and finite.
     pub fn new(database: &'a Database<'a>, options: &Options) -> Result<Self> {
         Self::with_files(database, options, &NoFiles)
     }
 
     /// A mesher that gets outside files, such as terrains and submodels, from `files`.
+    ///
+    /// # Errors
+    /// As for [`Mesher::new`].
     pub fn with_files(
         database: &'a Database<'a>,
         options: &Options,
@@ -109,7 +70,9 @@ impl<'a> Mesher<'a> {
 
     /// Walks the tree under `top`, and calls `visit` with each instance in the order of
     /// [`Database::walk`]. Groups have no shape, and nor has air unless it was asked for.
-    /// If `visit` breaks, the result is [`Error::Cancelled`].
+    ///
+    /// # Errors
+    /// If there is no such object or a limit is passed, and [`Error::Cancelled`] if `visit` breaks.
     pub fn add_tree(
         &mut self,
         top: impl AsRef<[u8]>,
@@ -159,131 +122,16 @@ impl<'a> Mesher<'a> {
     ///
     /// `progress` is given the number of shapes that are done and their total, and can cancel.
     /// It is also called between booleans. Both functions are called from several threads.
+    ///
+    /// # Errors
+    /// If a limit is passed, and [`Error::Cancelled`] if `progress` breaks. A region that cannot be
+    /// evaluated is only a warning.
     pub fn finish<T: Send>(
         self,
         convert: impl Fn(Shape) -> T + Sync,
         progress: impl Fn(u64, u64) -> ControlFlow<()> + Sync,
     ) -> Result<(Vec<T>, Vec<Warning>)> {
-        let (jobs, done) = (self.jobs, AtomicU64::new(0));
-        let report = || progress(done.load(Ordering::Relaxed), jobs.len() as u64);
-        let tolerance = self.compiler.options().tolerance;
-        let mut evaluator = Evaluator::new(self.compiler, &report);
-        let roots = |indices: &[usize]| -> Vec<_> {
-            indices.iter().map(|&i| (jobs[i].root, jobs[i].scale)).collect()
-        };
-
-        let everything = roots(&Vec::from_iter(0..jobs.len()));
-        let model = extent(&mut evaluator, &everything, self.placements)?;
-        let (mut copies, mut is_original) =
-            (HashMap::<_, Vec<_>>::default(), vec![true; jobs.len()]);
-        for found in evaluator.copies(&everything) {
-            copies.entry(found.original).or_default().push((found.copy, found.motion));
-            is_original[found.copy] = false;
-        }
-        let copies_of = |index: &usize| copies.get(index).map_or(&[][..], Vec::as_slice);
-
-        let originals = (0..jobs.len()).filter(|&index| is_original[index]);
-        let mut pending: Vec<_> = originals.map(|index| (index, 1.0)).collect();
-        let mut volumes = vec![None; jobs.len()];
-        let mut results: Vec<Option<T>> = jobs.iter().map(|_| None).collect();
-        for factor in REFINEMENTS {
-            let mut due: Vec<usize> =
-                pending.extract_if(.., |job| job.1 <= factor).map(|job| job.0).collect();
-            if due.is_empty() {
-                continue;
-            }
-            // Copies too have their solids checked, and count against the limits.
-            let followers = due.iter().flat_map(copies_of).map(|copy| copy.0);
-            let all: Vec<usize> = due.iter().copied().chain(followers).collect();
-            evaluator.prepare(&roots(&all), tolerance.resolved(model.diagonal(), factor))?;
-            due.sort_by_key(|&index| Reverse(evaluator.triangles(jobs[index].root)));
-            let accept = |index: usize, outcome| {
-                let shape = jobs[index].accept(&evaluator, outcome);
-                done.fetch_add(1, Ordering::Relaxed);
-                evaluator.checkpoint().map(|()| (index, convert(shape)))
-            };
-            let outcomes = parallel::map(&due, |&index| {
-                let outcome = jobs[index].run(&evaluator, model)?;
-                let shortfall =
-                    outcome.as_ref().and_then(|it| shortfall(it, volumes[index], &tolerance));
-                if let Some((times, volume)) = shortfall.filter(|_| factor < MOST_REFINEMENT) {
-                    return Ok(Err(((factor * times).min(MOST_REFINEMENT), volume)));
-                }
-                let follow = |&(copy, motion): &(usize, DAffine3)| match &outcome {
-                    Some(outcome) => accept(copy, Some(outcome.moved(&motion))),
-                    None => accept(copy, jobs[copy].run(&evaluator, model)?),
-                };
-                let followers: Vec<_> =
-                    copies_of(&index).iter().map(follow).collect::<Result<_>>()?;
-                Ok::<_, Error>(Ok((accept(index, outcome)?, followers)))
-            });
-            for (index, outcome) in due.into_iter().zip(outcomes) {
-                match outcome? {
-                    Ok((own, followers)) => {
-                        for (index, converted) in followers.into_iter().chain([own]) {
-                            results[index] = Some(converted);
-                        }
-                    }
-                    Err((needed, volume)) => {
-                        volumes[index] = Some(volume);
-                        pending.push((index, needed));
-                    }
-                }
-            }
-        }
-        Ok((results.into_iter().flatten().collect(), evaluator.into_warnings()))
-    }
-}
-
-/// The box around everything in the model that is bounded.
-fn extent(
-    evaluator: &mut Evaluator<'_>,
-    roots: &[(NodeId, f64)],
-    placements: Vec<(NodeId, DAffine3)>,
-) -> Result<Bounds> {
-    evaluator.prepare(roots, Tolerance::ROUGH)?;
-    let placed = placements.into_iter().map(|(root, to)| evaluator.bounds(root).transformed(&to));
-    Ok(placed.filter(|bounds| !bounds.is_endless()).fold(Bounds::EMPTY, Bounds::union))
-}
-
-/// If a region's volume is not yet within the tolerance: how many times the segments it should
-/// get next, and that volume. Creases mislead the estimate, so a volume that has hardly changed
-/// since the `previous` try is taken as right.
-fn shortfall(
-    outcome: &Outcome,
-    previous: Option<f64>,
-    tolerance: &Tolerance,
-) -> Option<(f64, f64)> {
-    const LARGEST_STEP: f64 = 2.0;
-    let share = tolerance.volume.filter(|_| outcome.missing_volume != 0.0)?;
-    let volume = outcome.shape.solid.volume();
-    let times = (outcome.missing_volume / volume / share).abs().sqrt();
-    let has_settled = previous.is_some_and(|before| (volume - before).abs() < share * volume / 2.0);
-    (times > 1.0 && !has_settled).then_some((times.min(LARGEST_STEP), volume))
-}
-
-impl Job<'_> {
-    /// Gives `None` for a region that cannot be evaluated.
-    fn run(&self, evaluator: &Evaluator<'_>, model: Bounds) -> Result<Option<Outcome>> {
-        let model = self.to_world.as_ref().map_or(model, |to| model.transformed(&to.inverse()));
-        match contain(|| evaluator.shape(self.root, model)) {
-            Ok(outcome) => Ok(Some(outcome)),
-            Err(Failure::Part(cause)) => {
-                evaluator.warn(WarningKind::Failed, self.name, &cause);
-                Ok(None)
-            }
-            Err(Failure::Fatal(error)) => Err(error),
-        }
-    }
-
-    fn accept(&self, evaluator: &Evaluator<'_>, outcome: Option<Outcome>) -> Shape {
-        let Some(Outcome { shape, is_clipped, .. }) = outcome else { return Shape::default() };
-        if is_clipped {
-            evaluator.warn(WarningKind::Clipped, self.name, "it was clipped to the model");
-        } else if shape.is_empty() {
-            evaluator.warn(WarningKind::Empty, self.name, "it comes out empty");
-        }
-        shape
+        jobs::run(self.compiler, &self.jobs, self.placements, convert, progress)
     }
 }
 

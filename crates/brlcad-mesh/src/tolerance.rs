@@ -6,7 +6,11 @@ use crate::{Error, Result};
 
 /// How far a mesh may depart from a curved surface. Every bound that is set must hold.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Tolerance {
     /// The largest turn from one facet to the next, in radians. An ellipse is divided as the

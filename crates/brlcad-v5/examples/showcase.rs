@@ -118,8 +118,9 @@ impl Workshop {
             - self.rod([0.0, -100.0, 0.0], Y, 200.0, 540.0)?;
         let spoke = Tgc::cone([0.0; 3], [0.0, 0.0, 510.0], 45.0, 30.0);
         self.builder.add("spoke.s", spoke)?;
-        let spokes = (0..12)
-            .map(|i| Expression::placed("spoke.s", Matrix::rotation(Y, TAU * f64::from(i) / 12.0)));
+        let spokes = (0..12).map(|i| {
+            Expression::placed("spoke.s", Matrix::from_rotation(Y, TAU * f64::from(i) / 12.0))
+        });
         let centre = Expression::union_of(spokes)
             | (self.rod([0.0, -50.0, 0.0], Y, 100.0, 540.0)?
                 - self.rod([0.0, -60.0, 0.0], Y, 120.0, 480.0)?)
@@ -135,12 +136,12 @@ impl Workshop {
             | self.solid(Part::new([800.0, 920.0, 380.0], [1150.0, 0.0, 440.0], 55.0, 45.0))?;
         let mut parts = Vec::new();
         for x in [-2000.0, -600.0, 800.0] {
-            parts.push(Expression::placed("wheel", Matrix::translation([x, RAIL, 600.0])));
+            parts.push(Expression::placed("wheel", Matrix::from_translation([x, RAIL, 600.0])));
             rods = rods | self.rod([x, 780.0, 380.0], Y, 150.0, 85.0)?;
         }
         parts.push(Expression::placed(
             "wheel",
-            Matrix::translation([2650.0, RAIL, 300.0]) * Matrix::scale(0.5),
+            Matrix::from_translation([2650.0, RAIL, 300.0]) * Matrix::from_scale(0.5),
         ));
         let cylinder = self.rod([1900.0, 880.0, 930.0], X, 800.0, 270.0)?;
         let corners = [
@@ -174,14 +175,14 @@ impl Workshop {
         let sleeper = self.cuboid([-130.0, -1250.0, -260.0], [130.0, 1250.0, -140.0])?;
         self.region("sleeper.r", WOOD, sleeper)?;
         let mirror =
-            Matrix::rotation(Z, PI) * Matrix::from_columns([X.map(|x| -x), Y, Z, [0.0; 3]]);
+            Matrix::from_rotation(Z, PI) * Matrix::from_columns([X.map(|x| -x), Y, Z, [0.0; 3]]);
         let mut parts =
             vec![self.boiler()?, self.cab()?, "side".into(), Expression::placed("side", mirror)];
         parts.extend([
             self.region("frame.r", RED, frame)?,
             self.region("chassis.r", IRON, chassis)?,
         ]);
-        let along = |i| Matrix::translation([-3550.0 + 700.0 * f64::from(i), 0.0, 0.0]);
+        let along = |i| Matrix::from_translation([-3550.0 + 700.0 * f64::from(i), 0.0, 0.0]);
         parts.extend((0..12).map(|i| Expression::placed("sleeper.r", along(i))));
         self.group("locomotive", parts).map(drop)
     }

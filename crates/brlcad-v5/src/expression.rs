@@ -85,7 +85,7 @@ pub enum Token {
 /// ```
 /// use brlcad_v5::{Expression, Matrix};
 ///
-/// let hole = Expression::placed("hole.s", Matrix::translation([10.0, 0.0, 0.0]));
+/// let hole = Expression::placed("hole.s", Matrix::from_translation([10.0, 0.0, 0.0]));
 /// let bracket = (Expression::member("plate.s") | "rib.s") - hole;
 /// assert_eq!(bracket.to_string(), "(plate.s u rib.s) - hole.s");
 /// ```

@@ -20,13 +20,13 @@ impl Matrix {
         Self([1., 0., 0., 0., 0., 1., 0., 0., 0., 0., 1., 0., 0., 0., 0., 1.]);
 
     /// A move by `offset` millimetres.
-    pub fn translation(offset: [f64; 3]) -> Self {
+    pub fn from_translation(offset: [f64; 3]) -> Self {
         let [x, y, z, _] = Self::IDENTITY.columns();
         Self::from_columns([x, y, z, offset])
     }
 
     /// A right-handed turn by `radians` about `axis`, through the origin.
-    pub fn rotation(axis: [f64; 3], radians: f64) -> Self {
+    pub fn from_rotation(axis: [f64; 3], radians: f64) -> Self {
         let (axis, (sin, cos)) = (unit(axis), radians.sin_cos());
         Self::from_columns(Self::IDENTITY.columns().map(|v| {
             let along = scale(axis, dot(axis, v) * (1.0 - cos));
@@ -36,7 +36,7 @@ impl Matrix {
 
     /// A uniform scale. It is held in element 15, the only place from which it reaches the radii
     /// of a torus or a pipe.
-    pub fn scale(factor: f64) -> Self {
+    pub fn from_scale(factor: f64) -> Self {
         let mut matrix = Self::IDENTITY;
         matrix.0[15] = 1.0 / factor;
         matrix

@@ -25,7 +25,7 @@ fn scene(bytes: &[u8]) -> Scene {
 
 #[test]
 fn regions_become_named_nodes_that_share_geometry() {
-    let moved = Expression::placed("pane", Matrix::translation([0.0, 5000.0, 0.0]));
+    let moved = Expression::placed("pane", Matrix::from_translation([0.0, 5000.0, 0.0]));
     let pane =
         Record::region("pane", "box").with_color([255, 0, 0]).with_shader(&Shader::new("glass"));
     let air = Record::region("air", "box").with_attribute("aircode", "1");

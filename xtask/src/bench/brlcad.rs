@@ -68,7 +68,7 @@ fn generate(objects: usize) -> Result<Builder> {
     for group in 0..groups {
         let placed = |part: usize| {
             let offset = [100.0 * (part % GROUP) as f64, 50.0 * group as f64, 0.0];
-            Expression::placed(format!("part{part}.r"), Matrix::translation(offset))
+            Expression::placed(format!("part{part}.r"), Matrix::from_translation(offset))
         };
         builder.add_record(&Record::group(
             format!("row{group}"),

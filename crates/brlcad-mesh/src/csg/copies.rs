@@ -19,7 +19,7 @@ const MOST_SOLIDS: u64 = 4096;
 const MOST_RIVALS: usize = 8;
 
 /// A tree that is another one under a motion.
-pub(crate) struct Copy {
+pub(crate) struct Match {
     /// The positions of the two among the trees that were compared.
     pub(crate) original: usize,
     pub(crate) copy: usize,
@@ -43,7 +43,7 @@ struct Signature {
 impl Evaluator<'_> {
     /// The copies among `roots`, each of which the model enlarges by the factor beside it. No
     /// original is itself a copy.
-    pub(crate) fn copies(&self, roots: &[(NodeId, f64)]) -> Vec<Copy> {
+    pub(crate) fn copies(&self, roots: &[(NodeId, f64)]) -> Vec<Match> {
         let has_booleans = |&index: &usize| {
             let node = &self.graph[roots[index].0];
             (2..=MOST_SOLIDS).contains(&node.weight) && !node.is_endless
@@ -67,7 +67,7 @@ impl Evaluator<'_> {
                     let is_as_fine = roots[*original].1 >= roots[copy].1 * (1.0 - 1e-5);
                     let slack = slack(*original).max(slack(copy));
                     let motion = known.motion_to(&signature, slack).filter(|_| is_as_fine)?;
-                    Some(Copy { original: *original, copy, motion })
+                    Some(Match { original: *original, copy, motion })
                 });
                 match matched {
                     Some(matched) => copies.push(matched),

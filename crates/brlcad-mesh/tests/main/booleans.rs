@@ -44,7 +44,7 @@ fn each_operator_inside_and_above_regions() {
 
 #[test]
 fn touching_solids_lose_the_wall_between_them() {
-    let pair = named("s") | Expression::placed("s", Matrix::translation([10.0, 0.0, 0.0]));
+    let pair = named("s") | Expression::placed("s", Matrix::from_translation([10.0, 0.0, 0.0]));
     let stack = named("wide") | "narrow";
     let rods = [
         Record::new("wide", Tgc::cylinder(O, Z, 2.0)),
@@ -72,7 +72,7 @@ fn a_hole_that_is_flush_but_for_rounding_is_open() {
 
 #[test]
 fn a_cut_is_smooth_and_its_rim_sharp() {
-    let dent = Expression::placed("ball", Matrix::translation(O));
+    let dent = Expression::placed("ball", Matrix::from_translation(O));
     let database = database([
         cube("box", 0.0, 10.0),
         Record::new("ball", Ell::sphere(O, 6.0)),
@@ -174,9 +174,9 @@ fn half_spaces_enclose_a_volume_or_are_clipped() {
 #[test]
 fn a_matrix_reaches_each_primitive_by_its_own_rule() {
     let (torus, ball) = (2.0 * PI * PI * 10.0, 4.0 / 3.0 * PI);
-    let turn = Matrix::rotation(Z, 0.5);
+    let turn = Matrix::from_rotation(Z, 0.5);
     for (name, matrix, expected) in [
-        ("torus", Matrix::scale(2.0), 8.0 * torus),
+        ("torus", Matrix::from_scale(2.0), 8.0 * torus),
         ("torus", diagonal(2.0, 2.0, 2.0), torus),
         ("torus", diagonal(-1.0, 1.0, 1.0), torus),
         ("ball", diagonal(2.0, 3.0, -1.0), 6.0 * ball),
@@ -203,8 +203,12 @@ fn a_matrix_reaches_each_primitive_by_its_own_rule() {
 
 #[test]
 fn instances_share_one_shape() {
-    let places =
-        [Matrix::IDENTITY, Matrix::rotation(X, 1.0), Matrix::scale(3.0), diagonal(-1.0, 1.0, 1.0)];
+    let places = [
+        Matrix::IDENTITY,
+        Matrix::from_rotation(X, 1.0),
+        Matrix::from_scale(3.0),
+        diagonal(-1.0, 1.0, 1.0),
+    ];
     let group = Record::group("all", places.map(|matrix| Expression::placed("r", matrix)));
     let database =
         database([Record::new("s", Tor::new(O, Z, 5.0, 1.0)), Record::region("r", "s"), group]);
@@ -261,7 +265,8 @@ fn the_number_of_threads_changes_nothing() {
 
 #[test]
 fn moved_and_mirrored_copies_keep_their_place_and_near_copies_their_difference() {
-    let turn = Matrix::translation([900.0, -40.0, 7.0]) * Matrix::rotation([1.0, 2.0, 3.0], 0.7);
+    let turn =
+        Matrix::from_translation([900.0, -40.0, 7.0]) * Matrix::from_rotation([1.0, 2.0, 3.0], 0.7);
     let motions = [Matrix::default(), turn, turn * diagonal(1.0, -1.0, 1.0), turn];
     let mut records = Vec::new();
     for (index, motion) in motions.iter().enumerate() {

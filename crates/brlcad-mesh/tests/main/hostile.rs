@@ -18,7 +18,7 @@ fn exceeded(database: &Database<'_>, top: &str, tolerance: Tolerance) -> &'stati
 /// `n0` holds `copies` of `n1`, and so on down to `leaf`; the region `r` holds `n0`.
 fn nested(levels: usize, copies: u32, leaf: impl Into<Body>) -> Database<'static> {
     let member = |level: usize, copy: u32| {
-        let matrix = Matrix::translation([f64::from(copy) / (level + 1) as f64, 0.0, 0.0]);
+        let matrix = Matrix::from_translation([f64::from(copy) / (level + 1) as f64, 0.0, 0.0]);
         Expression::placed(format!("n{}", level + 1), matrix)
     };
     let groups = (0..levels)
@@ -56,7 +56,7 @@ fn no_depth_overflows_the_stack() {
     let level = |i: usize| {
         Record::new(
             format!("n{i}"),
-            Expression::placed(format!("n{}", i + 1), Matrix::translation(X)),
+            Expression::placed(format!("n{}", i + 1), Matrix::from_translation(X)),
         )
     };
     let alternating = (0..100_000).fold(Expression::member("n30000"), |left, i| {

@@ -112,7 +112,7 @@ proptest! {
     ) {
         let mut records = Vec::new();
         let shape = tree.build(&mut records) & "limit";
-        let turn = Matrix::rotation([1.0, 2.0, 3.0], angle);
+        let turn = Matrix::from_rotation([1.0, 2.0, 3.0], angle);
         records.extend([cube("limit", -9.0, 9.0), Record::new("shape", shape), Record::region("r", Expression::placed("shape", turn))]);
         let database = database(records);
         let mut tolerance = Tolerance::NORMAL;

@@ -223,7 +223,7 @@ fn grids() {
     for (diagonal, swapped, volume) in
         [(Diagonal::Rising, false, 400.0), (Diagonal::Falling, true, 350.0)]
     {
-        let mut terrain = Dsp::new(DataSource::object("data"), [2, 2], Matrix::scale(2.0));
+        let mut terrain = Dsp::new(DataSource::object("data"), [2, 2], Matrix::from_scale(2.0));
         (terrain.diagonal, terrain.smoothing) = (diagonal, 0);
         let heights = [300u16, 300, 300, 600].map(|h| if swapped { h.swap_bytes() } else { h });
         check_with(data(heights.to_vec().into()), terrain, 8.0 * volume);
@@ -282,7 +282,7 @@ fn sketches_become_lines_and_clouds_points() {
     let triangle = Drawing::polygon(vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]);
     let both = Record::region(
         "both",
-        Expression::member("sketch") | Expression::placed("cloud", Matrix::translation(Z)),
+        Expression::member("sketch") | Expression::placed("cloud", Matrix::from_translation(Z)),
     );
     let database = database([
         Record::new("sketch", Sketch::new(Z, [X, Y], triangle)),
@@ -297,7 +297,7 @@ fn sketches_become_lines_and_clouds_points() {
 
 #[test]
 fn a_chord_bounds_the_gap_in_the_world() {
-    let scaled = Record::new("top", Expression::placed("rod", Matrix::scale(100.0)));
+    let scaled = Record::new("top", Expression::placed("rod", Matrix::from_scale(100.0)));
     let database = database([Record::new("rod", Tgc::cylinder(O, UP, 10.0)), scaled]);
     let mut tolerance = Tolerance::DRAFT;
     tolerance.chord = Some(0.01);

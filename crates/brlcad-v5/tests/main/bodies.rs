@@ -51,7 +51,7 @@ fn bodies_that_brl_cad_wrote_are_encoded_the_same() {
 #[test]
 fn a_combination_has_the_documented_layout() {
     let header = [0, 1, 3, 9, 5, 1];
-    let moved = Matrix::translation([1.0, 2.0, 3.0]);
+    let moved = Matrix::from_translation([1.0, 2.0, 3.0]);
     let body = both_ways(
         Kind::Combination,
         &[&header, &reals(&moved.0), b"a\0\xFFb\0\0c\0\xFF", &[1, 1, 1, 4, 2]],
@@ -200,7 +200,7 @@ fn the_builder_refuses_what_brl_cad_would_reject() {
 fn radii_are_scaled_by_element_15_alone() {
     let stretch =
         Matrix::from_columns([[2.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 2.0], [0.0; 3]]);
-    for (matrix, radius) in [(stretch, 1.0), (Matrix::scale(2.0), 2.0)] {
+    for (matrix, radius) in [(stretch, 1.0), (Matrix::from_scale(2.0), 2.0)] {
         let mut torus = Body::from(Tor::new([1.0, 0.0, 0.0], [0.0, 0.0, 1.0], 5.0, 1.0));
         assert!(torus.transform(&matrix));
         assert_eq!(torus, Tor::new([2.0, 0.0, 0.0], [0.0, 0.0, 2.0], 5.0 * radius, radius).into());

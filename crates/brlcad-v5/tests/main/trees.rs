@@ -37,12 +37,13 @@ fn an_expression_100_000_deep_needs_no_recursion() {
 fn matrices_nearest_the_solid_act_first() {
     let database = database([
         ball("s", 1.0),
-        Record::new("inner", Expression::placed("s", Matrix::translation([1.0, 0.0, 0.0]))),
+        Record::new("inner", Expression::placed("s", Matrix::from_translation([1.0, 0.0, 0.0]))),
         Record::new(
             "top",
             Expression::placed(
                 "inner",
-                Matrix::scale(2.0) * Matrix::rotation([0.0, 0.0, 1.0], 90f64.to_radians()),
+                Matrix::from_scale(2.0)
+                    * Matrix::from_rotation([0.0, 0.0, 1.0], 90f64.to_radians()),
             ),
         ),
     ]);
@@ -140,7 +141,7 @@ fn shear_is_found_where_matrices_multiply() {
     builder.add("long", Expression::placed("s", stretch)).unwrap();
     assert!(builder.to_bytes().is_ok());
     builder
-        .add("turned", Expression::placed("long", Matrix::rotation([0.0, 0.0, 1.0], 0.5)))
+        .add("turned", Expression::placed("long", Matrix::from_rotation([0.0, 0.0, 1.0], 0.5)))
         .unwrap();
     assert!(
         matches!(builder.to_bytes(), Err(Error::Violations(all)) if all[0].rule == "bad-matrix")

@@ -1,0 +1,41 @@
+//! The choices of a meshing.
+
+use crate::Tolerance;
+
+/// What to mesh, and how finely.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
+#[non_exhaustive]
+pub struct Options {
+    /// How closely curved surfaces are followed.
+    pub tolerance: Tolerance,
+    /// Whether regions of air are meshed.
+    pub air: bool,
+    /// How to read terrain heights that lie in an array object. Releases of BRL-CAD disagree, so
+    /// by default the order that gives the smoother terrain is taken.
+    pub terrain_byte_order: Option<ByteOrder>,
+}
+
+/// The order of the two bytes of a height.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+pub enum ByteOrder {
+    /// As BRL-CAD reads arrays from release 7.44 on.
+    BigEndian,
+    /// As earlier releases read them on common machines.
+    LittleEndian,
+}
+
+impl From<Tolerance> for Options {
+    fn from(tolerance: Tolerance) -> Self {
+        Self { tolerance, ..Self::default() }
+    }
+}
