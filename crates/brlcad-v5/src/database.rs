@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::io::Write;
-use std::ops::Deref;
 use std::path::Path;
 use std::{fmt, fs};
 
@@ -12,6 +11,7 @@ use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use crate::bytes::Bytes;
 use crate::global::GLOBAL;
 use crate::limits::enforce;
 use crate::wrapper::{Wrapper, is_header};
@@ -29,37 +29,6 @@ pub struct Database<'a> {
     pub(crate) aliases: HashMap<usize, Option<BString>>,
     warnings: Vec<Warning>,
     limits: Limits,
-}
-
-pub(crate) enum Bytes<'a> {
-    Memory(Cow<'a, [u8]>),
-    #[cfg(feature = "mmap")]
-    Mapped(memmap2::Mmap),
-}
-
-impl Deref for Bytes<'_> {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        match self {
-            Self::Memory(bytes) => bytes,
-            #[cfg(feature = "mmap")]
-            Self::Mapped(map) => map,
-        }
-    }
-}
-
-impl Bytes<'_> {
-    pub(crate) fn to_mut(&mut self) -> &mut Vec<u8> {
-        match self {
-            Self::Memory(bytes) => bytes.to_mut(),
-            #[cfg(feature = "mmap")]
-            Self::Mapped(map) => {
-                *self = Self::Memory(map.to_vec().into());
-                self.to_mut()
-            }
-        }
-    }
 }
 
 /// Whether a file that starts with these bytes is a BRL-CAD database of any version. Opening one
@@ -85,7 +54,7 @@ impl Database<'static> {
         Self::from_bytes_with(fs::read(&path).map_err(Error::reading(path.as_ref()))?, limits)
     }
 
-    /// Maps a file into memory, so that only the pages that are used get read.
+    /// Maps a file into memory, so that only the index and the pages in use stay resident.
     ///
     /// # Safety
     /// Nothing may change or shorten the file while the database lives.
@@ -162,8 +131,13 @@ impl<'a> Database<'a> {
 
     /// Checks every wrapper, and gives the name's hash and the offset of each named object.
     fn read_headers(&mut self) -> Result<Vec<(u64, usize)>> {
-        let (mut named, mut offset) = (Vec::new(), 0);
+        const MOST_RESIDENT: usize = 16 << 20;
+        let (mut named, mut offset, mut released) = (Vec::new(), 0, 0);
         while offset < self.bytes.len() {
+            if offset - released > MOST_RESIDENT {
+                self.bytes.release_pages();
+                released = offset;
+            }
             let wrapper = Wrapper::parse(&self.bytes[offset..])
                 .map_err(|problem| Error::Damaged { offset: offset as u64, problem })?;
             let object = Object { offset, name: wrapper.parts.name.as_bstr(), wrapper };

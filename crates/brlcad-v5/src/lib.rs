@@ -5,6 +5,7 @@ mod attributes;
 mod body;
 #[cfg(feature = "brep")]
 pub mod brep;
+mod bytes;
 mod chain;
 mod combination;
 mod database;

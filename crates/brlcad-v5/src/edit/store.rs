@@ -10,7 +10,7 @@ use std::ops::Range;
 use bstr::{BStr, BString, ByteSlice};
 
 use super::record::check_name;
-use crate::database::Bytes;
+use crate::bytes::Bytes;
 use crate::global::GLOBAL;
 use crate::wrapper::{FREE_UNIT, HEADER, free_header};
 use crate::{Database, Error, Global, Limits, Object, Record, Result};
