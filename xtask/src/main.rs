@@ -22,6 +22,9 @@ enum Task {
     Conformance(Selection),
     /// Times our code and each format's own tools in turn.
     Bench(Selection),
+    /// Maps a raw `.frag` or a `.g` and looks one name up, for the suite `scale` to measure.
+    #[command(hide = true)]
+    LookUp { file: PathBuf, name: String },
     /// Regenerates the Fragments code with `flatc`, and copies the schemas into their crates.
     Codegen {
         /// Change nothing, and fail if anything is out of date.
@@ -77,6 +80,7 @@ fn run(task: Task) -> anyhow::Result<()> {
     match task {
         Task::Conformance(selection) => conformance::run(&selection),
         Task::Bench(selection) => bench::run(&selection),
+        Task::LookUp { file, name } => bench::look_up(&file, &name),
         Task::Codegen { check } => codegen::run(check),
         Task::Ci => workspace::run(Command::new("bash").arg(workspace::root().join(".ci/run"))),
         Task::Features => crates::features(),

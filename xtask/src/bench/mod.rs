@@ -15,7 +15,10 @@ mod brz;
 mod fragments;
 mod gltf;
 mod hostile;
+mod mapped;
 mod scale;
+
+pub(crate) use mapped::look_up;
 
 const SUITES: &[Suite<Bench>] = &[
     ("fragments", fragments::run),
@@ -44,6 +47,8 @@ impl Deref for Bench {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Usage {
     pub(crate) seconds: f64,
+    /// The processor time of all threads, without the kernel's.
+    pub(crate) user_seconds: f64,
     pub(crate) peak_mib: f64,
 }
 
@@ -79,7 +84,7 @@ pub(crate) fn usage(command: &Command) -> Result<Usage> {
     let log = workspace::target().join("bench-usage.txt");
     let mut timed = Command::new("time");
     timed
-        .args(["--format=%M", "--output"])
+        .args(["--format=%U %M", "--output"])
         .arg(&log)
         .arg(command.get_program())
         .args(command.get_args());
@@ -90,9 +95,9 @@ pub(crate) fn usage(command: &Command) -> Result<Usage> {
     let start = Instant::now();
     workspace::output(&mut timed)?;
     let seconds = start.elapsed().as_secs_f64();
-    let kibibytes: f64 =
-        std::fs::read_to_string(log)?.trim().parse().context("GNU time printed no size")?;
-    Ok(Usage { seconds, peak_mib: kibibytes / 1024.0 })
+    let printed = std::fs::read_to_string(log)?;
+    let (user, kibibytes) = printed.trim().split_once(' ').context("GNU time printed no size")?;
+    Ok(Usage { seconds, user_seconds: user.parse()?, peak_mib: kibibytes.parse::<f64>()? / 1024.0 })
 }
 
 pub(crate) fn run(selection: &Selection) -> Result<()> {

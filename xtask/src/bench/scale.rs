@@ -1,12 +1,14 @@
 //! Every conversion at 1, 10 and 100 times the size of the school.
 
 use std::fs;
+use std::hint::black_box;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use anyhow::Result;
 use scene_core::{Report, Scene, Transform, Value};
 
-use super::{Bench, Usage, usage};
+use super::{Bench, Usage, mapped, usage};
 use crate::{layers, workspace};
 
 const FORMATS: [&str; 4] = ["frag", "glb", "brz", "g"];
@@ -25,14 +27,19 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
                 let (used, output_mib) = convert(
                     source,
                     &bench.scratch(&format!("converted.{to}")),
-                    if copies < 100 { 3 } else { 1 },
+                    match copies {
+                        1 => 5,
+                        10 => 3,
+                        _ => 2,
+                    },
                 )?;
                 let share = used.peak_mib / (source_mib + output_mib);
                 let growth = smaller
                     .get(measured.len())
                     .map(|own| [used.seconds / own.seconds, used.peak_mib / own.peak_mib]);
                 let grown = growth.map_or(String::new(), |[time, memory]| {
-                    format!("; grew {time:.1}x and {memory:.1}x")
+                    let user = used.user_seconds / smaller[measured.len()].user_seconds;
+                    format!("; grew {time:.1}x ({user:.1}x outside the kernel) and {memory:.1}x")
                 });
                 let figures = format!(
                     "{:.2} s, {:.0} MiB = {share:.2}x raw{grown}",
@@ -49,8 +56,20 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
             }
         }
         smaller = measured;
+        if copies > 1 {
+            mapped::measure(bench, &format!("{copies}x"), &sources[0].0, &sources[3].0)?;
+            println!("      filling {} MiB of new memory: {:.2} s", 40 * copies, fill(40 * copies));
+        }
     }
     Ok(())
+}
+
+/// The seconds that the system takes to supply memory. On a virtual machine this can grow far
+/// faster than the amount does.
+fn fill(mebibytes: usize) -> f64 {
+    let start = Instant::now();
+    let _memory = black_box(vec![1u8; mebibytes << 20]);
+    start.elapsed().as_secs_f64()
 }
 
 /// Writes a town of schools in each format, and returns the paths with their raw sizes.
