@@ -96,8 +96,8 @@ pub(crate) fn wrap(model: &[u8], compression: Compression, mut out: impl Write) 
 /// Writes one zlib stream of blocks that are compressed apart, so that threads can share the work
 /// and their number does not show in the bytes.
 fn deflate(model: &[u8], out: &mut impl Write) -> io::Result<()> {
-    const BLOCK: usize = 1 << 19;
-    const BLOCKS_IN_FLIGHT: usize = 64;
+    const BLOCK: usize = 1 << 18;
+    const BLOCKS_IN_FLIGHT: usize = 16;
     const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
     out.write_all(&[0x78, 0x9C])?;
     for batch in model.chunks(BLOCK * BLOCKS_IN_FLIGHT) {

@@ -28,7 +28,8 @@ pub(crate) fn zip(image: &mut dyn Read, size: u64, out: impl Write) -> io::Resul
 
 fn zip_as(image: &mut dyn Read, is_zip64: bool, mut out: impl Write) -> io::Result<()> {
     let mut packed = tempfile::spooled_tempfile(IN_MEMORY as usize / 2);
-    let (mut crc, mut size, mut batch) = (crc32fast::Hasher::new(), 0, Vec::new());
+    let (mut crc, mut size) = (crc32fast::Hasher::new(), 0);
+    let mut batch = Vec::with_capacity(BATCH as usize);
     while (&mut *image).take(BATCH).read_to_end(&mut batch)? > 0 {
         crc.update(&batch);
         size += batch.len() as u64;

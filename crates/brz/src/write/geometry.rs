@@ -13,7 +13,7 @@ use crate::table::Row;
 use crate::{Bounds, Builder, EntityId, Error, GeometryId, Glb, Result, threads};
 
 /// How many bytes of GLB wait to be compressed together.
-const BATCH: usize = 8 << 20;
+const BATCH: usize = 4 << 20;
 
 #[derive(Default)]
 pub(super) struct Blobs {
