@@ -11,7 +11,7 @@ pub use brlcad_v5;
 pub use error::{Error, Result};
 pub use read::{ReadOptions, default_tops, read, resolver, to_scene};
 pub use scene_core;
-pub use write::{WriteOptions, write};
+pub use write::{WriteOptions, from_scene, write};
 
 /// The limits to open a [`brlcad_v5::Database`] with, for a conversion within `limits`.
 pub fn limits(limits: &scene_core::Limits) -> brlcad_v5::Limits {

@@ -9,7 +9,7 @@ pub use brz;
 pub use error::{Error, Result};
 pub use read::{ReadOptions, read, to_scene};
 pub use scene_core;
-pub use write::{WriteOptions, write};
+pub use write::{WriteOptions, from_scene, write};
 
 /// Which axis is up in the transforms of an archive. Its GLBs are Y up either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

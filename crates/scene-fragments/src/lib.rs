@@ -12,7 +12,7 @@ pub use error::{Error, Result};
 pub use fragments;
 pub use read::{ReadOptions, read, to_scene};
 pub use scene_core;
-pub use write::{WriteOptions, write};
+pub use write::{WriteOptions, from_scene, write};
 
 /// A scene's limits, for opening a [`fragments::Model`].
 pub fn limits(limits: &scene_core::Limits) -> fragments::Limits {

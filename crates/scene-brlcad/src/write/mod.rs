@@ -31,14 +31,26 @@ pub struct WriteOptions {}
 pub fn write(
     scene: &Scene,
     out: impl Write,
-    _options: &WriteOptions,
+    options: &WriteOptions,
     context: &mut Context,
 ) -> Result<()> {
+    Ok(from_scene(scene, options, context)?.write_to(out)?)
+}
+
+/// A builder that holds the scene, to be added to or saved.
+///
+/// # Errors
+/// If the scene is invalid or too large, or the work is cancelled.
+pub fn from_scene(
+    scene: &Scene,
+    _options: &WriteOptions,
+    context: &mut Context,
+) -> Result<Builder> {
     let layout = scene.layout(Allowed::Conformal, context)?;
     let mut writer = Writer::new(scene, &layout, context);
     writer.add_bots(context)?;
     writer.add_nodes(context)?;
-    Ok(writer.builder.write_to(out)?)
+    Ok(writer.builder)
 }
 
 struct Writer<'a> {

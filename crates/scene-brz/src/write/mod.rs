@@ -30,6 +30,16 @@ pub fn write(
     options: &WriteOptions,
     context: &mut Context,
 ) -> Result<()> {
+    let builder = from_scene(scene, options, context)?;
+    context.monitor.step("writing", 0, 1)?;
+    Ok(builder.write_to(out)?)
+}
+
+/// A builder that holds the scene, to be added to or saved.
+///
+/// # Errors
+/// If the scene is invalid or too large, a temporary file fails, or the work is cancelled.
+pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) -> Result<Builder> {
     let layout = scene.layout(Allowed::PositiveScale, context)?;
     let only_root = if let &[root] = scene.roots() { Some(root) } else { None };
     let name = only_root
@@ -58,8 +68,7 @@ pub fn write(
     if only_root.is_none() {
         builder.set(builder.root(), reserved::CATEGORY, reserved::WRAPPER, true)?;
     }
-    context.monitor.step("writing", 0, 1)?;
-    Ok(builder.write_to(out)?)
+    Ok(builder)
 }
 
 fn stored_transform(transform: Transform, up_axis: UpAxis) -> brz::Transform {

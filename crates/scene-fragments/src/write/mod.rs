@@ -32,6 +32,16 @@ pub fn write(
     options: &WriteOptions,
     context: &mut Context,
 ) -> Result<()> {
+    let builder = from_scene(scene, options, context)?;
+    context.monitor.step("writing", 0, 1)?;
+    Ok(builder.write_to(out)?)
+}
+
+/// A builder that holds the scene, to be added to or saved.
+///
+/// # Errors
+/// If the scene is invalid or too large, or the work is cancelled.
+pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) -> Result<Builder> {
     scene.check()?;
     let mut builder = Builder::new();
     builder.set_compression(options.compression);
@@ -47,8 +57,7 @@ pub fn write(
         }
     }
     drawing::draw(scene, &items, &mut builder, options, context)?;
-    context.monitor.step("writing", 0, 1)?;
-    Ok(builder.write_to(out)?)
+    Ok(builder)
 }
 
 /// Each node's item, with everything but its geometry.
