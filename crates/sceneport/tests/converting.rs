@@ -1,5 +1,6 @@
 //! The converter's options and promises.
 
+use std::io::{Cursor, Write};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -215,4 +216,41 @@ fn bytes_are_held_to_the_same_size_as_a_file() {
     converter.limits.max_bytes -= 1;
     let refusal = converter.read(&glb).unwrap_err();
     assert!(refusal.to_string().starts_with("the size of the file exceeds"), "{refusal}");
+}
+
+/// The blocks as BRZ, after some SQL has run on them.
+fn altered_brz(sql: &str) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes(&blocks(), Format::Brz))).unwrap();
+    archive.extract(&folder).unwrap();
+    let database = folder.path().join("model.db");
+    rusqlite::Connection::open(&database).unwrap().execute_batch(sql).unwrap();
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive.start_file("model.db", zip::write::SimpleFileOptions::default()).unwrap();
+    archive.write_all(&std::fs::read(database).unwrap()).unwrap();
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_strict_repair_is_refused_only_if_it_leaves_something_out() {
+    let mut converter = Converter::new();
+    (converter.repair, converter.strict) = (true, true);
+    for (sql, is_loss) in [
+        ("UPDATE Geometry SET hash = hash + 1", false),
+        ("UPDATE ParentRelationship SET childNumber = 0", false),
+        ("UPDATE Geometry SET data = x'0102'", true),
+        ("UPDATE Geometry SET data = NULL", true),
+        ("UPDATE EntityLOD SET geometryID = 99", true),
+        ("UPDATE Entity SET latitude = 91, longitude = 0", true),
+        ("CREATE TABLE Notes (text); INSERT INTO Notes VALUES ('keep')", true),
+    ] {
+        let mut mended = Vec::new();
+        match converter.convert(&altered_brz(sql), Output::writer(&mut mended, Format::Brz)) {
+            Ok(summary) => {
+                assert!(!is_loss && !summary.report.is_empty(), "{sql}");
+                assert_eq!(converter.validate(&mended).unwrap(), [], "{sql}");
+            }
+            Err(error) => assert!(is_loss && matches!(error, Error::Lossy(_)), "{sql}: {error}"),
+        }
+    }
 }
