@@ -1,6 +1,8 @@
 //! A shell's vertices and normals, by the format's crease rule.
 
-use glam::Vec3;
+use std::array::from_fn;
+
+use glam::{Vec3, Vec4};
 
 use super::polygon::{Triangulator, area_vector};
 use crate::{Mesh, Shell};
@@ -47,7 +49,7 @@ fn add_vertices(
 ) -> Vec<u32> {
     let (ends, corners) = corners_by_point(shell, face_of_corner);
     let mut vertex_of_corner = vec![0; shell.corners.len()];
-    let mut fan_normals = Vec::new();
+    let (mut fan_normals, mut smoothed) = (Vec::new(), Vec::new());
     mesh.positions.reserve(corners.len());
     mesh.normals.reserve(corners.len());
     let mut start = 0;
@@ -56,8 +58,8 @@ fn add_vertices(
             fan_normals.clear();
             fan_normals.extend(fan.iter().map(|&c| normals[face_of_corner[c as usize] as usize]));
             let first = mesh.normals.len();
-            for (&corner, &own) in fan.iter().zip(&fan_normals) {
-                let normal = smooth(own, &fan_normals).to_array();
+            smooth(&fan_normals, &mut smoothed);
+            for (&corner, normal) in fan.iter().zip(smoothed.iter().map(Vec3::to_array)) {
                 let known = mesh.normals[first..].iter().position(|other| *other == normal);
                 let vertex = known.map_or(mesh.normals.len(), |offset| first + offset);
                 if known.is_none() {
@@ -74,11 +76,24 @@ fn add_vertices(
     vertex_of_corner
 }
 
-#[inline]
-fn smooth(own: Vec3, fan: &[Vec3]) -> Vec3 {
-    let near = fan.iter().filter(|other| own.dot(**other) > CREASE);
-    // A face without area has no direction, but its vertices still need a unit normal.
-    near.sum::<Vec3>().normalize_or(Vec3::Y)
+/// For each face of a fan, the mean normal of those that meet it at less than the crease angle.
+/// Every face is held against every other, so four are done at once.
+fn smooth(fan: &[Vec3], smoothed: &mut Vec<Vec3>) {
+    smoothed.clear();
+    for faces in fan.chunks(4) {
+        let face = |lane: usize| faces.get(lane).copied().unwrap_or_default();
+        let [x, y, z] = [0, 1, 2].map(|axis| Vec4::from(from_fn(|lane| face(lane)[axis])));
+        let mut sums = [Vec4::ZERO; 3];
+        for other in fan {
+            let is_near = (x * other.x + y * other.y + z * other.z).cmpgt(Vec4::splat(CREASE));
+            for (sum, part) in sums.iter_mut().zip(other.to_array()) {
+                *sum += Vec4::select(is_near, Vec4::splat(part), Vec4::ZERO);
+            }
+        }
+        // A face without area has no direction, but its vertices still need a unit normal.
+        let normal = |lane: usize| Vec3::from(sums.map(|sum| sum[lane])).normalize_or(Vec3::Y);
+        smoothed.extend((0..faces.len()).map(normal));
+    }
 }
 
 /// The drawn corners sorted by their point, and where each point's run of them ends.
