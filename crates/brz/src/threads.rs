@@ -12,7 +12,7 @@ pub(crate) fn join<A, B>(first: impl FnOnce() -> A, second: impl FnOnce() -> B) 
 
 pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
     #[cfg(feature = "parallel")]
-    let items = items.par_iter();
+    let items = items.par_iter().with_max_len(1);
     #[cfg(not(feature = "parallel"))]
     let items = items.iter();
     items.map(work).collect()

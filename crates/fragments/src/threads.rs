@@ -3,10 +3,10 @@
 /// Maps `0..count` in order, on all cores where that is enabled.
 pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
     #[cfg(feature = "parallel")]
-    let indices = rayon::iter::IntoParallelIterator::into_par_iter(0..count);
-    #[cfg(feature = "parallel")]
-    use rayon::iter::ParallelIterator;
-    #[cfg(not(feature = "parallel"))]
+    use rayon::prelude::*;
     let indices = 0..count;
+    // Large shapes come in runs, and a run that is not divided falls to one thread.
+    #[cfg(feature = "parallel")]
+    let indices = indices.into_par_iter().with_max_len(1);
     indices.map(work).collect()
 }

@@ -5,7 +5,8 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync + Send) 
     #[cfg(feature = "parallel")]
     {
         use rayon::prelude::*;
-        items.par_iter().map(work).collect()
+        // Large items come in runs, and a run that is not divided falls to one thread.
+        items.par_iter().with_max_len(1).map(work).collect()
     }
     #[cfg(not(feature = "parallel"))]
     items.iter().map(work).collect()
