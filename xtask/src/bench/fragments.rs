@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use flate2::{Decompress, FlushDecompress};
 use fragments::{Item, Model, Tolerance};
 
-use super::{Bench, time};
+use super::{Bench, RUNS, median, time};
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let path = bench.corpus("fragments/school_arq.frag");
@@ -24,18 +24,15 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     let model = Model::from_bytes(&bytes)?;
     let open = on_both(|| Ok(Model::from_bytes(&bytes)?))?;
     compare("open school_arq.frag, verified", "open", open, 3.0)?;
-    let inflate = time(1, || {
+    let inflate = || {
         let mut raw = Vec::with_capacity(model.raw_bytes().len());
         Decompress::new(true).decompress_vec(&bytes, &mut raw, FlushDecompress::Finish)?;
         Ok(raw)
-    })?;
-    let figures = format!("inflate alone {:.1} ms: {:.2}×", inflate * 1e3, open[0] / inflate);
-    bench.record(
-        "the same, against our inflate",
-        &figures,
-        "within 1.4×",
-        open[0] <= 1.4 * inflate,
-    );
+    };
+    let in_turn = |_| Ok(time(1, || Ok(Model::from_bytes(&bytes)?))? / time(1, inflate)?);
+    let ratio = median((0..RUNS).map(in_turn).collect::<Result<Vec<_>>>()?);
+    let figures = format!("{ratio:.2}×");
+    bench.record("the same, against our inflate", &figures, "within 1.4×", ratio <= 1.4);
 
     // The peer's model has its look-up tables by now. Ours starts afresh, and builds them in the time.
     let attributes = on_both(|| {

@@ -52,6 +52,17 @@ pub(crate) struct Usage {
     pub(crate) peak_mib: f64,
 }
 
+impl Usage {
+    pub(crate) fn mean(runs: &[Self]) -> Self {
+        let mean = |of: fn(&Self) -> f64| runs.iter().map(of).sum::<f64>() / runs.len() as f64;
+        Self {
+            seconds: mean(|run| run.seconds),
+            user_seconds: mean(|run| run.user_seconds),
+            peak_mib: mean(|run| run.peak_mib),
+        }
+    }
+}
+
 impl Bench {
     /// Prints a row: what was timed, the figures, and whether they meet their target.
     pub(crate) fn record(&self, work: &str, figures: &str, target: &str, is_met: bool) {

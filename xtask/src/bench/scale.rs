@@ -14,52 +14,69 @@ use crate::{layers, workspace};
 const FORMATS: [&str; 4] = ["frag", "glb", "brz", "g"];
 const MIB: f64 = 1024.0 * 1024.0;
 
+/// The sizes are run in turn this many times, since a machine's speed drifts.
+const ROUNDS: usize = 2;
+
+/// One size of the model, in every format.
+struct Town {
+    copies: usize,
+    /// The paths, with their raw sizes.
+    files: Vec<(PathBuf, f64)>,
+}
+
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let (school, _) = sceneport::read(&bench.corpus("fragments/school_arq.frag"))?;
     // The largest size takes long, so profiling may want to stop at 10.
     let largest = std::env::var("SCALE").map_or(Ok(100), |scale| scale.parse())?;
-    let mut smaller: Vec<Usage> = Vec::new();
-    for copies in [1, 10, 100].into_iter().filter(|&copies| copies <= largest) {
-        let sources = generate(bench, &school, copies)?;
-        let mut measured = Vec::new();
-        for (from, (source, source_mib)) in FORMATS.iter().zip(&sources) {
-            for to in FORMATS {
-                let (used, output_mib) = convert(
-                    source,
-                    &bench.scratch(&format!("converted.{to}")),
-                    match copies {
-                        1 => 5,
-                        10 => 3,
-                        _ => 2,
-                    },
-                )?;
-                let share = used.peak_mib / (source_mib + output_mib);
-                let growth = smaller
-                    .get(measured.len())
-                    .map(|own| [used.seconds / own.seconds, used.peak_mib / own.peak_mib]);
-                let grown = growth.map_or(String::new(), |[time, memory]| {
-                    let user = used.user_seconds / smaller[measured.len()].user_seconds;
-                    format!("; grew {time:.1}x ({user:.1}x outside the kernel) and {memory:.1}x")
-                });
-                let figures = format!(
-                    "{:.2} s, {:.0} MiB = {share:.2}x raw{grown}",
-                    used.seconds, used.peak_mib
-                );
-                let is_met = share < 3.0 && growth.iter().flatten().all(|&factor| factor <= 12.0);
-                bench.record(
-                    &format!("{copies}x {from} ({source_mib:.0} MiB raw) -> {to}"),
-                    &figures,
-                    "3x raw, 12x",
-                    is_met,
-                );
-                measured.push(used);
+    let sizes = [1, 10, 100].into_iter().filter(|&copies| copies <= largest);
+    let towns = sizes.map(|copies| generate(bench, &school, copies)).collect::<Result<Vec<_>>>()?;
+    for from in 0..FORMATS.len() {
+        FORMATS.into_iter().try_for_each(|to| convert(bench, &towns, from, to))?;
+    }
+    for Town { copies, files } in towns.iter().skip(1) {
+        mapped::measure(bench, &format!("{copies}x"), &files[0].0, &files[3].0)?;
+        println!("      filling {} MiB of new memory: {:.2} s", 40 * copies, fill(40 * copies));
+    }
+    Ok(())
+}
+
+/// Measures one conversion at every size.
+fn convert(bench: &Bench, towns: &[Town], from: usize, to: &str) -> Result<()> {
+    let output = bench.scratch(&format!("converted.{to}"));
+    let mut measured = vec![(Vec::new(), 0.0); towns.len()];
+    for round in 0..ROUNDS {
+        for (town, (runs, raw)) in towns.iter().zip(&mut measured) {
+            let (source, source_mib) = &town.files[from];
+            let mut command = workspace::sceneport()?;
+            command.args(["convert", "--quiet"]).arg(source).arg(&output);
+            for _ in 0..(20 / town.copies).clamp(1, 5) {
+                runs.push(usage(&command)?);
             }
+            if round == 0 {
+                *raw = source_mib + raw_mib(&output)?;
+            }
+            fs::remove_file(&output)?;
         }
-        smaller = measured;
-        if copies > 1 {
-            mapped::measure(bench, &format!("{copies}x"), &sources[0].0, &sources[3].0)?;
-            println!("      filling {} MiB of new memory: {:.2} s", 40 * copies, fill(40 * copies));
+    }
+    let mut smaller: Option<Usage> = None;
+    for (town, (runs, raw)) in towns.iter().zip(measured) {
+        let used = Usage::mean(&runs);
+        let share = used.peak_mib / raw;
+        let mut figures =
+            format!("{:.2} s, {:.0} MiB = {share:.2}x raw", used.seconds, used.peak_mib);
+        let mut is_met = share < 3.0;
+        if let Some(before) = smaller.replace(used) {
+            let (time, memory) = (used.seconds / before.seconds, used.peak_mib / before.peak_mib);
+            let user = used.user_seconds / before.user_seconds;
+            figures +=
+                &format!("; grew {time:.1}x ({user:.1}x outside the kernel) and {memory:.1}x");
+            is_met &= time.max(memory) <= 12.0;
         }
+        let work = format!(
+            "{}x {} ({:.0} MiB raw) -> {to}",
+            town.copies, FORMATS[from], town.files[from].1
+        );
+        bench.record(&work, &figures, "3x raw, 12x", is_met);
     }
     Ok(())
 }
@@ -72,21 +89,21 @@ fn fill(mebibytes: usize) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// Writes a town of schools in each format, and returns the paths with their raw sizes.
-fn generate(bench: &Bench, school: &Scene, copies: usize) -> Result<Vec<(PathBuf, f64)>> {
+/// Writes a town of schools in each format.
+fn generate(bench: &Bench, school: &Scene, copies: usize) -> Result<Town> {
     let mut town = Scene::new();
     for number in 0..copies {
         town.merge(variant(school, number), &format!("school {number}"), &mut Report::default());
     }
     let write = |format| {
-        let path = bench.scratch(&format!("town.{format}"));
+        let path = bench.scratch(&format!("town{copies}.{format}"));
         sceneport::write(&town, &path)?;
         Ok((path.clone(), raw_mib(&path)?))
     };
-    let written = FORMATS.into_iter().map(write).collect::<Result<Vec<_>>>()?;
-    let items = sceneport::scene_fragments::fragments::Model::open(&written[0].0)?.items().len();
+    let files = FORMATS.into_iter().map(write).collect::<Result<Vec<_>>>()?;
+    let items = sceneport::scene_fragments::fragments::Model::open(&files[0].0)?.items().len();
     println!("      {copies}x: {} nodes, {items} Fragments items", town.nodes().len());
-    Ok(written)
+    Ok(Town { copies, files })
 }
 
 /// A school that shares no GUID, shape or text value with the others, so that nothing can be stored once.
@@ -111,17 +128,6 @@ fn variant(school: &Scene, number: usize) -> Scene {
         }
     }
     copy
-}
-
-/// The fastest of `runs`, and the output's raw size.
-fn convert(source: &Path, output: &Path, runs: usize) -> Result<(Usage, f64)> {
-    let mut command = workspace::sceneport()?;
-    command.args(["convert", "--quiet"]).arg(source).arg(output);
-    let mut all = (0..runs).map(|_| usage(&command)).collect::<Result<Vec<_>>>()?;
-    all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    let size = raw_mib(output)?;
-    fs::remove_file(output)?;
-    Ok((all[0], size))
 }
 
 /// The size with all compression undone, that of a BRZ's embedded GLBs included.
