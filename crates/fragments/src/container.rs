@@ -75,7 +75,8 @@ pub(crate) fn inflate(stream: &[u8], limits: &Limits) -> Result<Vec<u8>> {
         if model.len() > MAX_BUFFER {
             return Err(Error::Damaged("it inflates past the 2 GiB that a model can have".into()));
         } else if status == Status::StreamEnd {
-            model.shrink_to_fit();
+            // A little slack costs no memory, and lets the allocator reuse the block for the next file.
+            model.shrink_to(2 * model.len());
             return Ok(model);
         } else if model.len() < model.capacity() {
             return Err(Error::Damaged("its zlib stream is truncated".into()));
@@ -97,10 +98,10 @@ pub(crate) fn wrap(model: &[u8], compression: Compression, mut out: impl Write) 
 /// and their number does not show in the bytes.
 fn deflate(model: &[u8], out: &mut impl Write) -> io::Result<()> {
     const BLOCK: usize = 1 << 18;
-    const BLOCKS_IN_FLIGHT: usize = 16;
+    const BLOCKS_A_THREAD: usize = 8;
     const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
     out.write_all(&[0x78, 0x9C])?;
-    for batch in model.chunks(BLOCK * BLOCKS_IN_FLIGHT) {
+    for batch in model.chunks(BLOCK * BLOCKS_A_THREAD * threads::count()) {
         let blocks: Vec<_> = batch.chunks(BLOCK).collect();
         for block in threads::map(blocks.len(), |index| deflate_block(blocks[index])) {
             out.write_all(&block?)?;

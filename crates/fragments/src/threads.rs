@@ -10,3 +10,11 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync + Send
     let indices = indices.into_par_iter().with_max_len(1);
     indices.map(work).collect()
 }
+
+/// How many threads share the work.
+pub(crate) fn count() -> usize {
+    #[cfg(feature = "parallel")]
+    return rayon::current_num_threads();
+    #[cfg(not(feature = "parallel"))]
+    1
+}

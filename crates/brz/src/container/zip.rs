@@ -12,7 +12,7 @@ use super::database::IN_MEMORY;
 
 /// Blocks are deflated apart, so that the number of threads does not show in the bytes.
 const BLOCK: usize = 1 << 18;
-const BATCH: u64 = 16 * BLOCK as u64;
+const BLOCKS_A_THREAD: usize = 4;
 
 struct Entry {
     crc: u32,
@@ -29,8 +29,9 @@ pub(crate) fn zip(image: &mut dyn Read, size: u64, out: impl Write) -> io::Resul
 fn zip_as(image: &mut dyn Read, is_zip64: bool, mut out: impl Write) -> io::Result<()> {
     let mut packed = tempfile::spooled_tempfile(IN_MEMORY as usize / 2);
     let (mut crc, mut size) = (crc32fast::Hasher::new(), 0);
-    let mut batch = Vec::with_capacity(BATCH as usize);
-    while (&mut *image).take(BATCH).read_to_end(&mut batch)? > 0 {
+    let batch_size = BLOCK * BLOCKS_A_THREAD * crate::threads::count();
+    let mut batch = Vec::with_capacity(batch_size);
+    while (&mut *image).take(batch_size as u64).read_to_end(&mut batch)? > 0 {
         crc.update(&batch);
         size += batch.len() as u64;
         for block in
