@@ -1,9 +1,7 @@
 //! Every conversion at 1, 10 and 100 times the size of the school.
 
 use std::fs;
-use std::hint::black_box;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use anyhow::Result;
 use scene_core::{Report, Scene, Transform, Value};
@@ -35,7 +33,6 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     }
     for Town { copies, files } in towns.iter().skip(1) {
         mapped::measure(bench, &format!("{copies}x"), &files[0].0, &files[3].0)?;
-        println!("      filling {} MiB of new memory: {:.2} s", 40 * copies, fill(40 * copies));
     }
     Ok(())
 }
@@ -79,14 +76,6 @@ fn convert(bench: &Bench, towns: &[Town], from: usize, to: &str) -> Result<()> {
         bench.record(&work, &figures, "3x raw, 12x", is_met);
     }
     Ok(())
-}
-
-/// The seconds that the system takes to supply memory. On a virtual machine this can grow far
-/// faster than the amount does.
-fn fill(mebibytes: usize) -> f64 {
-    let start = Instant::now();
-    let _memory = black_box(vec![1u8; mebibytes << 20]);
-    start.elapsed().as_secs_f64()
 }
 
 /// Writes a town of schools in each format.
