@@ -121,7 +121,8 @@ impl<'a> Compiler<'a> {
         }
         let root = self.graph.settle(term);
         let limit = ("max_instances", self.library.main.limits().max_instances);
-        let what = format_args!("the number of solids in {:?}", instance.object().name());
+        let name = instance.object().name();
+        let what = format_args!("the number of solids in {name:?}");
         enforce(self.graph[root].weight, limit, what)?;
         Ok(root)
     }

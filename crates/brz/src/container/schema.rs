@@ -115,7 +115,8 @@ pub(crate) fn inspect(database: &Database, findings: &mut Findings) -> Result<()
         }
     }
     for statement in statements(" INDEX ") {
-        let place = format_args!("index {}", name_after("INDEX", statement));
+        let name = name_after("INDEX", statement);
+        let place = format_args!("index {name}");
         findings.require(has_index(connection, statement).or_error()?, Rule::Index, place);
     }
     Ok(())

@@ -67,7 +67,8 @@ fn check_values(tables: &Tables, links: &Links, findings: &mut Findings) {
             continue;
         };
         let (entity, attribute) = (&tables.entities[entity], &tables.attributes[attribute]);
-        let place = format_args!("attribute {:?} of {}", attribute.key().1, Named(entity));
+        let (name, owner) = (attribute.key().1, Named(entity));
+        let place = format_args!("attribute {name:?} of {owner}");
         let value = Value::read(row, attribute.data_type);
         if findings.require(is_in_its_column(row, attribute.data_type), Rule::ValueColumn, place) {
             findings.require(value.is_none_or(Value::is_valid), Rule::Moment, place);

@@ -125,7 +125,8 @@ fn add_geometries(
     model.samples().for_each(|sample| is_used[sample.geometry().index()] = true);
     let meshes = model.meshes(tube_tolerance(options.tolerance))?;
     let add = |(stored, mesh): (fragments::Geometry<'_>, fragments::Mesh)| {
-        let place = format_args!("geometry {}", stored.index());
+        let index = stored.index();
+        let place = format_args!("geometry {index}");
         let message = "a face or tube part with a bad index or a number that is not finite";
         context.report.add(
             EntryKind::Dropped,
