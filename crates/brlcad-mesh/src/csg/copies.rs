@@ -46,7 +46,9 @@ impl Evaluator<'_> {
     pub(crate) fn copies(&self, roots: &[(NodeId, f64)]) -> Vec<Match> {
         let has_booleans = |&index: &usize| {
             let node = &self.graph[roots[index].0];
-            (2..=MOST_SOLIDS).contains(&node.weight) && !node.is_endless
+            // Triangles count against a limit, which so bounds the work here too.
+            let most = MOST_SOLIDS.min(self.triangles(roots[index].0));
+            (2..=most).contains(&node.weight) && !node.is_endless
         };
         let candidates: Vec<usize> = (0..roots.len()).filter(has_booleans).collect();
         let summaries = parallel::map(&candidates, |&index| {
