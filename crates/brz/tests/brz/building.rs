@@ -17,8 +17,8 @@ fn cube_with(tail: &[u8]) -> Glb {
 fn a_geometry_row_is_as_the_documentation_has_it() {
     let mut builder = Builder::new("Root").unwrap();
     builder.add_geometry(cube()).unwrap();
-    let sql = "SELECT concat_ws(' ', type, quote(filepath), nverts, nfaces, minx, maxy, size, hash,
-               hashVersion, typeof(data), hex(substr(data, 1, 1))) FROM Geometry";
+    let sql = "SELECT printf('%s %s %s %s %s %s %s %s %s %s %s', type, quote(filepath), nverts, nfaces,
+               minx, maxy, size, hash, hashVersion, typeof(data), hex(substr(data, 1, 1))) FROM Geometry";
     let row: String =
         database(&builder.to_bytes().unwrap()).query_row(sql, [], |row| row.get(0)).unwrap();
     let (size, hash) = (cube().as_bytes().len(), crc32fast::hash(cube().as_bytes()) as i32);

@@ -26,7 +26,7 @@ fn an_edit_keeps_unknown_content_and_runs_no_trigger() {
     builder.set(lamp, "power", "watts", 40.0).unwrap();
     let bytes = builder.to_bytes().unwrap();
 
-    let sql = "SELECT concat_ws(' ', name, colour, altitude, (SELECT text FROM Notes)) FROM Entity WHERE internalID = 3";
+    let sql = "SELECT printf('%s %s %s %s', name, colour, altitude, (SELECT text FROM Notes)) FROM Entity WHERE internalID = 3";
     assert_eq!(
         database(&bytes).query_row(sql, [], |row| row.get(0)),
         Ok("Table red high kept".to_owned())
