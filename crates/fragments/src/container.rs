@@ -48,8 +48,8 @@ impl Storage<'_> {
     pub(crate) fn release_pages(&self) {
         #[cfg(all(feature = "mmap", unix))]
         if let Self::Mapped(map) = self {
-            // SAFETY: the mapping is read-only and backed by a file that the caller of `Model::open_mapped`
-            // keeps unchanged, so a dropped page comes back with the same bytes.
+            // SAFETY: the mapping is read-only, and the caller of `Model::open_mapped` keeps the
+            // file unchanged, so a dropped page comes back with the same bytes.
             let _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
         }
     }

@@ -284,12 +284,18 @@ fn moved_and_mirrored_copies_keep_their_place_and_near_copies_their_difference()
         database(records.into_iter().chain([Record::group("all", ["r0", "r1", "r2", "r3"])]));
     let model = meshed(&database, "all", fine());
     assert_eq!(model.regions().count(), 4);
+    let first = &model.regions().next().unwrap().1.solid.positions;
     for (index, (_, shape)) in model.regions().enumerate() {
         let depth = if index == 3 { 4.01 } else { 4.0 };
         let corner = DVec3::from(motions[index].point([2.0, 3.0, depth]));
         let nearest = shape.solid.positions.iter().map(|&point| corner.distance(point.into()));
         assert!(nearest.fold(f64::MAX, f64::min) < 0.002, "r{index} lacks the corner of its notch");
         assert_near(shape.solid.volume(), 6000.0 - 6.0 * depth, 5e-6);
+        // Worked out by itself, a turned region would have its vertices in another order.
+        let is_moved = |(&from, &to): (&[f64; 3], &[f64; 3])| {
+            DVec3::from(motions[index].point(from)).distance(to.into()) < 1e-6
+        };
+        assert_eq!(first.iter().zip(&shape.solid.positions).all(is_moved), index < 3);
     }
 }
 
