@@ -11,6 +11,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::evaluate::Evaluator;
 use super::graph::{NodeId, Op};
+use super::placement::keeps_lengths;
 use crate::parallel;
 
 /// Larger trees are not compared, since shared nodes are expanded for it.
@@ -107,10 +108,6 @@ impl Evaluator<'_> {
         }
         None
     }
-}
-
-fn keeps_lengths(placement: &DAffine3) -> bool {
-    (placement.matrix3.transpose() * placement.matrix3).abs_diff_eq(DMat3::IDENTITY, 4e-6)
 }
 
 impl Signature {

@@ -15,6 +15,11 @@ pub(crate) fn scale(placement: &DAffine3) -> f64 {
     placement.x_axis.length().max(placement.y_axis.length()).max(placement.z_axis.length())
 }
 
+/// Whether a placement only moves, turns and mirrors.
+pub(super) fn keeps_lengths(placement: &DAffine3) -> bool {
+    (placement.matrix3.transpose() * placement.matrix3).abs_diff_eq(DMat3::IDENTITY, NOISE)
+}
+
 /// The matrix without its translation.
 pub(super) fn linear(matrix: &Matrix) -> Matrix {
     let mut linear = *matrix;
