@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use anyhow::{Context as _, Result, ensure};
 use brlcad_mesh::{Tolerance, WarningKind};
-use brlcad_v5::{Body, Database, Folder};
+use brlcad_v5::{Body, Database, Folder, NoFiles, Resolver};
 use scene_core::Transform;
 
 use super::{Checks, KNOWN_MISS};
@@ -92,7 +92,7 @@ fn solid_check(
     let share = if is_brep || matches!(model, "shapes" | "booleans") { 1.0 } else { 0.9 };
     ensure!((right + excused) as f64 >= share * all as f64, "{figures}");
     let agrees = |least: f64| rays.map_or(is_brep, |rays| rays >= least);
-    // Three of these arbs have planes that never close, and quality does not change flat faces, so
+    // Two of these arbs have planes that never close, and quality does not change flat faces, so
     // at `fine` the model is only kept from falling below its figure for `normal`.
     ensure!(agrees(least_ray_agreement(model, is_fine && model != "arb8_showcase")), "{figures}");
     let is_short =
@@ -113,21 +113,39 @@ fn solid_check(
     Ok(figures)
 }
 
+/// A terrain as the file has it.
+struct Heights {
+    samples: [usize; 2],
+    values: Vec<u16>,
+    to_model: Transform,
+}
+
+impl Heights {
+    fn read(database: &Database<'_>, name: &str, files: &dyn Resolver) -> Result<Self> {
+        let body = database.object(name)?.body()?;
+        let Body::Dsp(dsp) = &body else { anyhow::bail!("it is no terrain") };
+        let bytes = database.samples(&body, files)?;
+        let [x, y, z, translation] = dsp.matrix.columns();
+        Ok(Self {
+            samples: dsp.samples.map(|count| count as usize),
+            values: bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect(),
+            to_model: Transform { axes: [x, y, z], translation },
+        })
+    }
+}
+
 /// The mean of a cell's corners is its mean height, but for the choice of diagonal.
 fn terrain(checks: &Checks, file: &str, name: &str) -> Result<String> {
     let path = checks.corpus(&format!("brlcad/{file}"));
     let (database, files) = (Database::open(&path)?, Folder::beside(&path));
-    let body = database.object(name)?.body()?;
-    let Body::Dsp(dsp) = &body else { anyhow::bail!("it is no terrain") };
-    let ([width, depth], samples) =
-        (dsp.samples.map(|n| n as usize), database.samples(&body, &files)?);
+    let Heights { samples: [width, depth], values, to_model } =
+        Heights::read(&database, name, &files)?;
     let weight = |i: usize, count: usize| if i == 0 || i + 1 == count { 0.5 } else { 1.0 };
-    let column = |(i, height): (usize, &[u8; 2])| {
-        f64::from(u16::from_be_bytes(*height)) * weight(i % width, width) * weight(i / width, depth)
+    let column = |(i, height): (usize, u16)| {
+        f64::from(height) * weight(i % width, width) * weight(i / width, depth)
     };
-    let [x, y, z, _] = dsp.matrix.columns();
-    let scale = Transform { axes: [x, y, z], translation: [0.0; 3] }.determinant().abs();
-    let expected = scale * samples.as_chunks().0.iter().enumerate().map(column).sum::<f64>();
+    let expected =
+        to_model.determinant().abs() * values.into_iter().enumerate().map(column).sum::<f64>();
 
     let mut mesher = brlcad_mesh::Mesher::with_files(&database, &Default::default(), &files)?;
     let go_on = std::ops::ControlFlow::Continue(());
@@ -147,14 +165,11 @@ fn lost_spans(checks: &Checks) -> Result<String> {
         spans: Vec<[f64; 2]>,
     }
     let database = Database::open(checks.corpus("brlcad/shapes.g"))?;
-    let body = database.object("dsp.s")?.body()?;
-    let Body::Dsp(dsp) = &body else { anyhow::bail!("it is no terrain") };
-    let samples = database.samples(&body, &brlcad_v5::NoFiles)?;
-    let heights = samples.as_chunks().0.iter().map(|height| u16::from_be_bytes(*height));
-    let lowest = heights.min().context("it has no samples")?;
-    let core = [dsp.samples[0] - 1, dsp.samples[1] - 1, lowest.into()].map(f64::from);
-    let [x, y, z, translation] = dsp.matrix.columns();
-    let to_grid = Transform { axes: [x, y, z], translation }.inverse().context("it is flat")?;
+    let Heights { samples: [width, depth], values, to_model } =
+        Heights::read(&database, "dsp.s", &NoFiles)?;
+    let lowest = values.into_iter().min().context("it has no samples")?;
+    let core = [width - 1, depth - 1, lowest.into()].map(|size| size as f64);
+    let to_grid = to_model.inverse().context("it is flat")?;
     let is_in_core = |ray: &Ray, distance: f64| {
         let point = [0, 1, 2].map(|axis| ray.origin[axis] + distance * ray.direction[axis]);
         to_grid.apply(point).iter().zip(core).all(|(at, size)| (0.02..0.98).contains(&(at / size)))
