@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn each_crate_depends_only_on_the_layer_below() {
-        let layers: [(&str, &[&str]); 12] = [
+        let layers: [(&str, &[&str]); 16] = [
             ("bim-fragments", &[]),
             ("brlcad-v5", &[]),
             ("brz", &[]),
@@ -130,6 +130,10 @@ mod tests {
             ("scene-brz", &["brz", "scene-core", "scene-glb"]),
             ("scene-fragments", &["bim-fragments", "scene-core"]),
             ("scene-glb", &["glb-builder", "scene-core"]),
+            ("scene-ifc", &["scene-core"]),
+            ("scene-mesh", &["scene-core"]),
+            ("scene-ops", &["scene-core"]),
+            ("scene-tiles", &["scene-core", "scene-glb"]),
             (
                 "sceneport",
                 &["scene-brlcad", "scene-brz", "scene-core", "scene-fragments", "scene-glb"],
