@@ -50,8 +50,11 @@ pub(crate) fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-/// The command line, which is built for release when it is first asked for.
+/// The command line that `$SCENEPORT` names, or else a release build, made when first asked for.
 pub(crate) fn sceneport() -> Result<Command> {
+    if let Some(program) = std::env::var_os("SCENEPORT") {
+        return Ok(Command::new(program));
+    }
     static BUILT: OnceLock<Result<()>> = OnceLock::new();
     let build = || run(&mut cargo("build --release --quiet --bin sceneport"));
     BUILT.get_or_init(build).as_ref().map_err(|error| anyhow!("{error}"))?;
