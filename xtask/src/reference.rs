@@ -13,6 +13,7 @@ use crate::workspace;
 /// The folder that a task was given, with its checkers installed and a place for outputs.
 pub(crate) struct Reference {
     corpus: PathBuf,
+    cases: PathBuf,
     oracles: PathBuf,
     scratch: PathBuf,
 }
@@ -20,7 +21,7 @@ pub(crate) struct Reference {
 impl Reference {
     /// `task` names the scratch folder, which starts empty.
     pub(crate) fn open(dir: &Path, task: &str) -> Result<Self> {
-        for part in ["corpus", "oracles"] {
+        for part in ["corpus", "cases", "oracles"] {
             ensure!(dir.join(part).is_dir(), "{} has no folder {part}/", dir.display());
         }
         let scratch = workspace::target().join(task);
@@ -30,6 +31,7 @@ impl Reference {
         fs::create_dir_all(&scratch)?;
         Ok(Self {
             corpus: dir.join("corpus").canonicalize()?,
+            cases: dir.join("cases").canonicalize()?,
             oracles: install(&dir.join("oracles"))?,
             scratch,
         })
@@ -38,6 +40,12 @@ impl Reference {
     /// A file of the corpus, such as `"brz/office.brz"`.
     pub(crate) fn corpus(&self, name: &str) -> PathBuf {
         self.corpus.join(name)
+    }
+
+    /// A small file made to show one fault, such as `"gltf/far.glb"`.
+    #[allow(dead_code)]
+    pub(crate) fn case(&self, name: &str) -> PathBuf {
+        self.cases.join(name)
     }
 
     /// A JSON file of the corpus.
@@ -149,7 +157,9 @@ impl Figures {
     pub(crate) fn moved(self, offset: [f64; 3]) -> Self {
         let shift = |corner: [f64; 3]| std::array::from_fn(|axis| corner[axis] + offset[axis]);
         Self {
-            bounds: self.bounds.map(|own| Bounds { min: shift(own.min), max: shift(own.max) }),
+            bounds: self
+                .bounds
+                .map(|Bounds { min, max }| Bounds { min: shift(min), max: shift(max) }),
             ..self
         }
     }
