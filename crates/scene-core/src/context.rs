@@ -21,6 +21,9 @@ pub struct Context {
     pub monitor: Monitor,
     /// Which of the files that the input names may be opened.
     pub files: ExternalFiles,
+    /// The input's own folder, from which the names in it start. Without one they start from the
+    /// folder of [`ExternalFiles::Within`].
+    pub folder: Option<PathBuf>,
 }
 
 type Resolve = dyn Fn(&str, u64) -> io::Result<Vec<u8>> + Send + Sync;

@@ -1,6 +1,6 @@
 //! Where a scene lies in the world.
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use crate::{Property, Value};
 
@@ -14,7 +14,7 @@ pub struct Georeference {
     pub origin: [f64; 3],
     /// The coordinate reference system of world positions.
     pub crs: Option<Crs>,
-    /// Where the model stands on the globe.
+    /// Where the scene's origin stands on the globe, with east along +X and north along −Z.
     pub anchor: Option<Anchor>,
 }
 
@@ -48,14 +48,37 @@ pub struct Anchor {
     pub altitude: f64,
 }
 
+/// The WGS84 ellipsoid.
+const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
+const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
+
 impl Anchor {
     /// Where `other` lies as seen from here, with east along +X, up along +Y and north along −Z.
     pub(crate) fn offset_to(&self, other: &Anchor) -> [f64; 3] {
-        let up = self.up();
+        (self.axes().transpose() * (other.earth_centred() - self.earth_centred())).into()
+    }
+
+    /// The Earth-centred position of a point of a scene that stands here.
+    pub(crate) fn locate(&self, point: [f64; 3]) -> DVec3 {
+        self.earth_centred() + self.axes() * DVec3::from(point)
+    }
+
+    /// The anchor from which `new_point` is the place that `point` is from this one.
+    pub(crate) fn keeping(&self, point: [f64; 3], new_point: [f64; 3]) -> Self {
+        // The axes turn as the anchor moves. Each round cuts the error by the ratio of the Earth's
+        // radius to the distance moved.
+        const ROUNDS: usize = 200;
+        let place = self.locate(point);
+        (0..ROUNDS).fold(*self, |guess, _| {
+            Self::from_earth_centred(place - guess.axes() * DVec3::from(new_point))
+        })
+    }
+
+    /// East, up and south, in Earth-centred coordinates.
+    fn axes(&self) -> DMat3 {
         let (sin, cos) = self.longitude.to_radians().sin_cos();
-        let east = DVec3::new(-sin, cos, 0.0);
-        let step = other.earth_centred() - self.earth_centred();
-        [step.dot(east), step.dot(up), -step.dot(up.cross(east))]
+        let (east, up) = (DVec3::new(-sin, cos, 0.0), self.up());
+        DMat3::from_cols(east, up, east.cross(up))
     }
 
     fn up(&self) -> DVec3 {
@@ -64,12 +87,30 @@ impl Anchor {
     }
 
     fn earth_centred(&self) -> DVec3 {
-        const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
-        const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
         let up = self.up();
-        let radius = EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * up.z * up.z).sqrt();
+        let radius = normal_radius(up.z);
         up * (radius + self.altitude) - DVec3::Z * (ECCENTRICITY_SQUARED * radius * up.z)
     }
+
+    fn from_earth_centred(point: DVec3) -> Self {
+        // Each round gains over two digits.
+        const ROUNDS: usize = 8;
+        let from_axis = point.x.hypot(point.y);
+        let raised = |latitude: f64| {
+            point.z + ECCENTRICITY_SQUARED * normal_radius(latitude.sin()) * latitude.sin()
+        };
+        let latitude = (0..ROUNDS).fold(0.0, |latitude, _| raised(latitude).atan2(from_axis));
+        Self {
+            longitude: point.y.atan2(point.x).to_degrees(),
+            latitude: latitude.to_degrees(),
+            altitude: from_axis.hypot(raised(latitude)) - normal_radius(latitude.sin()),
+        }
+    }
+}
+
+/// The distance along the ellipsoid's normal from its surface to its axis.
+fn normal_radius(sine_of_latitude: f64) -> f64 {
+    EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * sine_of_latitude.powi(2)).sqrt()
 }
 
 const ORIGIN: [&str; 3] = ["originX", "originY", "originZ"];

@@ -36,3 +36,7 @@ id! {
     /// An [`Image`](crate::Image) of one scene.
     ImageId
 }
+id! {
+    /// A [`Definition`](crate::Definition) of one scene.
+    DefinitionId
+}

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::{
-    Allowed, Aspect, Context, Geometry, GeometryId, Mesh, NodeId, Result, Scene, Transform,
+    Allowed, Context, Geometry, GeometryId, Mesh, NodeId, Result, Scene, Transform, codes,
 };
 
 /// Remainders that agree to this step share a baked copy. It is about the precision of a position.
@@ -25,12 +25,14 @@ impl Scene {
     ///
     /// What a node's transform cannot hold is handed down to its children and meshes, and at last
     /// baked into a copy of the geometry, which instances with the same remainder share. The scene
-    /// is [checked](Self::check) first, and the copies count against the triangle limit.
+    /// is [checked](Self::check) first. Its names and properties count against the limits at each
+    /// use, as a file will hold them, and so do the copies.
     ///
     /// # Errors
-    /// If the scene is invalid, or the baked copies overflow or pass a limit.
+    /// If the scene is invalid, passes a limit, or the baked copies overflow.
     pub fn layout(&self, allowed: Allowed, context: &mut Context) -> Result<Layout<'_>> {
         self.check()?;
+        self.check_data_size(&context.limits)?;
         let mut layout = Layout {
             scene: self,
             transforms: Vec::with_capacity(self.nodes.len()),
@@ -52,9 +54,7 @@ impl Scene {
                 let part = under(own.remainder, mesh.transform);
                 let copy = part.remainder.and_then(|rest| bakery.order(self, mesh.geometry, rest));
                 if copy.is_some() {
-                    let message = "a scale, mirror or shear that the target cannot store was baked \
-                                   into a copy of the geometry";
-                    context.report.note(Aspect::Instancing, message, node.label());
+                    context.report.record(codes::BAKED, node.label());
                 }
                 let geometry = copy.unwrap_or(mesh.geometry);
                 layout.meshes.push(Mesh { geometry, transform: part.allowed, ..*mesh });

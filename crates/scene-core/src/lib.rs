@@ -1,12 +1,19 @@
 #![doc = include_str!("../README.md")]
 
 mod bounds;
+mod code;
+pub mod codes;
 mod compare;
 mod context;
+mod definition;
+mod edit;
 mod error;
+mod flat_colors;
 mod geometry;
 mod georeference;
 mod id;
+#[cfg(feature = "images")]
+mod image;
 mod layout;
 mod limits;
 mod material;
@@ -23,14 +30,20 @@ mod transform;
 mod value;
 
 pub use bounds::Bounds;
+pub use code::Code;
 pub use compare::{Change, CompareOptions, Difference, compare};
 pub use context::{Context, ExternalFiles, Monitor, Progress};
+pub use definition::{Definition, DefinitionKind, Link};
+pub use edit::{EditKind, Picks, PropertyEdit};
 pub use error::{Error, Result};
-pub use geometry::{Geometry, Topology};
+pub use flat_colors::FlatColors;
+pub use geometry::{AttributeValues, Geometry, Topology, VertexAttribute};
 pub use georeference::{Anchor, Crs, Georeference};
-pub use id::{GeometryId, ImageId, MaterialId, NodeId};
+pub use id::{DefinitionId, GeometryId, ImageId, MaterialId, NodeId};
+#[cfg(feature = "images")]
+pub use image::Pixels;
 pub use layout::Layout;
-pub use limits::Limits;
+pub use limits::{Budget, Limits};
 pub use material::{
     AlphaMode, Image, Material, Sampler, Texture, TextureRole, UvTransform, Wrap, linear_to_srgb,
     srgb_to_linear,
@@ -39,7 +52,7 @@ pub use measure::Measures;
 pub use node::{Mesh, Node, Relation};
 pub use property::{Property, Text, TextPool};
 pub use report::{Aspect, Entry, EntryKind, Report};
-pub use scene::Scene;
+pub use scene::{Renumbering, Scene};
 pub use select::Selection;
 pub use tolerance::{Quality, Tolerance};
 pub use transform::{Allowed, Split, Transform, Trs};

@@ -77,3 +77,44 @@ impl Limits {
         check_triangles max_triangles
     }
 }
+
+/// A running count against [`Limits`], for work that copies shared data to each of its uses.
+///
+/// ```
+/// use scene_core::{Budget, Limits};
+///
+/// let mut budget = Budget::new(&Limits::untrusted());
+/// assert!(budget.spend_bytes(200 << 20, "the size of the names").is_ok());
+/// assert!(budget.spend_bytes(200 << 20, "the size of the names").is_err());
+/// ```
+#[derive(Clone, Debug)]
+pub struct Budget {
+    limits: Limits,
+    bytes: u64,
+    items: u64,
+}
+
+impl Budget {
+    /// A budget of which nothing is spent.
+    pub fn new(limits: &Limits) -> Self {
+        Self { limits: *limits, bytes: 0, items: 0 }
+    }
+
+    /// Counts bytes that are about to be made. `what` names them all, for the error.
+    ///
+    /// # Errors
+    /// If the total would pass [`Limits::max_bytes`]. Nothing is then spent.
+    pub fn spend_bytes(&mut self, bytes: u64, what: &str) -> Result<()> {
+        let total = self.bytes.saturating_add(bytes);
+        self.limits.check_bytes(total, what).map(|()| self.bytes = total)
+    }
+
+    /// Counts items that are about to be made.
+    ///
+    /// # Errors
+    /// If the total would pass [`Limits::max_items`]. Nothing is then spent.
+    pub fn spend_items(&mut self, items: u64, what: &str) -> Result<()> {
+        let total = self.items.saturating_add(items);
+        self.limits.check_items(total, what).map(|()| self.items = total)
+    }
+}

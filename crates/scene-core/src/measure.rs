@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::geometry::widen;
-use crate::{Bounds, Geometry, Scene, Topology, Transform, parallel};
+use crate::{Bounds, Geometry, Node, NodeId, Result, Scene, Topology, Transform, parallel};
 
 /// The size of something as it is drawn, counting every instance.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -95,19 +95,52 @@ impl Scene {
 
     /// The measures of all that is drawn, in the scene's frame.
     pub fn measure(&self) -> Measures {
-        let placements = self.placements();
-        let bounds = bounds_of(&placements);
-        let middle = bounds.map_or([0.0; 3], |bounds| bounds.center());
-        let each = parallel::map(&placements, |(shape, at)| shape.measure_about(at, middle));
-        each.into_iter().fold(Measures { bounds, ..Measures::default() }, Measures::plus)
+        measures_of(&self.placements())
+    }
+
+    /// The measures of a node's own meshes, in the scene's frame.
+    ///
+    /// # Errors
+    /// If the scene has no such node.
+    pub fn measure_node(&self, node: NodeId) -> Result<Measures> {
+        let world = self.world_transform(node)?;
+        Ok(measures_of(&Vec::from_iter(self.placements_of(&self[node], world))))
+    }
+
+    /// The measures of a node and its descendants, in the scene's frame.
+    ///
+    /// # Errors
+    /// If the scene has no such node.
+    pub fn measure_subtree(&self, node: NodeId) -> Result<Measures> {
+        let mut pending = vec![(node, self.world_transform(node)?)];
+        let mut placements = Vec::new();
+        while let Some((next, world)) = pending.pop() {
+            placements.extend(self.placements_of(&self[next], world));
+            let children = self.children(next).iter();
+            pending.extend(children.map(|&child| (child, world * self[child].transform)));
+        }
+        Ok(measures_of(&placements))
     }
 
     fn placements(&self) -> Vec<(&Geometry, Transform)> {
         let nodes = self.nodes.iter().zip(self.world_transforms());
-        let meshes =
-            nodes.flat_map(|(node, world)| node.drawn_meshes().map(move |mesh| (mesh, world)));
-        meshes.map(|(mesh, world)| (&self[mesh.geometry], world * mesh.transform)).collect()
+        nodes.flat_map(|(node, world)| self.placements_of(node, world)).collect()
     }
+
+    fn placements_of(
+        &self,
+        node: &Node,
+        world: Transform,
+    ) -> impl Iterator<Item = (&Geometry, Transform)> {
+        node.drawn_meshes().map(move |mesh| (&self[mesh.geometry], world * mesh.transform))
+    }
+}
+
+fn measures_of(placements: &[(&Geometry, Transform)]) -> Measures {
+    let bounds = bounds_of(placements);
+    let middle = bounds.map_or([0.0; 3], |bounds| bounds.center());
+    let each = parallel::map(placements, |(shape, at)| shape.measure_about(at, middle));
+    each.into_iter().fold(Measures { bounds, ..Measures::default() }, Measures::plus)
 }
 
 fn bounds_of(placements: &[(&Geometry, Transform)]) -> Option<Bounds> {

@@ -1,8 +1,8 @@
 //! Joining scenes.
 
 use crate::{
-    Aspect, GeometryId, Georeference, ImageId, MaterialId, Node, NodeId, Relation, Report, Scene,
-    Transform,
+    GeometryId, Georeference, ImageId, MaterialId, Node, NodeId, Relation, Report, Scene,
+    Transform, codes,
 };
 
 impl Scene {
@@ -26,11 +26,13 @@ impl Scene {
         root
     }
 
-    /// Moves `other`'s tree in under `parent`, with the geometry, materials and relations that it
-    /// uses, as it is. Its name, scene properties and georeference are not taken.
+    /// Moves `other`'s tree in under `parent`, with its geometry, materials, definitions and
+    /// relations, as it is. Its name, scene properties and georeference are not taken.
     pub fn graft(&mut self, parent: Option<NodeId>, mut other: Scene) {
         let (nodes, geometries) = (self.nodes.len(), self.geometries.len());
         let (materials, images) = (self.materials.len(), self.images.len());
+        let definitions = self.definitions.len();
+        other.renumber_links(|old| definitions + old);
         let moved = |node: NodeId| NodeId::new(nodes + node.index());
         for (index, mut node) in std::mem::take(&mut other.nodes).into_iter().enumerate() {
             for mesh in &mut node.meshes {
@@ -45,6 +47,8 @@ impl Scene {
         self.geometries.append(&mut other.geometries);
         self.materials.append(&mut other.materials);
         self.images.append(&mut other.images);
+        self.definitions.append(&mut other.definitions);
+        self.links.append(&mut other.links);
         let relations = other.relations.into_iter();
         self.relations.extend(relations.map(|r| Relation::new(r.name, moved(r.from), moved(r.to))));
     }
@@ -56,23 +60,19 @@ impl Georeference {
         match (&self.crs, &other.crs) {
             (None, theirs) => self.crs.clone_from(theirs),
             (Some(ours), Some(theirs)) if ours != theirs => {
-                let message = "a coordinate reference system that differs from the first model's; \
-                               nothing was reprojected";
-                report.dropped(Aspect::Georeference, message, name);
+                report.record(codes::MERGE_CRS, name);
             }
             _ => {}
         }
         let same_origin = self.origin == other.origin;
         match (self.anchor, other.anchor) {
             (Some(ours), Some(theirs)) if same_origin && ours != theirs => {
-                let message = "placed by its WGS84 anchor, taking north as -Z";
-                report.approximated(Aspect::Placement, message, name);
+                report.record(codes::MERGE_BY_ANCHOR, name);
                 return ours.offset_to(&theirs);
             }
             (None, theirs) if same_origin => self.anchor = theirs,
             (ours, Some(theirs)) if ours != Some(theirs) => {
-                let message = "a WGS84 anchor, as a scene holds only the first model's";
-                report.dropped(Aspect::Georeference, message, name);
+                report.record(codes::MERGE_ANCHOR, name);
             }
             _ => {}
         }

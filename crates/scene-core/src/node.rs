@@ -1,6 +1,6 @@
 //! The things in a scene's tree.
 
-use crate::{GeometryId, MaterialId, NodeId, Property, Text, Transform, Value};
+use crate::{GeometryId, Link, MaterialId, NodeId, Property, Text, Transform, Value};
 
 /// An element, part or group. It needs no geometry.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,6 +19,13 @@ pub struct Node {
     pub category: Option<Text>,
     /// Its properties, in order.
     pub properties: Vec<Property>,
+    /// Its number in the file that it came from, such as a Fragments local id or an IFC entity
+    /// number. Applications store these, so a format that numbers its items keeps them.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub source_id: Option<u64>,
+    /// The definitions that it has, such as its type and its property sets.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub links: Vec<Link>,
 }
 
 impl Node {
@@ -59,6 +66,13 @@ impl Node {
     #[must_use]
     pub fn with_property(mut self, property: Property) -> Self {
         self.properties.push(property);
+        self
+    }
+
+    /// Adds a link to a definition.
+    #[must_use]
+    pub fn with_link(mut self, link: Link) -> Self {
+        self.links.push(link);
         self
     }
 

@@ -49,6 +49,13 @@ impl Property {
         Self { group, name, value, unit: None, source_type: None }
     }
 
+    /// The bytes of its texts and value when they are written out, shared or not.
+    pub fn byte_size(&self) -> usize {
+        let texts =
+            [&self.group, &self.name].into_iter().chain(&self.unit).chain(&self.source_type);
+        texts.map(|text| text.len()).sum::<usize>() + self.value.byte_size()
+    }
+
     /// Sets the unit.
     #[must_use]
     pub fn with_unit(mut self, unit: impl Into<Text>) -> Self {

@@ -4,6 +4,8 @@ use std::fmt;
 
 use foldhash::HashMap;
 
+use crate::Code;
+
 /// What happened to a part of the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
@@ -100,6 +102,9 @@ pub struct Entry {
     pub places: Vec<String>,
     /// How often it happened.
     pub count: u64,
+    /// The [name](Code::name) by which programs know it.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub code: String,
 }
 
 impl fmt::Display for Entry {
@@ -120,6 +125,8 @@ impl fmt::Display for Entry {
 }
 
 /// What a conversion dropped, approximated or repaired. Repeats fold into one [`Entry`].
+///
+/// Add to it with a [`Code`], as [`codes!`](crate::codes!) shows.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     entries: Vec<Entry>,
@@ -139,9 +146,35 @@ impl Report {
     /// How many places an entry lists. Its count goes on past that.
     pub const MAX_PLACES: usize = 1000;
 
-    /// Records that something happened `count` times at `place`, which is empty for the whole file.
-    ///
-    /// Keep names and numbers out of `message`, so that repeats fold.
+    /// A longer place is cut short, as one name of a file can stand in every entry.
+    const MAX_PLACE_BYTES: usize = 1000;
+
+    /// Records that something happened at `place`, which is empty for the whole file.
+    pub fn record(&mut self, code: Code, place: impl fmt::Display) {
+        self.record_many(code, place, 1);
+    }
+
+    /// Records that something happened `count` times at `place`.
+    pub fn record_many(&mut self, code: Code, place: impl fmt::Display, count: u64) {
+        self.record_as(code, code.message, place, count);
+    }
+
+    /// The same with a message of its own. Keep names and numbers out of it, so that repeats fold.
+    pub fn record_as(&mut self, code: Code, message: &str, place: impl fmt::Display, count: u64) {
+        if count == 0 {
+            return;
+        }
+        let entry = self.entry(code.name, code.kind, code.aspect, message);
+        entry.count = entry.count.saturating_add(count);
+        if entry.places.len() < Self::MAX_PLACES {
+            let place = abridged(place, Self::MAX_PLACE_BYTES);
+            if !place.is_empty() && entry.places.last() != Some(&place) {
+                entry.places.push(place);
+            }
+        }
+    }
+
+    /// As [`record_as`](Self::record_as), under the code [`Code::UNSPECIFIED`].
     pub fn add(
         &mut self,
         kind: EntryKind,
@@ -150,17 +183,7 @@ impl Report {
         place: impl fmt::Display,
         count: u64,
     ) {
-        if count == 0 {
-            return;
-        }
-        let entry = self.entry(kind, aspect, message);
-        entry.count = entry.count.saturating_add(count);
-        if entry.places.len() < Self::MAX_PLACES {
-            let place = place.to_string();
-            if !place.is_empty() && entry.places.last() != Some(&place) {
-                entry.places.push(place);
-            }
-        }
+        self.record_as(Code::new(Code::UNSPECIFIED, kind, aspect, ""), message, place, count);
     }
 
     shorthand! {
@@ -173,8 +196,8 @@ impl Report {
 
     /// Adds everything in `other`.
     pub fn append(&mut self, other: Report) {
-        for Entry { kind, aspect, message, places, count } in other.entries {
-            let entry = self.entry(kind, aspect, &message);
+        for Entry { kind, aspect, message, places, count, code } in other.entries {
+            let entry = self.entry(&code, kind, aspect, &message);
             entry.count = entry.count.saturating_add(count);
             entry.places.extend(places);
             entry.places.truncate(Self::MAX_PLACES);
@@ -196,19 +219,37 @@ impl Report {
         self.entries.is_empty()
     }
 
-    fn entry(&mut self, kind: EntryKind, aspect: Aspect, message: &str) -> &mut Entry {
+    fn entry(&mut self, code: &str, kind: EntryKind, aspect: Aspect, message: &str) -> &mut Entry {
         let same_message = self.by_message.get(message).into_iter().flatten().copied();
-        let known = same_message
-            .into_iter()
-            .find(|&at| (self.entries[at].kind, self.entries[at].aspect) == (kind, aspect));
+        let known = same_message.into_iter().find(|&at| {
+            let entry = &self.entries[at];
+            (&*entry.code, entry.kind, entry.aspect) == (code, kind, aspect)
+        });
         let at = known.unwrap_or_else(|| {
             let (at, message) = (self.entries.len(), message.to_owned());
             self.by_message.entry(message.clone()).or_default().push(at);
-            self.entries.push(Entry { kind, aspect, message, places: Vec::new(), count: 0 });
+            let (places, code) = (Vec::new(), code.to_owned());
+            self.entries.push(Entry { kind, aspect, message, places, count: 0, code });
             at
         });
         &mut self.entries[at]
     }
+}
+
+/// The text of `value`, or its first `max_bytes` and an ellipsis. The rest is never made.
+pub(crate) fn abridged(value: impl fmt::Display, max_bytes: usize) -> String {
+    struct Start(String, usize);
+    impl fmt::Write for Start {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            let room = (self.1 - self.0.len()).min(text.len());
+            let end = (0..=room).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+            self.0.push_str(&text[..end]);
+            if end == text.len() { Ok(()) } else { Err(fmt::Error) }
+        }
+    }
+    let mut start = Start(String::new(), max_bytes);
+    let is_whole = fmt::write(&mut start, format_args!("{value}")).is_ok();
+    if is_whole { start.0 } else { start.0 + "..." }
 }
 
 impl fmt::Display for Report {

@@ -1,6 +1,6 @@
 //! Taking a part of a scene.
 
-use crate::{GeometryId, ImageId, MaterialId, Node, NodeId, Relation, Scene};
+use crate::{GeometryId, ImageId, MaterialId, Node, NodeId, Picks, Scene};
 
 /// Which nodes to take. The default takes all.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -65,31 +65,17 @@ impl Scene {
     /// The nodes for which `keep` is true, where they were. Their other ancestors stay as groups
     /// without meshes. What nothing uses any more is removed, and ids change.
     #[must_use]
-    pub fn subset(mut self, mut keep: impl FnMut(NodeId, &Node) -> bool) -> Self {
-        let kept: Vec<bool> = self.nodes().map(|(id, node)| keep(id, node)).collect();
-        let mut needed = kept.clone();
-        for (id, _) in self.nodes().rev() {
-            if let Some(parent) = self.parent(id).filter(|_| needed[id.index()]) {
-                needed[parent.index()] = true;
-            }
+    pub fn subset(mut self, keep: impl FnMut(NodeId, &Node) -> bool) -> Self {
+        let picks = Picks::new(&self, keep);
+        let ids = self.nodes().map(|(id, _)| id);
+        let needed: Vec<NodeId> = ids.filter(|&id| picks.is_needed(id)).collect();
+        for &ancestor in needed.iter().filter(|&&id| !picks.is_taken(id)) {
+            self[ancestor].meshes.clear();
         }
-        let mut part = Scene::new();
-        let mut new_ids: Vec<Option<NodeId>> = Vec::with_capacity(kept.len());
-        for (index, mut node) in std::mem::take(&mut self.nodes).into_iter().enumerate() {
-            node.meshes.retain(|_| kept[index]);
-            let parent = self.parent(NodeId::new(index)).and_then(|old| new_ids[old.index()]);
-            new_ids.push(needed[index].then(|| part.add_node(parent, node)));
-        }
-        let renumber = |Relation { name, from, to }| {
-            Some(Relation { name, from: new_ids[from.index()]?, to: new_ids[to.index()]? })
-        };
-        part.relations = self.relations.into_iter().filter_map(renumber).collect();
-        (part.name, part.properties, part.georeference) =
-            (self.name, self.properties, self.georeference);
-        (part.geometries, part.materials, part.images) =
-            (self.geometries, self.materials, self.images);
-        part.remove_unused();
-        part
+        self.rebuild(&needed);
+        self.remove_unused();
+        self.remove_unused_definitions();
+        self
     }
 
     /// Leaves each node one level of detail, as level 0: the coarsest that is at most `level`, or

@@ -65,6 +65,14 @@ impl Value {
         }
     }
 
+    pub(crate) fn byte_size(&self) -> usize {
+        size_of::<f64>()
+            + match self {
+                Self::List(values) => values.iter().map(Self::byte_size).sum(),
+                other => other.as_str().map_or(0, str::len),
+            }
+    }
+
     /// JSON from which [`from_json`](Self::from_json) gives exactly this value back.
     ///
     /// Reals keep a fraction or exponent. What JSON lacks is an object with one key:

@@ -1,11 +1,13 @@
 //! Indexed triangles, lines and points.
 
+mod attribute;
 mod normals;
 mod weld;
 
 use glam::{DVec3, Vec3};
 
 use crate::{Bounds, Transform};
+pub use attribute::{AttributeValues, VertexAttribute};
 
 /// What a geometry's indices describe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -58,6 +60,9 @@ pub struct Geometry {
     pub colors: Option<Vec<[f32; 4]>>,
     /// The vertices of each element in turn.
     pub indices: Vec<u32>,
+    /// Further data for each vertex.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub attributes: Vec<VertexAttribute>,
 }
 
 impl Geometry {
@@ -103,7 +108,9 @@ impl Geometry {
         let normals = self.normals.as_deref().map_or(0, size_of_val);
         let colors = self.colors.as_deref().map_or(0, size_of_val);
         let uvs: usize = self.uv_sets.iter().map(|uvs| size_of_val(&uvs[..])).sum();
-        size_of_val(&self.positions[..]) + normals + uvs + colors + size_of_val(&self.indices[..])
+        let numbers: usize = self.attributes.iter().map(|attribute| attribute.values.len()).sum();
+        let vertex_data = normals + uvs + colors + numbers * size_of::<f32>();
+        size_of_val(&self.positions[..]) + vertex_data + size_of_val(&self.indices[..])
     }
 
     /// The vertices of each triangle; none for lines and points.
@@ -129,6 +136,7 @@ impl Geometry {
         check_attribute("position", &self.positions, vertices)?;
         self.normals.iter().try_for_each(|all| check_attribute("normal", all, vertices))?;
         self.uv_sets.iter().try_for_each(|all| check_attribute("UV", all, vertices))?;
+        self.attributes.iter().try_for_each(|attribute| attribute.check(vertices))?;
         self.colors.iter().try_for_each(|all| check_attribute("colour", all, vertices))
     }
 
@@ -147,6 +155,7 @@ impl Geometry {
                 *normal = turned.as_vec3().into();
             }
         }
+        copy.attributes.iter_mut().for_each(|attribute| attribute.transform(transform));
         if transform.is_mirror() && self.topology == Topology::Triangles {
             copy.indices.chunks_exact_mut(3).for_each(|triangle| triangle.swap(1, 2));
         }
@@ -183,6 +192,7 @@ impl Geometry {
             uv_sets: self.uv_sets.iter().map(|uvs| gather(uvs, sources)).collect(),
             colors: self.colors.as_ref().map(|colors| gather(colors, sources)),
             indices,
+            attributes: self.attributes.iter().map(|all| all.gathered(sources)).collect(),
         }
     }
 }

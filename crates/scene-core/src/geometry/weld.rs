@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashMapExt};
 use super::{Geometry, Topology};
 
 impl Geometry {
-    /// The bare shape: one vertex for each distinct position, with no normals, UVs or colours, and
+    /// The bare shape: one vertex for each distinct position, with no other vertex data, and
     /// without the triangles and lines that have two corners at one position.
     #[must_use]
     pub fn welded(&self) -> Self {

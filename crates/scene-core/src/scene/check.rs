@@ -1,6 +1,8 @@
 //! The rules of a scene that its types cannot hold it to.
 
-use crate::{AlphaMode, Error, Limits, Material, Node, Result, Scene};
+use crate::{
+    AlphaMode, Budget, Error, Limits, Link, Material, Mesh, Node, Property, Result, Scene,
+};
 
 impl Scene {
     /// Checks the scene, so that a writer can then index it without further checks.
@@ -26,6 +28,10 @@ impl Scene {
         if let Some(relation) = self.relations.iter().find(|r| r.from.max(r.to).index() >= count) {
             return Err(invalid(format!("relation {:?}", relation.name), "no such node"));
         }
+        let of_definitions = self.definitions.iter().flat_map(|definition| &definition.links);
+        if let Some(link) = of_definitions.chain(&self.links).find(|link| self.is_broken(link)) {
+            return Err(invalid(format!("link {:?}", link.name), "no such definition"));
+        }
         let anchor = self.georeference.anchor.unwrap_or_default();
         let numbers =
             [self.georeference.origin, [anchor.longitude, anchor.latitude, anchor.altitude]];
@@ -38,14 +44,55 @@ impl Scene {
     /// Holds the scene to `limits`.
     ///
     /// # Errors
-    /// If it has more levels, mesh instances or stored triangles than they allow.
+    /// If it has more levels, mesh instances, stored triangles or properties than they allow, or
+    /// its names and properties have more bytes. What is shared counts at each use, as most formats
+    /// write it again each time.
     pub fn check_limits(&self, limits: &Limits) -> Result<()> {
         let depth = self.walk().map(|(_, depth)| depth + 1).max().unwrap_or(0);
         limits.check_depth(depth as u64, "the depth of the hierarchy")?;
         let instances: usize = self.nodes.iter().map(|node| node.meshes.len()).sum();
         limits.check_instances(instances as u64, "the number of mesh instances")?;
         let triangles: usize = self.geometries.iter().map(|shape| shape.triangles().len()).sum();
-        limits.check_triangles(triangles as u64, "the number of triangles")
+        limits.check_triangles(triangles as u64, "the number of triangles")?;
+        self.check_data_size(limits)
+    }
+
+    pub(crate) fn check_data_size(&self, limits: &Limits) -> Result<()> {
+        let mut budget = Budget::new(limits);
+        let mut spend = |labels: usize, properties: &[Property], links: &[Link]| {
+            let of_links = links.iter().map(|link| link.name.len());
+            let bytes = properties.iter().map(Property::byte_size).chain(of_links);
+            let bytes = bytes.map(|bytes| bytes as u64).sum::<u64>() + labels as u64;
+            budget.spend_items(properties.len() as u64, "the number of properties")?;
+            budget.spend_bytes(bytes, "the size of the names and properties at all their uses")
+        };
+        let length = |texts: &[Option<&str>]| texts.iter().flatten().map(|text| text.len()).sum();
+        let names_of_mesh = |mesh: &Mesh| {
+            let geometry = self.geometries.get(mesh.geometry.index());
+            let material = mesh.material.and_then(|id| self.materials.get(id.index()));
+            length(&[
+                geometry.and_then(|geometry| geometry.name.as_deref()),
+                material.and_then(|material| material.name.as_deref()),
+            ])
+        };
+        spend(0, &self.properties, &self.links)?;
+        for Node { name, guid, category, meshes, properties, links, .. } in &self.nodes {
+            spend(
+                length(&[name.as_deref(), guid.as_deref(), category.as_deref()]),
+                properties,
+                links,
+            )?;
+            meshes.iter().try_for_each(|mesh| spend(names_of_mesh(mesh), &[], &[]))?;
+        }
+        for item in &self.definitions {
+            let labels = [item.name.as_deref(), item.guid.as_deref(), item.category.as_deref()];
+            spend(length(&labels), &item.properties, &item.links)?;
+        }
+        self.relations.iter().try_for_each(|relation| spend(relation.name.len(), &[], &[]))
+    }
+
+    fn is_broken(&self, link: &Link) -> bool {
+        link.to.index() >= self.definitions.len()
     }
 
     /// How many triangles, lines and points are drawn, counting every instance. Work that visits
@@ -82,6 +129,9 @@ impl Scene {
         let mut materials = node.meshes.iter().filter_map(|mesh| mesh.material);
         if materials.any(|material| material.index() >= self.materials.len()) {
             return Err("no such material");
+        }
+        if node.links.iter().any(|link| self.is_broken(link)) {
+            return Err("no such definition");
         }
         Ok(())
     }

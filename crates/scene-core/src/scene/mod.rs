@@ -1,18 +1,22 @@
 //! The scene: flat arrays, and a tree over its nodes.
 
 mod check;
+mod origin;
+mod restructure;
 
 use std::ops::{Index, IndexMut};
 
 use crate::{
-    Geometry, GeometryId, Georeference, Image, ImageId, Material, MaterialId, Node, NodeId,
-    Property, Relation, Transform,
+    Definition, DefinitionId, Error, Geometry, GeometryId, Georeference, Image, ImageId, Link,
+    Material, MaterialId, Node, NodeId, Property, Relation, Result, Transform,
 };
+pub use restructure::Renumbering;
 
 /// A model in metres, right-handed, with Y up.
 ///
 /// A node is added under a parent that exists already, so the tree cannot have a cycle. Index the
-/// scene with an id to get what it stands for; an id from another scene may panic.
+/// scene with an id to get what it stands for; an id from another scene may panic, which
+/// [`node`](Self::node) and its like never do.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Scene {
     /// The model's title.
@@ -23,22 +27,25 @@ pub struct Scene {
     pub relations: Vec<Relation>,
     /// Where the model lies in the world.
     pub georeference: Georeference,
+    /// The definitions of the model as a whole, such as its units.
+    pub links: Vec<Link>,
     pub(crate) nodes: Vec<Node>,
     pub(crate) geometries: Vec<Geometry>,
     pub(crate) materials: Vec<Material>,
     pub(crate) images: Vec<Image>,
-    links: Vec<Links>,
+    pub(crate) definitions: Vec<Definition>,
+    family: Vec<Family>,
     roots: Vec<NodeId>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-struct Links {
+struct Family {
     parent: Option<NodeId>,
     children: Vec<NodeId>,
 }
 
 macro_rules! array {
-    ($field:ident: $item:ident by $id:ident $(, $add:ident)?) => {
+    ($field:ident: $item:ident by $id:ident, $get:ident $(, $add:ident)?) => {
         impl Scene {
             $(
                 #[doc = concat!("Adds the [`", stringify!($item), "`] and returns its id.")]
@@ -47,6 +54,17 @@ macro_rules! array {
                     $id::new(self.$field.len() - 1)
                 }
             )?
+
+            #[doc = concat!("The [`", stringify!($item), "`] with this id.")]
+            ///
+            /// # Errors
+            /// If the scene has none.
+            pub fn $get(&self, id: $id) -> Result<&$item> {
+                self.$field.get(id.index()).ok_or_else(|| Error::Invalid {
+                    place: format!("{} {}", stringify!($get), id.index()),
+                    problem: "there is none, so the id is of another scene".into(),
+                })
+            }
 
             #[doc = concat!("Every [`", stringify!($item), "`] with its id, in the order of adding.")]
             pub fn $field(
@@ -72,10 +90,11 @@ macro_rules! array {
     };
 }
 
-array!(nodes: Node by NodeId);
-array!(geometries: Geometry by GeometryId, add_geometry);
-array!(materials: Material by MaterialId, add_material);
-array!(images: Image by ImageId, add_image);
+array!(nodes: Node by NodeId, node);
+array!(geometries: Geometry by GeometryId, geometry, add_geometry);
+array!(materials: Material by MaterialId, material, add_material);
+array!(images: Image by ImageId, image, add_image);
+array!(definitions: Definition by DefinitionId, definition, add_definition);
 
 impl Scene {
     /// An empty scene.
@@ -86,13 +105,14 @@ impl Scene {
     /// Adds a node as the last child of `parent`, or as the last root.
     pub fn add_node(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
         let id = NodeId::new(self.nodes.len());
-        match parent {
-            Some(parent) => self.links[parent.index()].children.push(id),
-            None => self.roots.push(id),
-        }
+        self.siblings_mut(parent).push(id);
         self.nodes.push(node);
-        self.links.push(Links { parent, children: Vec::new() });
+        self.family.push(Family { parent, children: Vec::new() });
         id
+    }
+
+    fn siblings_mut(&mut self, parent: Option<NodeId>) -> &mut Vec<NodeId> {
+        parent.map_or(&mut self.roots, |parent| &mut self.family[parent.index()].children)
     }
 
     /// The nodes that have no parent, in order.
@@ -102,12 +122,12 @@ impl Scene {
 
     /// A node's parent.
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
-        self.links[node.index()].parent
+        self.family[node.index()].parent
     }
 
     /// A node's children, in order.
     pub fn children(&self, node: NodeId) -> &[NodeId] {
-        &self.links[node.index()].children
+        &self.family[node.index()].children
     }
 
     /// A node's parent, that one's parent, and so on up to a root.
@@ -129,6 +149,14 @@ impl Scene {
         })
     }
 
+    /// A node and its descendants, each one just before its own.
+    pub fn subtree(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let mut pending = vec![node];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|&next| pending.extend(self.children(next).iter().rev()))
+        })
+    }
+
     /// The [labels](Node::label) from a root down to `node`, with `/` between.
     pub fn path(&self, node: NodeId) -> String {
         let upwards = std::iter::once(node).chain(self.ancestors(node));
@@ -147,11 +175,20 @@ impl Scene {
         self.accumulate(self.nodes.iter().map(|node| node.transform))
     }
 
+    /// The transform from one node's frame to the scene's.
+    ///
+    /// # Errors
+    /// If the scene has no such node.
+    pub fn world_transform(&self, node: NodeId) -> Result<Transform> {
+        let local = self.node(node)?.transform;
+        Ok(self.ancestors(node).fold(local, |below, above| self[above].transform * below))
+    }
+
     /// Multiplies one transform for each node down the tree.
     pub(crate) fn accumulate(&self, local: impl Iterator<Item = Transform>) -> Vec<Transform> {
         let mut world: Vec<Transform> = Vec::with_capacity(self.nodes.len());
-        for (links, own) in self.links.iter().zip(local) {
-            world.push(links.parent.map_or(own, |parent| world[parent.index()] * own));
+        for (family, local) in self.family.iter().zip(local) {
+            world.push(family.parent.map_or(local, |parent| world[parent.index()] * local));
         }
         world
     }
@@ -162,13 +199,5 @@ impl Scene {
             let node = &mut self.nodes[root.index()];
             node.transform = *transform * node.transform;
         }
-    }
-
-    /// Makes the world position `origin` the scene's origin, and moves the roots so that everything
-    /// stays where it is in the world. With zeros, the scene is then in world coordinates.
-    pub fn move_origin(&mut self, origin: [f64; 3]) {
-        let shift = std::array::from_fn(|axis| self.georeference.origin[axis] - origin[axis]);
-        self.transform_roots(&Transform::from_translation(shift));
-        self.georeference.origin = origin;
     }
 }
