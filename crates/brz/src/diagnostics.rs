@@ -89,6 +89,58 @@ impl fmt::Display for Violation {
     }
 }
 
+/// Something that [a repair](crate::Archive::repair_with_changes) did. Repeats are folded into a count.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Change {
+    /// Whether anything was lost by it.
+    pub kind: ChangeKind,
+    /// The name of the rule that called for it, as in a [`Violation`].
+    pub rule: &'static str,
+    /// The fault that was mended, or the thing that was dropped.
+    pub message: String,
+    /// The first 100 places.
+    pub places: Vec<String>,
+    /// How often it was done.
+    pub count: u64,
+}
+
+/// The kinds of [`Change`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// A fault was made good, and the content is all there.
+    Mended,
+    /// Content was left out.
+    Dropped,
+}
+
+/// What a repair has left out so far.
+#[derive(Default)]
+pub(crate) struct Drops(pub(crate) Vec<Change>);
+
+impl Drops {
+    pub(crate) fn add(&mut self, rule: Rule, what: &str, place: impl fmt::Display) {
+        let known = self.0.iter().position(|change| change.message == what);
+        let at = known.unwrap_or_else(|| {
+            let (kind, rule, message) = (ChangeKind::Dropped, rule.name(), what.into());
+            self.0.push(Change { kind, rule, message, places: Vec::new(), count: 0 });
+            self.0.len() - 1
+        });
+        let change = &mut self.0[at];
+        change.count += 1;
+        if change.places.len() < MAX_PLACES {
+            change.places.push(place.to_string());
+        }
+    }
+}
+
 /// Past this many places for one rule, the rest are only counted.
 const MAX_PLACES: usize = 100;
 
@@ -136,6 +188,24 @@ impl Findings {
             Some(Warning { kind, message: rule.message().into(), place, count: *count })
         };
         self.0.iter().filter_map(warning).collect()
+    }
+
+    /// What becomes of each finding in an archive that is made anew from the rows.
+    pub(crate) fn changes(&self) -> Vec<Change> {
+        let change = |(rule, places, count): &(Rule, Vec<String>, u64)| Change {
+            kind: if rule.is_read_by_dropping() { ChangeKind::Dropped } else { ChangeKind::Mended },
+            rule: rule.name(),
+            message: rule.message().into(),
+            places: places.clone(),
+            count: *count,
+        };
+        self.0.iter().map(change).collect()
+    }
+
+    /// Forgets the rules that are met only by leaving out what breaks them.
+    pub(crate) fn without(mut self, rules: &[Rule]) -> Self {
+        self.0.retain(|(rule, ..)| !rules.contains(rule));
+        self
     }
 
     pub(crate) fn into_violations(self) -> Vec<Violation> {

@@ -60,6 +60,7 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: io::Error,
     },
     /// A file could not be written.
@@ -69,11 +70,12 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: io::Error,
     },
     /// The writer or a temporary file failed.
     #[error("cannot write the archive or its temporary file: {0}")]
-    Io(io::Error),
+    Io(#[source] io::Error),
 }
 
 impl Error {

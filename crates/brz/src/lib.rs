@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod calendar;
 mod container;
 mod diagnostics;
 mod error;
@@ -15,7 +16,7 @@ mod value;
 mod write;
 
 pub use container::is_brz;
-pub use diagnostics::{Severity, Violation, Warning, WarningKind};
+pub use diagnostics::{Change, ChangeKind, Severity, Violation, Warning, WarningKind};
 pub use error::{Error, Result};
 pub use glb::Glb;
 pub use limits::Limits;

@@ -1,3 +1,6 @@
+use std::fs::File;
+use std::path::Path;
+
 use crate::{Error, Result};
 
 /// Caps on what an archive may cost. Passing one gives [`Error::LimitExceeded`].
@@ -9,7 +12,8 @@ use crate::{Error, Result};
 )]
 #[non_exhaustive]
 pub struct Limits {
-    /// Bytes of the database; and again, bytes of all its geometry once inflated. Default 4 GiB.
+    /// Bytes of the file, of the database, of all its geometry once inflated, and of the text that
+    /// a repair copies from prototypes: each on its own. Default 4 GiB.
     pub max_bytes: u64,
     /// Rows in all tables. Default 100 million.
     pub max_items: u64,
@@ -46,6 +50,13 @@ impl Limits {
     /// For uploads: 256 MiB, 5 million rows, depth 256, 250,000 instances, 20 million triangles.
     pub fn untrusted() -> Self {
         limits([256 << 20, 5_000_000, 256, 250_000, 20_000_000])
+    }
+
+    /// Opens a file that is no larger than the limit.
+    pub(crate) fn open(&self, path: &Path) -> Result<File> {
+        let file = File::open(path).map_err(Error::reading(path))?;
+        self.bytes(file.metadata().map_err(Error::reading(path))?.len(), "the file")?;
+        Ok(file)
     }
 
     checks!(bytes: max_bytes, items: max_items, depth: max_depth);

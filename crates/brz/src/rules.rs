@@ -3,7 +3,7 @@
 use crate::{Severity, Violation, WarningKind};
 
 macro_rules! rules {
-    ($($rule:ident $name:literal $severity:ident $(($kind:ident))? $message:literal $remedy:expr;)*) => {
+    ($($rule:ident $name:literal $severity:ident $(($kind:ident $(, $drops:ident)?))? $message:literal $remedy:expr;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Rule {
             $($rule),*
@@ -23,9 +23,18 @@ macro_rules! rules {
                 match self { $(Self::$rule => $message),* }
             }
 
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Self::$rule => $name),* }
+            }
+
+            /// Whether reading gets past a breach by leaving something out.
+            pub(crate) fn is_read_by_dropping(self) -> bool {
+                match self { $(Self::$rule => false $($(|| stringify!($drops) == "drops")?)?),* }
+            }
+
             pub(crate) fn violation(self, place: String) -> Violation {
-                let (rule, remedy) = match self { $(Self::$rule => ($name, $remedy)),* };
-                let (message, remedy) = (self.message().into(), remedy.into());
+                let remedy = match self { $(Self::$rule => $remedy),* };
+                let (rule, message, remedy) = (self.name(), self.message().into(), remedy.into());
                 Violation { severity: self.severity(), rule, place, message, remedy }
             }
         }
@@ -37,6 +46,8 @@ const REPAIR: &str = "repair the archive";
 rules! {
     SingleEntry "single-entry" Error (Container)
         "the ZIP file must hold only model.db, at its top level" "zip model.db alone, or save the archive again";
+    FurtherFile "single-entry" Error (Container, drops)
+        "the ZIP file must hold only model.db, and its other files are left out" "zip model.db alone, or save the archive again";
     Journal "rollback-journal" Warning
         "the database was left in WAL mode" "save the archive again";
     ApplicationId "application-id" Error (Container)
@@ -49,13 +60,13 @@ rules! {
         "a table or column is missing, or is computed instead of stored" REPAIR;
     Index "indexes" Error
         "an index is missing or is not the format's" REPAIR;
-    Extra "schema-extras" Warning (Schema)
+    Extra "schema-extras" Warning (Schema, drops)
         "a table, column, view or trigger that is not the format's is ignored" "none is needed; repair leaves it out";
-    CellType "cell-type" Error (BadRow)
+    CellType "cell-type" Error (BadRow, drops)
         "a cell has the wrong type or is NULL where it may not be" REPAIR;
-    UniqueId "unique-ids" Error (BadRow)
+    UniqueId "unique-ids" Error (BadRow, drops)
         "several rows have one id, and the first counts" REPAIR;
-    Reference "references" Error (BadRow)
+    Reference "references" Error (BadRow, drops)
         "a row names an id that is not there" REPAIR;
     Component "component" Error (Hierarchy)
         "there is no component, so the importer would find nothing" REPAIR;
@@ -88,7 +99,7 @@ rules! {
     LongText "long-text" Warning
         "text of over 240 characters belongs in LongTextValue" REPAIR;
     Moment "iso-8601" Warning
-        "a date or timestamp is not in ISO 8601 form" "write it as 2026-07-27 or 2026-07-27T03:08:08Z";
+        "a date or timestamp is not in ISO 8601 form, or is not in the calendar" "write it as 2026-07-27 or 2026-07-27T03:08:08Z";
     StrictSchema "strict-schema" Error
         "an entity has an attribute that its strict type does not list" "list it, as repair does, or remove the value";
     OneLevel "one-geometry-a-level" Error

@@ -96,6 +96,10 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    pub(crate) fn is_finite(&self) -> bool {
+        self.min.iter().chain(&self.max).all(|part| part.is_finite())
+    }
+
     pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Option<Self> {
         let extend = |(min, max): (DVec3, DVec3), point| (min.min(point), max.max(point));
         let (min, max) = points.into_iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), extend);

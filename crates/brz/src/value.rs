@@ -1,5 +1,6 @@
 //! Attribute values, and the columns that hold them.
 
+use crate::calendar;
 use crate::rows::EntityAttribute;
 
 /// Longer text goes into `LongTextValue`.
@@ -80,23 +81,13 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// Whether the builder takes it: a number must be finite, and a date or timestamp in ISO 8601.
+    /// Whether the builder takes it: a number must be finite, and a date or timestamp must be in
+    /// ISO 8601 and exist in the calendar.
     pub fn is_valid(self) -> bool {
-        let fits = |text: &str, pattern: &str| {
-            let matches = |(byte, wanted): (u8, u8)| {
-                if wanted == b'0' { byte.is_ascii_digit() } else { byte == wanted }
-            };
-            text.len() >= pattern.len() && text.bytes().zip(pattern.bytes()).all(matches)
-        };
         match self {
             Self::Number(number) => number.is_finite(),
-            Self::Date(text) => text.len() == 10 && fits(text, "0000-00-00"),
-            Self::Timestamp(text) => {
-                let is_tail = |byte: u8| byte.is_ascii_digit() || b":.Z+-".contains(&byte);
-                fits(text, "0000-00-00T00:00")
-                    && text.len() <= 40
-                    && text.bytes().skip(16).all(is_tail)
-            }
+            Self::Date(text) => calendar::is_date(text),
+            Self::Timestamp(text) => calendar::is_timestamp(text),
             Self::Text(_) | Self::Boolean(_) => true,
         }
     }
@@ -120,6 +111,18 @@ impl<'a> Value<'a> {
         typed
             .or(text.filter(|text| !text.is_empty() || number.is_none()).map(Self::Text))
             .or(number)
+    }
+
+    /// Whether the row has both text and a number, which do not say the same.
+    pub(crate) fn has_rival(row: &EntityAttribute, data_type: DataType) -> bool {
+        let texts = [&row.long_text, &row.text].into_iter().flatten();
+        let Some((text, number)) =
+            texts.map(|text| text.trim()).find(|text| !text.is_empty()).zip(row.number)
+        else {
+            return false;
+        };
+        let is_same_truth = data_type == DataType::Boolean && truth(text) == Some(number != 0.0);
+        !is_same_truth && text.parse() != Ok(number)
     }
 
     pub(crate) fn store(self, row: &mut EntityAttribute) {

@@ -107,6 +107,13 @@ impl Database {
         Ok(())
     }
 
+    /// Rebuilds the database without its free pages.
+    pub(crate) fn compact(&self) -> Result<()> {
+        // The copy is made in an attached database.
+        self.connection.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 1).or_error()?;
+        self.execute("VACUUM")
+    }
+
     /// Gives `work` the bytes of the database and their number.
     pub(crate) fn with_image<T>(
         &mut self,

@@ -2,6 +2,7 @@
 
 pub(crate) mod blob;
 pub(crate) mod database;
+mod headers;
 pub(crate) mod schema;
 pub(crate) mod unzip;
 pub(crate) mod zip;
@@ -9,13 +10,14 @@ pub(crate) mod zip;
 const ENTRY: &str = "model.db";
 const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
 const APPLICATION_ID: &[u8] = b"BRDB";
+const APPLICATION_ID_AT: std::ops::Range<usize> = 68..72;
 
 /// Whether the first bytes of a file are those of a BRZ archive, or of one of the look-alikes that
 /// [`Archive`](crate::Archive) refuses by name: a Brickadia save or an unzipped `model.db`.
 pub fn is_brz(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04")
+    bytes.starts_with(headers::LOCAL_HEADER)
         || is_brickadia(bytes)
-        || (bytes.starts_with(SQLITE_MAGIC) && bytes.get(68..72) == Some(APPLICATION_ID))
+        || (bytes.starts_with(SQLITE_MAGIC) && bytes.get(APPLICATION_ID_AT) == Some(APPLICATION_ID))
 }
 
 fn is_brickadia(bytes: &[u8]) -> bool {

@@ -157,3 +157,26 @@ pub(crate) fn corruption(connection: &Connection) -> Result<Option<String>> {
     }
     Ok(None)
 }
+
+/// Whether the database has the format's tables and indexes and no more, so that rebuilding it runs
+/// none of the file's own SQL.
+pub(crate) fn is_the_formats_own(database: &Database) -> Result<bool> {
+    let mut findings = Findings::default();
+    inspect(database, &mut findings)?;
+    let stated = "SELECT sql FROM sqlite_master WHERE type = ? AND sql NOT NULL";
+    let indexes = texts(&database.connection, stated, "index")?;
+    let is_partial = |sql: &String| sql.to_ascii_uppercase().contains("WHERE");
+    let has_no_more =
+        indexes.len() == statements(" INDEX ").count() && !indexes.iter().any(is_partial);
+    Ok(has_no_more && findings.changes().is_empty() && !has_generated_column(&database.connection)?)
+}
+
+fn has_generated_column(connection: &Connection) -> Result<bool> {
+    let generated = "SELECT name FROM pragma_table_xinfo(?) WHERE hidden";
+    for table in statements("CREATE TABLE").map(|statement| name_after("TABLE", statement)) {
+        if !texts(connection, generated, table)?.is_empty() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

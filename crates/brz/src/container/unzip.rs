@@ -5,10 +5,14 @@ use std::io::{self, Read, Seek, SeekFrom};
 use zip::ZipArchive;
 
 use super::database::{Database, IN_MEMORY};
-use super::{APPLICATION_ID, ENTRY, SQLITE_MAGIC, is_brickadia};
+use super::headers::DIRECTORY_HEADER;
+use super::{APPLICATION_ID, APPLICATION_ID_AT, ENTRY, SQLITE_MAGIC, is_brickadia};
 use crate::diagnostics::Findings;
 use crate::rules::Rule;
 use crate::{Error, Limits, Result};
+
+const JOURNAL_MODE_AT: std::ops::Range<usize> = 18..20;
+const ROLLBACK_JOURNAL: [u8; 2] = [1, 1];
 
 fn damaged(cause: impl ToString) -> Error {
     Error::Damaged(cause.to_string().escape_debug().collect())
@@ -54,17 +58,26 @@ fn find_entry(zip: &ZipArchive<impl Read + Seek>, findings: &mut Findings) -> Re
     let names: Vec<_> =
         (0..zip.len()).map(|i| zip.name_for_index(i).and_then(|name| name.ok())).collect();
     let names = || names.iter().map(|name| name.as_deref().unwrap_or_default());
-    for name in names().filter(|&name| name != ENTRY) {
-        findings.add(Rule::SingleEntry, format_args!("entry {name:?}"));
-    }
     let is_alike =
         |name: &str| name.rsplit(['/', '\\']).next().is_some_and(|n| n.eq_ignore_ascii_case(ENTRY));
     let alike: Vec<_> = names().enumerate().filter(|(_, name)| is_alike(name)).collect();
-    match (alike.iter().find(|(_, name)| *name == ENTRY), &alike[..]) {
+    let found = match (alike.iter().find(|(_, name)| *name == ENTRY), &alike[..]) {
         (Some(&(index, _)), _) | (None, &[(index, _)]) => Ok(index),
         (None, []) => Err(Error::NotBrz("the ZIP file has no entry model.db".into())),
         (None, _) => Err(Error::NotBrz("the ZIP file has a model.db in several folders".into())),
+    }?;
+    for (index, name) in names().enumerate().filter(|&(_, name)| name != ENTRY) {
+        let is_content = index != found && !is_litter(name);
+        let rule = if is_content { Rule::FurtherFile } else { Rule::SingleEntry };
+        findings.add(rule, format_args!("entry {name:?}"));
     }
+    Ok(found)
+}
+
+/// Folders, and what file managers add when they zip one.
+fn is_litter(name: &str) -> bool {
+    let file = name.rsplit(['/', '\\']).next().unwrap_or_default();
+    name.starts_with("__MACOSX/") || ["", ".DS_Store", "Thumbs.db", "desktop.ini"].contains(&file)
 }
 
 /// The database's header, changed to a rollback journal: a copy in WAL mode would not open.
@@ -75,7 +88,7 @@ fn read_header(entry: &mut impl Read, findings: &mut Findings) -> Result<[u8; 10
         io::ErrorKind::UnexpectedEof => not_sqlite(),
         _ => damaged(error),
     })?;
-    let id = &header[68..72];
+    let id = &header[APPLICATION_ID_AT];
     if !header.starts_with(SQLITE_MAGIC) {
         return Err(not_sqlite());
     } else if id != APPLICATION_ID && id != [0; 4] {
@@ -84,18 +97,21 @@ fn read_header(entry: &mut impl Read, findings: &mut Findings) -> Result<[u8; 10
         )));
     }
     findings.require(id == APPLICATION_ID, Rule::ApplicationId, ENTRY);
-    findings.require(header[18..20] == [1, 1], Rule::Journal, ENTRY);
-    header[18..20].fill(1);
+    findings.require(header[JOURNAL_MODE_AT] == ROLLBACK_JOURNAL, Rule::Journal, ENTRY);
+    header[JOURNAL_MODE_AT].copy_from_slice(&ROLLBACK_JOURNAL);
     Ok(header)
 }
 
 /// The `zip` crate shows one entry for each name, so repeats are found by counting.
 fn count_entries(mut source: impl Read + Seek, directory: u64) -> io::Result<usize> {
+    const FIXED_LENGTH: usize = 46;
+    /// Where a header gives the lengths of the name, extra field and comment that follow it.
+    const LENGTHS_AT: [usize; 3] = [28, 30, 32];
     source.seek(SeekFrom::Start(directory))?;
-    let (mut record, mut count) = ([0; 46], 0);
-    while source.read_exact(&mut record).is_ok() && record.starts_with(b"PK\x01\x02") {
+    let (mut record, mut count) = ([0; FIXED_LENGTH], 0);
+    while source.read_exact(&mut record).is_ok() && record.starts_with(DIRECTORY_HEADER) {
         let length = |at: usize| i64::from(u16::from_le_bytes([record[at], record[at + 1]]));
-        source.seek_relative(length(28) + length(30) + length(32))?;
+        source.seek_relative(LENGTHS_AT.into_iter().map(length).sum())?;
         count += 1;
     }
     Ok(count)

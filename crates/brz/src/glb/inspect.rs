@@ -1,172 +1,119 @@
 //! Counts, bounds and broken rules.
 
 use glam::{DAffine3, DMat4, DVec3, Vec3};
-use serde_json::Value;
 
-use super::document::{Document, Elements, index, list};
+use super::document::{Document, Surface, entry};
+use super::schema::{Mesh, Node, Root};
 use super::{Facts, invalid};
 use crate::rules::Rule;
 use crate::{Bounds, Limits, Result, Transform};
 
-const TRIANGLES: usize = 4;
-const STRIP: usize = 5;
-const FAN: usize = 6;
-
-/// A primitive's positions, and the vertices of each of its triangles in turn.
-pub(super) struct Surface {
-    pub(super) positions: Elements,
-    pub(super) corners: Vec<u32>,
+/// Each mesh of the scene with its place.
+fn placed_meshes(root: &Root) -> Result<Vec<(&Mesh, DAffine3)>> {
+    let tops = &entry(&root.scenes, "scenes", Some(root.scene))?.nodes;
+    let mut pending: Vec<_> = tops.iter().map(|&top| (top, DAffine3::IDENTITY)).collect();
+    let mut is_seen = vec![false; root.nodes.len()];
+    let mut placed = Vec::new();
+    while let Some((index, above)) = pending.pop() {
+        let node = entry(&root.nodes, "nodes", Some(index))?;
+        if std::mem::replace(&mut is_seen[index.0], true) {
+            return Err(invalid("its nodes do not form a tree"));
+        }
+        let world = above * node_transform(node);
+        pending.extend(node.children.iter().map(|&child| (child, world)));
+        if node.mesh.is_some() {
+            placed.push((entry(&root.meshes, "meshes", node.mesh)?, world));
+        }
+    }
+    Ok(placed)
 }
 
-pub(super) fn is_indexed_triangles(primitive: &Value) -> bool {
-    primitive.get("indices").is_some()
-        && primitive.get("mode").is_none_or(|mode| *mode == TRIANGLES)
+fn require_self_contained(root: &Root) -> Result<()> {
+    if let Some(name) = root.extensions_required.first() {
+        return Err(invalid(format!("it requires the extension {name:?}; export it without")));
+    }
+    let mut image_uris = root.images.iter().filter_map(|image| image.uri.as_ref());
+    if root.buffers.len() > 1
+        || root.buffers.iter().any(|buffer| buffer.uri.is_some())
+        || image_uris.any(|uri| !uri.starts_with("data:"))
+    {
+        return Err(invalid("it keeps data outside its binary chunk; embed that"));
+    }
+    Ok(())
 }
 
-impl Document<'_> {
-    /// `None` for lines and points.
-    pub(super) fn surface(&self, primitive: &Value) -> Result<Option<Surface>> {
-        let mode = primitive.get("mode").map_or(Some(TRIANGLES), index);
-        let Some(mode @ TRIANGLES..=FAN) = mode else { return Ok(None) };
-        let positions = self.vectors(&primitive["attributes"]["POSITION"])?;
-        let mut order = match primitive.get("indices") {
-            Some(accessor) => self.indices(accessor)?,
-            None => (0..positions.count as u32).collect(),
-        };
-        if order.iter().max().is_some_and(|&largest| largest as usize >= positions.count) {
-            return Err(invalid("an index is beyond its vertices"));
-        } else if mode == TRIANGLES && !order.len().is_multiple_of(3) {
-            return Err(invalid("the indices do not make whole triangles"));
-        } else if mode != TRIANGLES {
-            let triangle = |(at, three): (usize, &[u32])| match (mode, at % 2) {
-                (STRIP, 0) => [three[0], three[1], three[2]],
-                (STRIP, _) => [three[0], three[2], three[1]],
-                _ => [three[1], three[2], order[0]],
-            };
-            order = order.windows(3).enumerate().flat_map(triangle).collect();
-        }
-        Ok(Some(Surface { positions, corners: order })
-            .filter(|surface| !surface.corners.is_empty()))
+fn node_transform(node: &Node) -> DAffine3 {
+    if let Some(matrix) = &node.matrix {
+        return DAffine3::from_mat4(DMat4::from_cols_array(matrix));
     }
-
-    pub(super) fn scene_index(&self) -> Value {
-        self.json.get("scene").cloned().unwrap_or(0.into())
-    }
-
-    /// Each mesh of the scene with its place.
-    fn placed_meshes(&self) -> Result<Vec<(&Value, DAffine3)>> {
-        let roots = list(&self.get("scenes", &self.scene_index())?["nodes"]);
-        let mut pending: Vec<_> = roots.iter().map(|root| (root, DAffine3::IDENTITY)).collect();
-        let (mut placed, mut seen) = (Vec::new(), foldhash::HashSet::default());
-        while let Some((entry, above)) = pending.pop() {
-            let node = self.get("nodes", entry)?;
-            if !seen.insert(index(entry)) {
-                return Err(invalid("its nodes do not form a tree"));
-            }
-            let world =
-                above * node_transform(node).ok_or_else(|| invalid("a transform is malformed"))?;
-            pending.extend(list(&node["children"]).iter().map(|child| (child, world)));
-            if let Some(mesh) = node.get("mesh") {
-                placed.push((self.get("meshes", mesh)?, world));
-            }
-        }
-        Ok(placed)
-    }
-
-    fn require_self_contained(&self) -> Result<()> {
-        if let Some(extension) = list(&self.json["extensionsRequired"]).first() {
-            let name = extension.as_str().unwrap_or_default();
-            return Err(invalid(format!("it requires the extension {name:?}; export it without")));
-        }
-        let is_external =
-            |image: &Value| image["uri"].as_str().is_some_and(|uri| !uri.starts_with("data:"));
-        let buffers = list(&self.json["buffers"]);
-        if buffers.len() > 1
-            || buffers.iter().any(|buffer| buffer.get("uri").is_some())
-            || list(&self.json["images"]).iter().any(is_external)
-        {
-            return Err(invalid("it keeps data outside its binary chunk; embed that"));
-        }
-        Ok(())
-    }
-}
-
-fn node_transform(node: &Value) -> Option<DAffine3> {
-    fn numbers<const N: usize>(value: Option<&Value>, default: [f64; N]) -> Option<[f64; N]> {
-        let Some(value) = value else { return Some(default) };
-        list(value).iter().map(Value::as_f64).collect::<Option<Vec<_>>>()?.try_into().ok()
-    }
-    if let matrix @ Some(_) = node.get("matrix") {
-        return numbers(matrix, [0.0; 16]).map(|m| DAffine3::from_mat4(DMat4::from_cols_array(&m)));
-    }
-    let Transform { translation, rotation, scale } = Transform::IDENTITY;
-    let translation = numbers(node.get("translation"), translation)?;
-    let (rotation, scale) =
-        (numbers(node.get("rotation"), rotation)?, numbers(node.get("scale"), scale)?);
-    Some(Transform { translation, rotation, scale }.affine())
+    let neutral = Transform::IDENTITY;
+    let transform = Transform {
+        translation: node.translation.unwrap_or(neutral.translation),
+        rotation: node.rotation.unwrap_or(neutral.rotation),
+        scale: node.scale.unwrap_or(neutral.scale),
+    };
+    transform.affine()
 }
 
 pub(super) fn inspect(document: &Document<'_>, limits: &Limits) -> Result<Facts> {
     /// Even an empty primitive takes time, so that many nodes sharing many must end too.
     const LEAST_COST: u64 = 8;
-    document.require_self_contained()?;
-    let (mut facts, mut corners, mut cost) = (Facts::default(), Vec::new(), 0);
-    let materials = list(&document.json["materials"]);
-    facts.require(
-        materials.iter().any(|m| m.get("pbrMetallicRoughness").is_some()),
-        Rule::GlbMaterial,
-    );
-    for (mesh, world) in document.placed_meshes()? {
+    let root = &document.root;
+    require_self_contained(root)?;
+    let mut facts = Facts::default();
+    let mut cost = 0;
+    let has_pbr = root.materials.iter().any(|material| material.pbr_metallic_roughness.is_some());
+    facts.require(has_pbr, Rule::GlbMaterial);
+    for (mesh, world) in placed_meshes(root)? {
         facts.has_transforms |= world != DAffine3::IDENTITY;
-        for primitive in list(&mesh["primitives"]) {
-            let material =
-                primitive.get("material").map(|m| document.get("materials", m)).transpose()?;
-            facts.require(material.is_some(), Rule::GlbMaterial);
+        for primitive in &mesh.primitives {
+            if primitive.material.is_some() {
+                entry(&root.materials, "materials", primitive.material)?;
+            }
+            facts.require(primitive.material.is_some(), Rule::GlbMaterial);
             let surface = document.surface(primitive)?;
-            facts.require(surface.is_some() && is_indexed_triangles(primitive), Rule::GlbTriangles);
-            cost += surface
-                .as_ref()
-                .map_or(0, |surface| surface.corners.len() as u64 / 3)
-                .max(LEAST_COST);
+            facts
+                .require(surface.is_some() && primitive.is_indexed_triangles(), Rule::GlbTriangles);
+            let triangles = surface.as_ref().map_or(0, |surface| surface.corners.len() as u64 / 3);
+            cost += triangles.max(LEAST_COST);
             limits.triangles(cost, "the number of triangles in a GLB")?;
             let Some(surface) = surface else { continue };
-            let normals =
-                primitive["attributes"].get("NORMAL").map(|n| document.vectors(n)).transpose()?;
-            facts.require(
-                normals.is_some_and(|n| n.count == surface.positions.count),
-                Rule::GlbNormals,
-            );
+            let normals = primitive.attributes.normal;
+            let has_normals =
+                normals.is_some() && document.vectors(normals)?.count == surface.positions.count;
+            facts.require(has_normals, Rule::GlbNormals);
             facts.vertices += surface.positions.count as u64;
-            facts.triangles += surface.corners.len() as u64 / 3;
-            let so_far = corners.drain(..).chain(extent(document, &surface, world)?);
-            let bounds = Bounds::around(so_far.collect::<Vec<_>>());
-            corners.extend(bounds.into_iter().flat_map(|b| [DVec3::from(b.min), b.max.into()]));
+            facts.triangles += triangles;
+            let boxes = facts.bounds.into_iter().chain([extent(&surface, world)?]);
+            facts.bounds =
+                Bounds::around(boxes.flat_map(|part| [part.min, part.max].map(DVec3::from)));
         }
     }
-    facts.bounds = Bounds::around(corners);
     Ok(facts)
 }
 
-/// The least and greatest corner of a surface.
-fn extent(document: &Document<'_>, surface: &Surface, world: DAffine3) -> Result<[DVec3; 2]> {
+/// The shortest decimals that stand for the same f32 make 0.05 + 0.76 come to 0.81.
+pub(super) fn tidy(Bounds { min, max }: Bounds) -> Bounds {
+    let shortest = |number: f64| match number as f32 {
+        single if f64::from(single) == number => single.to_string().parse().unwrap_or(number),
+        _ => number,
+    };
+    Bounds { min: min.map(shortest), max: max.map(shortest) }
+}
+
+fn extent(surface: &Surface<'_>, world: DAffine3) -> Result<Bounds> {
     let mut is_finite = true;
-    let points = surface
-        .corners
-        .iter()
-        .map(|&at| Vec3::from(document.vector(surface.positions, at as usize)));
+    let points =
+        surface.corners.iter().map(|&at| Vec3::from(surface.positions.vector(at as usize)));
     let points =
         points.inspect(|point| is_finite &= point.is_finite()).map(|point| point.as_dvec3());
-    let corners = if world == DAffine3::IDENTITY {
-        // The shortest decimals that stand for the same f32 make 0.05 + 0.76 come to 0.81.
-        let shortest = |x: f64| (x as f32).to_string().parse().unwrap_or(x);
-        Bounds::around(points)
-            .map(|bounds| [bounds.min, bounds.max].map(|corner| corner.map(shortest)))
+    let bounds = if world == DAffine3::IDENTITY {
+        Bounds::around(points).map(tidy)
     } else {
-        Bounds::around(points.map(|point| world.transform_point3(point))).map(|b| [b.min, b.max])
+        Bounds::around(points.map(|point| world.transform_point3(point)))
     };
-    let corners = corners.map(|corners| corners.map(DVec3::from));
-    corners
-        .filter(|[min, max]| is_finite && min.is_finite() && max.is_finite())
+    bounds
+        .filter(|bounds| is_finite && bounds.is_finite())
         .ok_or_else(|| invalid("a position is not finite"))
 }
 

@@ -1,11 +1,15 @@
 //! As much of glTF as it takes to measure a GLB and bring it to the importer's rules.
 
 mod conform;
+mod container;
 mod document;
+mod draft;
 mod inspect;
+mod schema;
 mod shapes;
 
 use std::fmt;
+use std::io::Read;
 
 use document::Document;
 
@@ -13,6 +17,13 @@ use crate::rules::Rule;
 use crate::{Bounds, Error, Limits, Result, Violation};
 
 /// A binary glTF file, measured and checked against the rules for geometry in an archive.
+///
+/// ```
+/// let desk = brz::Glb::block([1.6, 0.76, 0.8], [0.6, 0.4, 0.2, 1.0])?;
+/// let again = brz::Glb::from_bytes(desk.as_bytes())?.conform()?;
+/// assert_eq!((again.triangle_count(), again.validate()), (12, vec![]));
+/// # Ok::<(), brz::Error>(())
+/// ```
 #[derive(Clone, PartialEq)]
 pub struct Glb {
     bytes: Vec<u8>,
@@ -52,6 +63,30 @@ impl Glb {
         Ok(Self { bytes, facts })
     }
 
+    /// A GLB that the caller has just made and measured, which is not parsed again.
+    ///
+    /// The caller answers for the figures and for the importer's rules: indexed triangles with
+    /// normals and a material, all in the one file. [`Archive::validate`](crate::Archive::validate)
+    /// finds a mistake in either.
+    ///
+    /// # Errors
+    /// If the bytes lack the header and chunks of a GLB, or the box is not finite.
+    pub fn from_measured(
+        bytes: impl Into<Vec<u8>>,
+        vertices: u64,
+        triangles: u64,
+        bounds: Bounds,
+    ) -> Result<Self> {
+        let bytes = bytes.into();
+        container::split(&bytes)?;
+        if !bounds.is_finite() {
+            return Err(invalid("a position is not finite"));
+        }
+        let bounds = Some(inspect::tidy(bounds));
+        let facts = Facts { vertices, triangles, bounds, broken: Vec::new(), has_transforms: true };
+        Ok(Self { bytes, facts })
+    }
+
     /// Reads and inspects a `.glb` file.
     ///
     /// # Errors
@@ -65,7 +100,13 @@ impl Glb {
     /// # Errors
     /// As for [`Glb::open`].
     pub fn open_with(path: impl AsRef<std::path::Path>, limits: &Limits) -> Result<Self> {
-        Self::from_bytes_with(std::fs::read(&path).map_err(Error::reading(path.as_ref()))?, limits)
+        let failed = Error::reading(path.as_ref());
+        let mut bytes = Vec::new();
+        let file = limits.open(path.as_ref())?;
+        // A pipe states no size.
+        file.take(limits.max_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(failed)?;
+        limits.bytes(bytes.len() as u64, "the file")?;
+        Self::from_bytes_with(bytes, limits)
     }
 
     /// The file.
@@ -104,7 +145,7 @@ impl Glb {
 
     /// Changes the bytes, and so their hash, without changing what they mean.
     pub(crate) fn pad(&mut self) {
-        document::pad_json(&mut self.bytes);
+        container::pad_json(&mut self.bytes);
     }
 }
 

@@ -1,15 +1,10 @@
 //! Boxes, for bounds proxies and stand-ins.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::document::Document;
+use super::draft::{Draft, set};
 use super::{Glb, invalid};
 use crate::{Bounds, Result};
-
-pub(super) fn material(color: [f64; 4]) -> Value {
-    let pbr = json!({ "baseColorFactor": color, "metallicFactor": 0, "roughnessFactor": 0.9 });
-    json!({ "pbrMetallicRoughness": pbr, "alphaMode": if color[3] < 1.0 { "BLEND" } else { "OPAQUE" } })
-}
 
 impl Glb {
     /// A box of a width, height and depth that stands on the origin. The colour is linear red,
@@ -40,17 +35,18 @@ impl Glb {
                 normals.push(normal);
             }
         }
-        let json = json!({
-            "asset": { "version": "2.0" },
-            "scene": 0,
-            "scenes": [{ "nodes": [0] }],
-            "nodes": [{ "children": [1] }, { "mesh": 0 }],
-            "materials": [material(color)],
+        let mut draft = Draft::default();
+        set(&mut draft.json, "asset", json!({ "version": "2.0" }));
+        set(&mut draft.json, "scene", 0);
+        set(&mut draft.json, "scenes", json!([{ "nodes": [0] }]));
+        set(&mut draft.json, "nodes", json!([{ "children": [1] }, { "mesh": 0 }]));
+        let (positions, normals) = (draft.add_vectors(&positions), draft.add_vectors(&normals));
+        let primitive = json!({
+            "attributes": { "POSITION": positions, "NORMAL": normals },
+            "indices": draft.add_indices(&indices),
+            "material": draft.add_material(color),
         });
-        let mut document = Document { json, binary: Vec::new().into() };
-        let attributes = json!({ "POSITION": document.add_vectors(&positions), "NORMAL": document.add_vectors(&normals) });
-        let primitive = json!({ "attributes": attributes, "indices": document.add_indices(&indices), "material": 0 });
-        document.push("meshes", json!({ "primitives": [primitive] }));
-        Self::from_bytes(document.into_bytes()?)
+        draft.push("meshes", json!({ "primitives": [primitive] }));
+        draft.finish()
     }
 }

@@ -12,12 +12,22 @@ use crate::container::{blob, schema, unzip, zip};
 use crate::diagnostics::Findings;
 use crate::error::OrError;
 use crate::rows::{self, Tables};
-use crate::{Error, GeometryId, Limits, Result, Warning};
+use crate::{Change, Error, GeometryId, Limits, Result, Warning};
 
 /// An opened BRZ archive.
 ///
 /// Its rows are read when it is opened, and its geometry when it is asked for. A database of over
 /// 64 MiB is kept in a temporary file.
+///
+/// ```no_run
+/// let archive = brz::Archive::open("office.brz")?;
+/// for entity in archive.entities() {
+///     if let Some(geometry) = entity.geometry() {
+///         println!("{}: {} bytes of GLB", entity.name(), archive.glb(geometry)?.len());
+///     }
+/// }
+/// # Ok::<(), brz::Error>(())
+/// ```
 pub struct Archive {
     pub(crate) database: Shared,
     pub(crate) tables: Tables,
@@ -25,7 +35,7 @@ pub struct Archive {
     /// The rowid of each geometry that has data.
     pub(crate) blobs: HashMap<GeometryId, i64>,
     pub(crate) limits: Limits,
-    pub(super) findings: Findings,
+    pub(crate) findings: Findings,
     warnings: Vec<Warning>,
     version: i64,
     /// Each geometry counts against the limit once, however often it is inflated.
@@ -47,8 +57,8 @@ impl Archive {
     /// # Errors
     /// As for [`Archive::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        let file = std::fs::File::open(&path).map_err(Error::reading(path.as_ref()))?;
-        Self::read(BufReader::with_capacity(1 << 16, file), limits)
+        const BUFFER: usize = 1 << 16;
+        Self::read(BufReader::with_capacity(BUFFER, limits.open(path.as_ref())?), limits)
     }
 
     /// Reads the bytes of a file with the default limits.
@@ -97,6 +107,16 @@ impl Archive {
     /// What is wrong in the archive and was read past.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// What the file holds that reading passes over, and so is missing from anything made of its
+    /// rows: further files in the ZIP file, unknown tables and columns, and cells, rows and edges
+    /// that cannot be used. A save or an edit keeps all of it but the further files, whose rule is
+    /// `single-entry`.
+    pub fn unread(&self) -> Vec<Change> {
+        let mut changes = self.findings.changes();
+        changes.retain(|change| change.kind == crate::ChangeKind::Dropped);
+        changes
     }
 
     /// Every row of every table.
@@ -163,7 +183,7 @@ impl Archive {
     /// # Errors
     /// As for [`Archive::write_to`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        crate::write::save(path.as_ref(), |file| self.write_to(file))
+        crate::write::save::save(path.as_ref(), |file| self.write_to(file))
     }
 }
 

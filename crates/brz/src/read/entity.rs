@@ -54,18 +54,35 @@ impl Archive {
         let mut pending: Vec<_> = self.roots().rev().map(|root| (root, None, 1, false)).collect();
         while let Some((entity, parent, depth, is_lent)) = pending.pop() {
             self.limits.depth(depth, "the depth of the hierarchy with prototypes expanded")?;
-            let own = Some(instances.len());
+            let above = Some(instances.len());
             instances.push(Instance { entity, parent });
             for lender in entity.lenders().filter(|&lender| lender != entity) {
-                pending.extend(lender.children().rev().map(|child| (child, own, depth + 1, true)));
+                pending
+                    .extend(lender.children().rev().map(|child| (child, above, depth + 1, true)));
             }
             let children =
                 entity.children().rev().filter(|child| is_lent || !child.row().is_prototype);
-            pending.extend(children.map(|child| (child, own, depth + 1, is_lent)));
+            pending.extend(children.map(|child| (child, above, depth + 1, is_lent)));
             self.limits
                 .instances((instances.len() + pending.len()) as u64, "the number of entities")?;
         }
         Ok(instances)
+    }
+
+    /// The entities that add nothing to [`Archive::instances`]: prototypes that no instance uses,
+    /// and their parts.
+    ///
+    /// # Errors
+    /// As for [`Archive::instances`].
+    pub fn unused_entities(&self) -> Result<Vec<Entity<'_>>> {
+        let mut is_used = vec![false; self.tables.entities.len()];
+        for Instance { entity, .. } in self.instances()? {
+            entity
+                .lenders()
+                .chain(entity.prototype())
+                .for_each(|used| is_used[used.position] = true);
+        }
+        Ok(self.entities().filter(|entity| !is_used[entity.position]).collect())
     }
 }
 
@@ -124,7 +141,7 @@ impl<'a> Entity<'a> {
     }
 
     /// Itself and its prototypes, up to the first that has geometry.
-    fn lenders(self) -> impl Iterator<Item = Self> {
+    pub(crate) fn lenders(self) -> impl Iterator<Item = Self> {
         let next = move |entity: &Self| {
             entity
                 .prototype()
@@ -137,7 +154,8 @@ impl<'a> Entity<'a> {
         self.archive.links.levels.of(self.position).map(move |row| &self.archive.tables.levels[row])
     }
 
-    fn own_values(self) -> impl Iterator<Item = (&'a Attribute, Value<'a>)> {
+    /// Its values with their attributes, without those of its prototype.
+    pub fn own_values(self) -> impl Iterator<Item = (&'a Attribute, Value<'a>)> {
         let Archive { tables, links, .. } = self.archive;
         links.values.of(self.position).filter_map(move |row| {
             let row = &tables.values[row];
@@ -149,8 +167,9 @@ impl<'a> Entity<'a> {
     /// Its values with their attributes, then those of its prototype that it does not override.
     pub fn values(self) -> impl Iterator<Item = (&'a Attribute, Value<'a>)> {
         let inherited = self.prototype().into_iter().flat_map(move |prototype| {
-            let own: HashSet<_> = self.own_values().map(|(attribute, _)| attribute.id).collect();
-            prototype.own_values().filter(move |(attribute, _)| !own.contains(&attribute.id))
+            let overridden: HashSet<_> =
+                self.own_values().map(|(attribute, _)| attribute.id).collect();
+            prototype.own_values().filter(move |(attribute, _)| !overridden.contains(&attribute.id))
         });
         self.own_values().chain(inherited)
     }

@@ -20,7 +20,7 @@ pub(crate) struct Links {
     pub(super) values: Groups,
     pub(super) levels: Groups,
     pub(super) prototype_of: HashMap<usize, usize>,
-    pub(super) url_of: HashMap<GeometryId, usize>,
+    pub(crate) url_of: HashMap<GeometryId, usize>,
 }
 
 /// Positions of rows, grouped by the position of their entity.

@@ -22,6 +22,10 @@ struct Verdict {
 impl Archive {
     /// Every broken rule, with its place. Past 100 places for one rule, the rest are counted.
     pub fn validate(&self) -> Vec<Violation> {
+        self.all_findings().into_violations()
+    }
+
+    pub(crate) fn all_findings(&self) -> Findings {
         let mut findings = self.findings.clone();
         match schema::corruption(&self.database.lock().connection) {
             Ok(None) => {}
@@ -32,7 +36,7 @@ impl Archive {
         if let Err(limit) = self.check_geometries(&mut findings).and_then(|()| self.instances()) {
             findings.add(Rule::Limit, limit);
         }
-        findings.into_violations()
+        findings
     }
 
     fn check_geometries(&self, findings: &mut Findings) -> Result<()> {

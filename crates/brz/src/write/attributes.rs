@@ -192,6 +192,16 @@ impl Builder {
         ids.into_iter().try_for_each(|attribute| self.list_attribute(kind, attribute))
     }
 
+    /// Lists an attribute in a type, so that the entities of a strict one may have it.
+    ///
+    /// # Errors
+    /// If there is no such type or attribute.
+    pub fn allow_attribute(&mut self, kind: TypeId, attribute: AttributeId) -> Result<()> {
+        find(&self.keys.types, kind, "type")?;
+        find(&self.keys.attributes, attribute, "attribute")?;
+        self.list_attribute(kind, attribute)
+    }
+
     fn require_allowed(
         &self,
         kind: Option<TypeId>,
@@ -222,7 +232,11 @@ impl Builder {
 }
 
 fn require_valid(value: Value<'_>) -> Result<()> {
-    let refusal =
-        || Error::invalid("value", format!("{value:?} is neither a finite number nor in ISO 8601"));
+    let refusal = || {
+        Error::invalid(
+            "value",
+            format!("{value:?} is neither a finite number nor a real date or time in ISO 8601"),
+        )
+    };
     value.is_valid().then_some(()).ok_or_else(refusal)
 }

@@ -16,6 +16,19 @@ use crate::{EntityId, Error, GeometryId, Result, Transform, threads};
 ///
 /// Every method refuses what would break a rule of the format, and then changes nothing. Each also
 /// fails on an id that is not the builder's. Geometry goes into the database as it is added.
+///
+/// Ids are the keys of rows, so one from another archive is refused only if this one has no such row.
+///
+/// ```
+/// use brz::{Builder, Glb, Transform};
+///
+/// let mut builder = Builder::new("Plant")?;
+/// let casing = builder.add_geometry(Glb::block([1.0, 0.5, 0.5], [0.1, 0.3, 0.8, 1.0])?)?;
+/// let pump = builder.add_part(builder.root(), "P-101", casing, Transform::IDENTITY)?;
+/// builder.set(pump, "physical", "mass", 412.5)?;
+/// assert!(brz::is_brz(&builder.to_bytes()?));
+/// # Ok::<(), brz::Error>(())
+/// ```
 pub struct Builder {
     pub(super) database: Shared,
     pub(super) tables: Tables,
@@ -26,6 +39,8 @@ pub struct Builder {
     /// Whether the database is ours, and still lacks its indexes.
     pub(super) is_new: bool,
     pub(super) adds_bounds_proxy: bool,
+    /// Whether so much may be gone that the database is worth rebuilding.
+    pub(super) has_shrunk: bool,
 }
 
 impl Builder {
@@ -43,8 +58,16 @@ impl Builder {
         let database = Database::empty()?;
         schema::create_tables(&database)?;
         let database = Shared::new(database);
-        let (tables, stored, keys, blobs) = Default::default();
-        Ok(Self { database, tables, stored, keys, blobs, is_new: true, adds_bounds_proxy: true })
+        Ok(Self {
+            database,
+            tables: Tables::default(),
+            stored: Tables::default(),
+            keys: Keys::default(),
+            blobs: Blobs::default(),
+            is_new: true,
+            adds_bounds_proxy: true,
+            has_shrunk: false,
+        })
     }
 
     pub(super) fn add_root(&mut self, name: &str, transform: Transform) -> Result<EntityId> {
@@ -214,10 +237,10 @@ impl Builder {
         }
         // The last GLBs are compressed while the other rows are stored.
         let batch = self.take_batch();
-        let Self { database, mut tables, stored, is_new, keys, .. } = self;
+        let Self { database, mut tables, stored, is_new, keys, has_shrunk, .. } = self;
         tables
             .geometries
-            .retain(|row| batch.binary_search_by_key(&row.id, |(own, _)| own.id).is_err());
+            .retain(|row| batch.binary_search_by_key(&row.id, |(waiting, _)| waiting.id).is_err());
         let (changed, blobs) = threads::join(
             || database.lock().change(|sql| store::store_changes(sql, &mut tables, &stored)),
             || {
@@ -231,6 +254,9 @@ impl Builder {
         let mut database = database.lock();
         if is_new {
             database.change(schema::create_indexes)?;
+        }
+        if has_shrunk && schema::is_the_formats_own(&database)? {
+            database.compact()?;
         }
         database.with_image(|image, size| zip::zip(image, size, out).or_error())
     }
@@ -248,7 +274,7 @@ impl Builder {
     /// # Errors
     /// As for [`Builder::write_to`].
     pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
-        super::save(path.as_ref(), |file| self.write_to(file))
+        super::save::save(path.as_ref(), |file| self.write_to(file))
     }
 }
 

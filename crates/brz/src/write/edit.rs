@@ -1,6 +1,6 @@
 //! Changing an opened archive.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::geometry::Blobs;
 use super::keys::Keys;
@@ -8,7 +8,7 @@ use crate::diagnostics::Findings;
 use crate::read::check_rows::check_rows;
 use crate::read::links::Links;
 use crate::rows::{Geometry, Tables};
-use crate::{Archive, AttributeId, Builder, EntityId, Error, Result};
+use crate::{Archive, Builder, Error, Result};
 
 impl Archive {
     /// Turns the archive into a builder. Saving changes only the cells that were edited: ids, unknown
@@ -31,6 +31,7 @@ impl Archive {
             blobs,
             is_new: false,
             adds_bounds_proxy: false,
+            has_shrunk: false,
         })
     }
 }
@@ -82,62 +83,8 @@ impl Builder {
         Ok(())
     }
 
-    fn replace_tables(&mut self, tables: Tables) {
+    pub(super) fn replace_tables(&mut self, tables: Tables) {
         self.keys = Keys::new(&tables, self.keys.last);
         self.tables = tables;
     }
-
-    /// Takes an attribute's values off an entity.
-    ///
-    /// # Errors
-    /// If there is no such entity.
-    pub fn remove_value(&mut self, entity: EntityId, attribute: AttributeId) -> Result<()> {
-        self.entity(entity)?;
-        let mut tables = std::mem::take(&mut self.tables);
-        tables.values.retain(|row| (row.entity, row.attribute) != (entity, attribute));
-        self.replace_tables(tables);
-        Ok(())
-    }
-
-    /// Removes an entity and all below it, with their values and the geometry that only they used.
-    ///
-    /// # Errors
-    /// If it is the root of the only component.
-    pub fn remove_entity(&mut self, entity: EntityId) -> Result<()> {
-        self.entity(entity)?;
-        let mut children: HashMap<_, Vec<_>> = HashMap::default();
-        self.tables
-            .edges
-            .iter()
-            .for_each(|edge| children.entry(edge.parent).or_default().push(edge.child));
-        let (mut gone, mut pending) = (HashSet::default(), vec![entity]);
-        while let Some(next) = pending.pop() {
-            gone.insert(next);
-            pending.extend(children.remove(&Some(next)).into_iter().flatten());
-        }
-        let components = &self.tables.components;
-        if !components.is_empty() && components.iter().all(|row| gone.contains(&row.root)) {
-            return Err(Error::invalid("change", "an archive needs the root of one component"));
-        }
-        self.flush_geometry()?;
-        let mut tables = std::mem::take(&mut self.tables);
-        remove_entities(&mut tables, &gone);
-        self.replace_tables(tables);
-        Ok(())
-    }
-}
-
-fn remove_entities(tables: &mut Tables, gone: &HashSet<EntityId>) {
-    tables.entities.retain(|row| !gone.contains(&row.id));
-    tables.edges.retain(|row| !gone.contains(&row.child));
-    tables.values.retain(|row| !gone.contains(&row.entity));
-    tables.entity_urls.retain(|row| !gone.contains(&row.entity));
-    tables.components.retain(|row| !gone.contains(&row.root));
-    tables.prototypes.retain(|row| !gone.contains(&row.instance) && !gone.contains(&row.prototype));
-    let freed = tables.levels.extract_if(.., |row| gone.contains(&row.entity));
-    let mut unused: HashSet<_> = freed.map(|row| row.geometry).collect();
-    tables.levels.iter().for_each(|row| _ = unused.remove(&row.geometry));
-    tables.geometries.retain(|row| !unused.contains(&row.id));
-    tables.geometry_urls.retain(|row| !unused.contains(&row.geometry));
-    tables.materials.retain(|row| !unused.contains(&row.geometry));
 }

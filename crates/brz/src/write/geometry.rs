@@ -95,7 +95,7 @@ impl Builder {
     /// # Errors
     /// If the URL is empty or the box is not finite.
     pub fn add_remote_geometry(&mut self, url: &str, bounds: Bounds) -> Result<GeometryId> {
-        if url.is_empty() || !bounds.min.iter().chain(&bounds.max).all(|part| part.is_finite()) {
+        if url.is_empty() || !bounds.is_finite() {
             return Err(Error::invalid("remote geometry", "it needs a URL and a finite box"));
         }
         let geometry = self.push_geometry(bounds)?.id;
@@ -161,7 +161,8 @@ impl Builder {
     /// If there is no such entity, or no box can be made of the bounds.
     pub fn set_bounds_proxy(&mut self, entity: EntityId, bounds: Bounds) -> Result<()> {
         self.entity(entity)?;
-        let geometry = self.add_geometry(Glb::cuboid(bounds, [0.8, 0.8, 0.8, 0.2])?)?;
+        const FAINT_GREY: [f64; 4] = [0.8, 0.8, 0.8, 0.2];
+        let geometry = self.add_geometry(Glb::cuboid(bounds, FAINT_GREY)?)?;
         self.set_level(entity, None, geometry)
     }
 

@@ -1,11 +1,9 @@
 //! Damaged, oversized and hostile archives.
 
-use std::io::Write;
-
 use brz::{Archive, GeometryId, Limits};
 use proptest::prelude::*;
 
-use crate::{altered, cube, errors, seeded, testdata, unzipped, zipped};
+use crate::{altered, cube, errors, seeded, testdata, unzipped, with_first_blob, zipped};
 
 fn untrusted(bytes: &[u8]) -> brz::Result<Archive> {
     Archive::from_bytes_with(bytes, &Limits::untrusted())
@@ -26,13 +24,6 @@ fn exercise(bytes: &[u8]) {
         ),
         Err(error) => assert!(matches!(error, brz::Error::LimitExceeded { .. }), "{error}"),
     }
-}
-
-fn with_first_blob(glb: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
-    encoder.write_all(glb).unwrap();
-    let hex: String = encoder.finish().unwrap().iter().map(|byte| format!("{byte:02x}")).collect();
-    altered("office", &format!("UPDATE Geometry SET data = x'{hex}' WHERE id = 1"))
 }
 
 #[test]

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 /// The corners of a 2 by 1 rectangle at a height of 5, as an unindexed strip with no normals or
 /// material, after `change`.
-fn bare(change: impl FnOnce(&mut Value)) -> Vec<u8> {
+pub(crate) fn bare(change: impl FnOnce(&mut Value)) -> Vec<u8> {
     let points = [[0f32, 5., 0.], [0., 5., 1.], [2., 5., 0.], [2., 5., 1.]];
     let binary: Vec<u8> =
         points.as_flattened().iter().flat_map(|part| part.to_le_bytes()).collect();
@@ -96,4 +96,27 @@ fn a_glb_that_cannot_be_measured_is_refused_with_its_cause() {
     );
     let whole = bare(|_| {});
     assert!((0..whole.len()).all(|length| Glb::from_bytes(&whole[..length]).is_err()));
+}
+
+#[test]
+fn a_material_under_vertex_colours_is_white() {
+    let colored =
+        bare(|document| document["meshes"][0]["primitives"][0]["attributes"]["COLOR_0"] = json!(0));
+    for (bytes, color) in [(colored, "[1.0,1.0,1.0,1.0]"), (bare(|_| {}), "[0.8,0.8,0.8,1.0]")] {
+        let glb = Glb::from_bytes(bytes).unwrap().conform().unwrap();
+        assert!(String::from_utf8_lossy(glb.as_bytes()).contains(color));
+    }
+}
+
+#[test]
+fn measures_that_are_handed_down_give_the_same_row_as_inspecting() {
+    let cube = crate::cube();
+    let measured = Glb::from_measured(cube.as_bytes(), 24, 12, cube.bounds().unwrap()).unwrap();
+    let [inspected, handed_down] = [cube.clone(), measured].map(|glb| {
+        let mut builder = Builder::new("").unwrap();
+        builder.add_geometry(glb).unwrap();
+        builder.tables().geometries.clone()
+    });
+    assert_eq!(inspected, handed_down);
+    assert!(Glb::from_measured(&b"solid"[..], 24, 12, cube.bounds().unwrap()).is_err());
 }

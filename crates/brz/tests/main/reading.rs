@@ -28,7 +28,10 @@ fn the_file_of_this_release_reads_back_whole() {
     assert_eq!((root.row().latitude, root.geometry()), (Some(-36.85), None));
     let proxy =
         Glb::from_bytes(archive.glb(root.levels().next().unwrap().geometry).unwrap()).unwrap();
-    assert_eq!(proxy.bounds().map(|own| (own.min, own.max)), Some(([-3., 0., -2.], [3., 1., 2.])));
+    assert_eq!(
+        proxy.bounds().map(|bounds| (bounds.min, bounds.max)),
+        Some(([-3., 0., -2.], [3., 1., 2.]))
+    );
 }
 
 #[test]
@@ -78,7 +81,7 @@ fn every_table_is_typed() {
         Vec::from_iter(archive.roots().map(Entity::name)),
         ["Pumpstation Süd 泵站", "Annex"]
     );
-    let order = archive.instances().unwrap().into_iter().map(|own| own.entity.id().0);
+    let order = archive.instances().unwrap().into_iter().map(|instance| instance.entity.id().0);
     assert_eq!(Vec::from_iter(order), [1, 2, 3, 7, 4, 5, 8, 9]);
 
     let pump = archive.entity(EntityId(3)).unwrap();

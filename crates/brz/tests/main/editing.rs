@@ -1,6 +1,6 @@
-//! Changing, validating and repairing.
+//! Changing an archive, and extracting a part of it.
 
-use brz::{Archive, AttributeId, EntityId, GeometryId, Transform, Value, rows};
+use brz::{Archive, AttributeId, EntityId, Transform, Value, rows};
 
 use crate::{altered, cube, database, errors, open, reopen, testdata, unzipped};
 
@@ -72,69 +72,43 @@ fn rows_can_be_edited_directly_but_not_broken() {
     assert_eq!(reopen(builder).tables().accounts, [account]);
 }
 
-/// Each breaks one rule in `station.brz`.
-const FAULTS: &[(&str, &str)] = &[
-    ("PRAGMA application_id = 0", "application-id"),
-    ("DROP INDEX IDX_Entity_ID; CREATE INDEX IDX_Entity_ID ON Entity (ID)", "indexes"),
-    ("UPDATE EntityLOD SET geometryID = 'none' WHERE id = 1", "cell-type"),
-    ("UPDATE Entity SET typeid = 9 WHERE internalID = 2", "references"),
-    (
-        "INSERT INTO ParentRelationship SELECT * FROM ParentRelationship WHERE childID = 2",
-        "one-parent",
-    ),
-    ("DELETE FROM ParentRelationship WHERE childID = 3", "reachable"),
-    ("UPDATE ParentRelationship SET parentID = 3 WHERE childID = 1", "no-cycle"),
-    ("INSERT INTO Component VALUES (2, 'Inner', 3)", "component"),
-    ("UPDATE ParentRelationship SET qw = 3", "transform"),
-    ("UPDATE Entity SET latitude = 100, longitude = 0", "position"),
-    ("UPDATE Attribute SET category = 'Bruce.Location' WHERE id = 1", "reserved-category"),
-    ("UPDATE Attribute SET dataType = 9 WHERE id = 1", "data-type"),
-    (
-        "UPDATE EntityAttribute SET StringValue = 'heavy', NumericValue = NULL WHERE AttributeID = 3",
-        "value-column",
-    ),
-    ("DELETE FROM SchemaAttribute WHERE id = 2", "strict-schema"),
-    ("UPDATE EntityLOD SET level = 0, LODGroup = NULL", "one-geometry-a-level"),
-    ("UPDATE Geometry SET filepath = '/etc/passwd' WHERE id = 1", "filepath-null"),
-    ("UPDATE Geometry SET data = NULL WHERE id = 1", "geometry-data"),
-    ("INSERT INTO GeometryRemoteURL VALUES (1, 'https://example.invalid')", "remote-url"),
-    ("UPDATE Geometry SET data = substr(data, 3) WHERE id = 1", "zlib"),
-    ("UPDATE Geometry SET hashVersion = 2", "hash"),
-    ("UPDATE Geometry SET hash = 5", "hash distinct-hashes"),
-];
-
 #[test]
-fn validation_finds_each_fault_and_repair_mends_it() {
-    for (sql, rules) in FAULTS {
-        let archive = Archive::from_bytes(altered("station", sql)).unwrap();
-        assert_eq!(errors(&archive).join(" "), *rules, "{sql}");
-        let repaired = reopen(archive.repair().unwrap());
-        assert_eq!(repaired.entities().flat_map(brz::Entity::values).count(), 11, "{sql}");
-    }
+fn an_extract_keeps_its_ids_and_only_what_its_entities_use() {
+    let whole = open("every-table");
+    // The valve takes its shape from a prototype, and stands on a pump on the skid.
+    let part = open("every-table").extract(&[EntityId(7)], &[]).unwrap();
+    let part = Archive::from_bytes(part.to_bytes().unwrap()).unwrap();
+    assert_eq!(errors(&part), [""; 0]);
+    assert_eq!(Vec::from_iter(part.entities().map(|entity| entity.id().0)), [1, 2, 3, 6, 7]);
+    let drawn =
+        part.instances().unwrap().into_iter().filter_map(|instance| instance.entity.geometry());
+    assert_eq!(Vec::from_iter(drawn), [brz::GeometryId(5)]);
+    let tables = part.tables();
+    assert_eq!((tables.types.len(), tables.materials.len(), tables.components.len()), (1, 0, 1));
+    assert_eq!(tables.accounts, whole.tables().accounts);
+    let world = |archive: &Archive| archive.entity(EntityId(7)).unwrap().world_matrix();
+    assert_eq!(world(&part), world(&whole));
+    assert!(open("office").extract(&[EntityId(99)], &[]).is_err());
+    assert!(open("office").extract(&[], &[]).is_err());
 }
 
 #[test]
-fn repair_keeps_content_and_turns_prototypes_into_shared_geometry() {
-    let (old, new) = (open("every-table"), reopen(open("every-table").repair().unwrap()));
-    let content = |archive: &Archive| {
-        let describe = |own: brz::Instance<'_>| {
-            let shape = own.entity.geometry().map(|id| archive.glb(id).ok());
-            let values = Vec::from_iter(own.entity.values());
-            format!(
-                "{} {:?} {:?} {shape:?} {values:?}",
-                own.entity.name(),
-                own.parent,
-                own.entity.transform()
-            )
-        };
-        Vec::from_iter(archive.instances().unwrap().into_iter().map(describe))
-    };
-    assert_eq!(content(&new), content(&old));
-    assert_eq!(new.remote_url(GeometryId(7)), old.remote_url(GeometryId(7)));
-    let (old, new) = (old.tables(), new.tables());
-    assert_eq!(
-        (&new.accounts, &new.parameters, &new.materials, &new.types),
-        (&old.accounts, &old.parameters, &old.materials, &old.types)
-    );
-    assert_eq!((new.components[0].name.as_deref(), new.entity_urls.len()), (Some("Station"), 1));
+fn an_extract_is_smaller_inside_too_and_has_a_proxy_of_its_own() {
+    let mut builder = brz::Builder::new("Yard").unwrap();
+    for size in 1..=200 {
+        let shape =
+            builder.add_geometry(brz::Glb::block([size.into(); 3], crate::GREY).unwrap()).unwrap();
+        builder.add_part(builder.root(), "Crate", shape, Transform::IDENTITY).unwrap();
+    }
+    let whole = builder.to_bytes().unwrap();
+    let part = Archive::from_bytes(&whole)
+        .unwrap()
+        .extract(&[EntityId(3)], &[])
+        .unwrap()
+        .to_bytes()
+        .unwrap();
+    assert!(unzipped(&part).len() < unzipped(&whole).len() / 2);
+    let part = Archive::from_bytes(part).unwrap();
+    let proxy = part.roots().next().unwrap().levels().next().unwrap().geometry;
+    assert_eq!((part.geometry(proxy).unwrap().max_y, part.validate()), (Some(2.0), vec![]));
 }
