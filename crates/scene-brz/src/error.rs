@@ -16,6 +16,15 @@ pub enum Error {
     /// The scene is invalid, a limit was passed in any layer, or the work was cancelled.
     #[error(transparent)]
     Scene(#[from] scene_core::Error),
+    /// A change cannot be made without changing something else too.
+    #[error("cannot change {place}: {problem}")]
+    #[non_exhaustive]
+    Edit {
+        /// The property or node.
+        place: String,
+        /// Why not.
+        problem: String,
+    },
 }
 
 /// Every exceeded limit is the same error, whichever layer noticed it.

@@ -1,18 +1,29 @@
 #![doc = include_str!("../README.md")]
 
+pub mod codes;
+mod columns;
+mod edit;
 mod error;
 mod read;
+mod resave;
 mod reserved;
 mod write;
 
 pub use brz;
+pub use edit::{extract, set};
 pub use error::{Error, Result};
 pub use read::{ReadOptions, read, to_scene};
+pub use resave::{copy, repair};
 pub use scene_core;
 pub use write::{WriteOptions, from_scene, write};
 
 /// Which axis is up in the transforms of an archive. Its GLBs are Y up either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 pub enum UpAxis {
     /// As the format's documentation says.
@@ -24,11 +35,11 @@ pub enum UpAxis {
 
 /// A scene's limits, for opening a [`brz::Archive`].
 pub fn limits(limits: &scene_core::Limits) -> brz::Limits {
-    let mut own = brz::Limits::default();
-    (own.max_bytes, own.max_items, own.max_depth) =
+    let mut same = brz::Limits::default();
+    (same.max_bytes, same.max_items, same.max_depth) =
         (limits.max_bytes, limits.max_items, limits.max_depth);
-    (own.max_instances, own.max_triangles) = (limits.max_instances, limits.max_triangles);
-    own
+    (same.max_instances, same.max_triangles) = (limits.max_instances, limits.max_triangles);
+    same
 }
 
 /// A context for one embedded GLB: its own report, and no access to files.

@@ -1,7 +1,12 @@
 //! The reserved attributes, which the README describes.
 
-use scene_core::{Property, Text, TextPool, Value};
+use brz::rows::Attribute;
+use brz::{Archive, Builder, EntityId, Value as Stored};
+use foldhash::HashMap;
+use scene_core::{Limits, Property, TextPool, Value};
 use serde::{Deserialize, Serialize};
+
+use crate::Result;
 
 pub(crate) const CATEGORY: &str = "sceneport";
 pub(crate) const CURRENT_VERSION: f64 = 1.0;
@@ -15,9 +20,60 @@ pub(crate) const NULLS: &str = "nulls";
 pub(crate) const ID: &str = "id";
 pub(crate) const RELATIONS: &str = "relations";
 
-/// The group of the properties that stand for columns of the archive.
-pub(crate) const NEXTSPACE: &str = "nextspace";
-pub(crate) const SOURCE_ID: &str = "ID";
+/// How much larger than its text parsed JSON can be.
+pub(crate) const JSON_GROWTH: usize = 32;
+
+/// The category, name and meaning of each attribute that does not explain itself.
+pub(crate) type Meanings = Vec<(String, String, Meaning)>;
+
+pub(crate) fn of_root<'a>(archive: &'a Archive, name: &str) -> Option<Stored<'a>> {
+    archive.roots().next()?.value(CATEGORY, name)
+}
+
+/// Whether the archive has reserved attributes of this version.
+pub(crate) fn is_ours(archive: &Archive) -> bool {
+    of_root(archive, VERSION) == Some(Stored::Number(CURRENT_VERSION))
+}
+
+pub(crate) fn mark_as_ours(
+    root: EntityId,
+    name: Option<&str>,
+    builder: &mut Builder,
+) -> Result<()> {
+    builder.set(root, CATEGORY, VERSION, CURRENT_VERSION)?;
+    Ok(name.map_or(Ok(()), |name| builder.set(root, CATEGORY, NAME, name))?)
+}
+
+/// `None` if their record is damaged.
+pub(crate) fn meanings(archive: &Archive, limits: &Limits) -> Result<Option<Meanings>> {
+    match of_root(archive, ATTRIBUTES) {
+        Some(Stored::Text(json)) if is_ours(archive) => {
+            limits.check_bytes((json.len() * JSON_GROWTH) as u64, "the record of attributes")?;
+            Ok(serde_json::from_str(json).ok())
+        }
+        _ => Ok(Some(Vec::new())),
+    }
+}
+
+/// Each attribute with its meaning.
+pub(crate) fn explain<'a>(
+    attributes: &'a [Attribute],
+    meanings: &'a Meanings,
+) -> impl Iterator<Item = (&'a Attribute, &'a Meaning)> {
+    static PLAIN: Meaning = Meaning {
+        scope: Scope::Node,
+        group: None,
+        name: None,
+        form: Form::Plain,
+        unit: None,
+        source_type: None,
+    };
+    let by_key: HashMap<_, _> = meanings
+        .iter()
+        .map(|(category, name, meaning)| ((&**category, &**name), meaning))
+        .collect();
+    attributes.iter().map(move |row| (row, by_key.get(&row.key()).copied().unwrap_or(&PLAIN)))
+}
 
 /// What a property belongs to.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -65,16 +121,13 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 impl Meaning {
     pub(crate) fn of(property: &Property, scope: Scope, form: Form) -> Self {
-        let own = |text: &Text| text.to_string();
-        let (unit, source_type) =
-            (property.unit.as_ref().map(own), property.source_type.as_ref().map(own));
         Self {
             scope,
-            group: Some(own(&property.group)),
-            name: Some(own(&property.name)),
+            group: Some(property.group.to_string()),
+            name: Some(property.name.to_string()),
             form,
-            unit,
-            source_type,
+            unit: property.unit.as_deref().map(Into::into),
+            source_type: property.source_type.as_deref().map(Into::into),
         }
     }
 
@@ -91,5 +144,5 @@ impl Meaning {
 
 /// Whether a number is an integer that a double holds exactly.
 pub(crate) fn is_exact_integer(number: f64) -> bool {
-    number.fract() == 0.0 && number.abs() < 9_007_199_254_740_992.0
+    number.fract() == 0.0 && number.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64
 }

@@ -111,9 +111,16 @@ fn read(checks: &Checks, &(name, entities, words, is_valid): &Case) -> Result<St
     let drawn = checks.measure(&checks.convert(&input, &format!("{name}.glb"), &[])?)?;
     let wanted = match name {
         "sdk-yard" => YARD,
-        // The valve is a box of 0.2 × 0.3 × 0.2 m. Neither of these two has a stated box.
-        "every-table" => Figures { triangles: 72, area: 34.94 + 0.52, ..drawn },
-        "office-cycle" => Figures { bounds: drawn.bounds, ..OFFICE },
+        // The checker leaves out the valve: a box of 0.2 × 0.3 × 0.2 m, stretched by its pump, that
+        // lies within the box of the rest.
+        "every-table" => {
+            Figures { triangles: 72, area: 34.94 + 0.52, ..as_checked(checks, &input)? }
+        }
+        // The cut leaves the monitor under the desk, and so raised by the desk's 0.05 m.
+        "office-cycle" => {
+            let raised = |Bounds { min, max: [x, y, z] }| Bounds { min, max: [x, y + 0.05, z] };
+            Figures { bounds: OFFICE.bounds.map(raised), ..OFFICE }
+        }
         _ => OFFICE,
     };
     ensure!(drawn.triangles == wanted.triangles, "{} triangles", drawn.triangles);
@@ -121,6 +128,12 @@ fn read(checks: &Checks, &(name, entities, words, is_valid): &Case) -> Result<St
     archive.repair()?.save(&repaired)?;
     passes(checks, &repaired, &wanted).context("repaired")?;
     drawn.agree(&wanted, 1e-5, 1e-3)
+}
+
+/// What the checker measures in a file, whatever rules it finds broken.
+fn as_checked(checks: &Checks, file: &Path) -> Result<Figures> {
+    let printed = checks.script("brz-check.py").arg(file).output()?.stdout;
+    Figures::from_json(&serde_json::from_slice(&printed)?)
 }
 
 /// Starting Node for each GLB would take minutes, so a few processes validate many each.
@@ -172,11 +185,12 @@ fn school_properties(checks: &Checks) -> Result<String> {
     for (guid, element) in elements {
         let node = nodes.get(guid.as_str()).with_context(|| format!("{guid} is missing"))?;
         for wanted in element["properties"].as_array().into_iter().flatten() {
-            let is_wanted = |own: &scene_core::Property| {
-                let value: Value = serde_json::from_str(&own.value.to_json()).unwrap_or_default();
+            let is_wanted = |property: &scene_core::Property| {
+                let value: Value =
+                    serde_json::from_str(&property.value.to_json()).unwrap_or_default();
                 let is_equal = value == wanted[2]
                     || (value.is_number() && value.as_f64() == wanted[2].as_f64());
-                wanted[0] == *own.group && wanted[1] == *own.name && is_equal
+                wanted[0] == *property.group && wanted[1] == *property.name && is_equal
             };
             ensure!(node.properties.iter().any(is_wanted), "{guid} lacks {wanted}");
             values += 1;

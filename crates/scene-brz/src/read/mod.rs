@@ -1,15 +1,21 @@
 //! BRZ to a scene.
 
+mod losses;
 mod properties;
 mod shapes;
 
-use brz::{Archive, Entity, Instance, WarningKind};
-use scene_core::{Aspect, Context, EntryKind, Node, NodeId, Scene, Transform, Trs};
+use brz::{Archive, Entity, EntityId, Instance};
+use scene_core::{Context, Node, NodeId, Scene, Transform, Trs};
 
 use crate::{BATCH, Result, UpAxis};
 
 /// How an archive becomes a scene.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// Whether to read the GLBs. Without them the scene has only hierarchy and properties.
@@ -41,17 +47,26 @@ pub fn read(bytes: &[u8], options: &ReadOptions, context: &mut Context) -> Resul
 /// # Errors
 /// If the scene passes a limit, its transforms overflow, or the work is cancelled.
 pub fn to_scene(archive: &Archive, options: &ReadOptions, context: &mut Context) -> Result<Scene> {
-    report_warnings(archive, context);
+    to_scene_with_entities(archive, options, context).map(|(scene, _)| scene)
+}
+
+/// Also gives the entity of each node.
+pub(crate) fn to_scene_with_entities(
+    archive: &Archive,
+    options: &ReadOptions,
+    context: &mut Context,
+) -> Result<(Scene, Vec<EntityId>)> {
+    losses::report(archive, &mut context.report)?;
     let instances = archive.instances()?;
     let mut scene = Scene::new();
-    let mut properties = properties::Reader::new(archive, context)?;
+    let mut properties = properties::Reader::new(archive, options.level, context)?;
     let mut nodes: Vec<Option<NodeId>> = Vec::with_capacity(instances.len());
     for (done, &Instance { entity, parent, .. }) in instances.iter().enumerate() {
         if done.is_multiple_of(BATCH) {
             context.monitor.step("reading entities", done as u64, instances.len() as u64)?;
         }
         let mut node = Node::default().with_transform(transform(entity, options.up_axis));
-        let marks = properties.describe(entity, &mut node, &mut scene, context)?;
+        let marks = properties.describe(entity, &mut node, &mut scene)?;
         // A wrapper that has since been given a place, a shape or values is a node like any other.
         let is_bare = node.transform.is_identity()
             && node.properties.is_empty()
@@ -62,14 +77,15 @@ pub fn to_scene(archive: &Archive, options: &ReadOptions, context: &mut Context)
         nodes.push(id);
     }
     properties.finish(&mut scene, &mut context.report);
+    let placed =
+        instances.iter().zip(nodes).filter_map(|(instance, node)| Some((instance.entity, node?)));
+    let placed = Vec::from_iter(placed);
     if options.geometry {
-        let placed =
-            instances.iter().zip(nodes).filter_map(|(own, node)| Some((own.entity, node?)));
-        shapes::add_meshes(archive, &Vec::from_iter(placed), &mut scene, options.level, context)?;
+        shapes::add_meshes(archive, &placed, &mut scene, options.level, context)?;
     }
     scene.check_limits(&context.limits)?;
     scene.check()?;
-    Ok(scene)
+    Ok((scene, placed.into_iter().map(|(entity, _)| entity.id()).collect()))
 }
 
 fn transform(entity: Entity<'_>, up_axis: UpAxis) -> Transform {
@@ -78,41 +94,4 @@ fn transform(entity: Entity<'_>, up_axis: UpAxis) -> Transform {
         UpAxis::Z => entity.transform().z_up_to_y_up(),
     };
     Transform::from_trs(Trs { translation, rotation, scale })
-}
-
-fn report_warnings(archive: &Archive, context: &mut Context) {
-    for warning in archive.warnings() {
-        let (kind, aspect) = match warning.kind {
-            WarningKind::BadRow => (EntryKind::Dropped, Aspect::Other),
-            WarningKind::Hierarchy => (EntryKind::Repaired, Aspect::Hierarchy),
-            WarningKind::Transform => (EntryKind::Repaired, Aspect::Placement),
-            WarningKind::Geometry => (EntryKind::Warning, Aspect::Geometry),
-            _ => (EntryKind::Warning, Aspect::Other),
-        };
-        context.report.add(kind, aspect, &warning.message, &warning.place, warning.count);
-    }
-    let tables = archive.tables();
-    let is_given = |text: &Option<String>| text.as_deref().is_some_and(|text| !text.is_empty());
-    let detailed_types =
-        tables.types.iter().filter(|row| row.is_strict || is_given(&row.description));
-    let left_out = [
-        (Aspect::Material, "references to the platform's materials", tables.materials.len()),
-        (Aspect::Other, "the URLs of entities", tables.entity_urls.len()),
-        (
-            Aspect::Category,
-            "the strict schemas and descriptions of entity types",
-            detailed_types.count(),
-        ),
-    ];
-    for (aspect, message, count) in left_out {
-        context.report.add(EntryKind::Dropped, aspect, message, "", count as u64);
-    }
-    let message = "an entity took its shape and values from a prototype";
-    context.report.add(
-        EntryKind::Note,
-        Aspect::Instancing,
-        message,
-        "",
-        tables.prototypes.len() as u64,
-    );
 }

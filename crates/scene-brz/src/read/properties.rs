@@ -1,17 +1,18 @@
 //! Names, identifiers, properties, relations and the georeference.
 
-use brz::{Archive, AttributeId, Entity, Value as Stored};
-use foldhash::HashMap;
+use brz::{Archive, AttributeId, Entity, TypeId, Value as Stored};
+use foldhash::{HashMap, HashSet};
 use scene_core::{
-    Anchor, Aspect, Context, Georeference, Node, NodeId, Property, Relation, Report, Scene,
+    Anchor, Budget, Context, Georeference, Node, NodeId, Property, Relation, Report, Scene, Text,
     TextPool, Value,
 };
 
-use crate::Result;
-use crate::reserved::{self, Form, Meaning, NEXTSPACE, Scope};
+use super::shapes::chosen_shapes;
+use crate::reserved::{self, Form, JSON_GROWTH, Meaning, Scope};
+use crate::{Result, codes, columns};
 
-/// How much larger than its text parsed JSON can be.
-const JSON_GROWTH: usize = 32;
+const NUMBER: &str = "the number of properties";
+const SIZE: &str = "the size of the properties";
 
 /// What an entity's reserved attributes say that a node has no field for.
 #[derive(Default)]
@@ -32,74 +33,61 @@ pub(super) struct Reader<'a> {
     georeference: Vec<Property>,
     targets: HashMap<u64, NodeId>,
     relations: Vec<(NodeId, String, u64)>,
-    /// Prototypes repeat their values for each instance, so these are metered.
-    values: u64,
-    bytes: u64,
+    /// Each type's name, which is hashed once however many entities have it.
+    categories: HashMap<TypeId, Option<Text>>,
+    level: Option<u32>,
+    /// Prototypes, types and geometries repeat their text for each entity.
+    budget: Budget,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(archive: &'a Archive, context: &mut Context) -> Result<Self> {
+    pub(super) fn new(
+        archive: &'a Archive,
+        level: Option<u32>,
+        context: &mut Context,
+    ) -> Result<Self> {
         let Context { limits, report, .. } = context;
-        let root = archive.roots().next();
-        let own = |name| root.and_then(|root| root.value(reserved::CATEGORY, name));
-        let version = own(reserved::VERSION);
-        let is_ours = version == Some(Stored::Number(reserved::CURRENT_VERSION));
-        if version.is_some() && !is_ours {
-            report.warning(
-                Aspect::Other,
-                "reserved attributes of another version are read as plain ones",
-                "",
-            );
+        let is_ours = reserved::is_ours(archive);
+        if !is_ours && reserved::of_root(archive, reserved::VERSION).is_some() {
+            report.record(codes::OTHER_VERSION, "");
         }
-        let meanings: Vec<(String, String, Meaning)> = match own(reserved::ATTRIBUTES) {
-            Some(Stored::Text(json)) if is_ours => {
-                limits
-                    .check_bytes((json.len() * JSON_GROWTH) as u64, "the record of attributes")?;
-                serde_json::from_str(json).unwrap_or_else(|_| {
-                    report.dropped(
-                        Aspect::Property,
-                        "units and original names, whose record is damaged",
-                        "",
-                    );
-                    Vec::new()
-                })
-            }
-            _ => Vec::new(),
-        };
-        let meanings: HashMap<_, _> =
-            meanings.iter().map(|(category, name, m)| ((&**category, &**name), m)).collect();
-        let (mut templates, mut pool, plain) =
-            (HashMap::default(), TextPool::default(), Meaning::default());
-        for attribute in &archive.tables().attributes {
-            let meaning = meanings.get(&attribute.key()).copied().unwrap_or(&plain);
+        let meanings = reserved::meanings(archive, limits)?.unwrap_or_else(|| {
+            report.record(codes::DAMAGED_MEANINGS, "");
+            Vec::new()
+        });
+        let mut templates = HashMap::default();
+        let mut pool = TextPool::default();
+        let mut budget = Budget::new(limits);
+        for (attribute, meaning) in reserved::explain(&archive.tables().attributes, &meanings) {
+            let texts = [&meaning.group, &meaning.name, &meaning.unit, &meaning.source_type];
+            budget.spend_bytes(
+                texts.into_iter().flatten().map(|text| text.len() as u64).sum(),
+                SIZE,
+            )?;
             let property = meaning.property(attribute.key(), &mut pool);
             let says = |text: &Option<String>, known: &str| {
-                text.as_deref().is_some_and(|t| !t.is_empty() && t != known)
+                text.as_deref().is_some_and(|text| !text.is_empty() && text != known)
             };
             if says(&attribute.pattern, "")
                 || says(&attribute.display_name, &property.name)
                 || says(&attribute.description, property.unit.as_deref().unwrap_or_default())
             {
-                report.dropped(
-                    Aspect::Property,
-                    "an attribute's label, description or pattern",
-                    &property.name,
-                );
+                report.record(codes::ATTRIBUTE_DETAILS, &property.name);
             }
             templates.entry(attribute.id).or_insert((meaning.scope, meaning.form, property));
         }
-        let (georeference, targets, relations) = Default::default();
         Ok(Self {
             archive,
-            root,
+            root: archive.roots().next(),
             is_ours,
             templates,
             pool,
-            georeference,
-            targets,
-            relations,
-            values: 0,
-            bytes: 0,
+            georeference: Vec::new(),
+            targets: HashMap::default(),
+            relations: Vec::new(),
+            categories: HashMap::default(),
+            level,
+            budget,
         })
     }
 
@@ -109,17 +97,18 @@ impl<'a> Reader<'a> {
         entity: Entity<'a>,
         node: &mut Node,
         scene: &mut Scene,
-        context: &Context,
     ) -> Result<Marks> {
         node.name = Some(entity.name().to_owned()).filter(|name| !name.is_empty());
-        let category = entity.entity_type().and_then(|kind| kind.name.as_deref());
-        node.category = category.filter(|name| !name.is_empty()).map(|name| self.pool.get(name));
+        node.category = entity.entity_type().and_then(|kind| {
+            let name = || kind.name.as_deref().filter(|name| !name.is_empty()).map(Text::from);
+            self.categories.entry(kind.id).or_insert_with(name).clone()
+        });
         let (mut marks, is_root) = (Marks::default(), Some(entity) == self.root);
         for (attribute, stored) in entity.values() {
             let (category, name) = attribute.key();
             let is_json =
                 category == reserved::CATEGORY || self.templates[&attribute.id].1 == Form::Json;
-            self.meter(stored, is_json && name != reserved::GUID, context)?;
+            self.meter(stored, is_json && name != reserved::GUID)?;
             if self.is_ours
                 && category == reserved::CATEGORY
                 && marks.absorb(name, stored, node, scene).is_some()
@@ -131,24 +120,53 @@ impl<'a> Reader<'a> {
             property.value = value(stored, *form, &mut self.pool);
             self.list(scope, is_root, node, scene).push(property);
         }
-        for own in std::mem::take(&mut marks.nulls).chunk_by(|a, b| a.1.scope == b.1.scope) {
-            let nulls =
-                own.iter().map(|(at, meaning)| (*at, meaning.property(("", ""), &mut self.pool)));
+        for of_scope in std::mem::take(&mut marks.nulls).chunk_by(|a, b| a.1.scope == b.1.scope) {
+            let nulls = of_scope
+                .iter()
+                .map(|(at, meaning)| (*at, meaning.property(("", ""), &mut self.pool)));
             let nulls = Vec::from_iter(nulls);
-            insert_all(self.list(own[0].1.scope, is_root, node, scene), nulls);
+            insert_all(self.list(of_scope[0].1.scope, is_root, node, scene), nulls);
         }
-        add_columns(entity, is_root, self.archive, node);
+        self.add_columns(entity, is_root, node)?;
         node.properties.shrink_to_fit();
-        self.meter(entity.name().into(), false, context).map(|()| marks)
+        self.meter(entity.name().into(), false).map(|()| marks)
     }
 
-    fn meter(&mut self, stored: Stored<'_>, is_json: bool, context: &Context) -> Result<()> {
-        let length = if let Stored::Text(text) = stored { text.len() } else { 0 };
-        self.values += 1;
-        self.bytes +=
-            (size_of::<Property>() + length * if is_json { JSON_GROWTH } else { 1 }) as u64;
-        context.limits.check_items(self.values, "the number of properties")?;
-        Ok(context.limits.check_bytes(self.bytes, "the size of the properties")?)
+    /// Adds what an entity has in columns and not in attributes.
+    fn add_columns(&mut self, entity: Entity<'a>, is_root: bool, node: &mut Node) -> Result<()> {
+        // The position of an only root is the anchor and no more.
+        let is_anchor = is_root && self.archive.roots().len() == 1 && position(entity).is_some();
+        self.budget.spend_items(entity.levels().count() as u64, NUMBER)?;
+        let shapes = chosen_shapes(entity, self.level);
+        let mut columns = columns::of_entity(self.archive, entity, &shapes, !is_anchor);
+        let attributes =
+            node.properties.iter().filter(|property| &*property.group == columns::GROUP);
+        let attributes: HashSet<&str> = attributes.map(|property| &*property.name).collect();
+        columns.retain(|(name, _)| !attributes.contains(&**name));
+        drop(attributes);
+        for (name, stored) in columns {
+            self.meter(stored, false)?;
+            if name == columns::SOURCE_ID {
+                node.guid.get_or_insert_with(|| stored.to_string());
+            }
+            let value = value(stored, Form::Plain, &mut self.pool);
+            node.properties.push(Property::new(
+                self.pool.get(columns::GROUP),
+                self.pool.get(&name),
+                value,
+            ));
+        }
+        Ok(())
+    }
+
+    fn meter(&mut self, stored: Stored<'_>, is_json: bool) -> Result<()> {
+        let length = match stored {
+            Stored::Text(text) | Stored::Timestamp(text) | Stored::Date(text) => text.len(),
+            _ => 0,
+        };
+        let bytes = size_of::<Property>() + length * if is_json { JSON_GROWTH } else { 1 };
+        self.budget.spend_items(1, NUMBER)?;
+        Ok(self.budget.spend_bytes(bytes as u64, SIZE)?)
     }
 
     fn list<'l>(
@@ -175,11 +193,7 @@ impl<'a> Reader<'a> {
         for (from, name, target) in self.relations {
             match self.targets.get(&target) {
                 Some(&to) => scene.relations.push(Relation::new(self.pool.get(&name), from, to)),
-                None => report.dropped(
-                    Aspect::Relation,
-                    "a relation to an entity that is gone",
-                    scene[from].label(),
-                ),
+                None => report.record(codes::DANGLING_RELATION, scene[from].label()),
             }
         }
         scene.georeference = Georeference::take_from(&mut self.georeference);
@@ -192,18 +206,7 @@ impl<'a> Reader<'a> {
                 .and_then(|row| row.name.clone())
                 .filter(|name| !name.is_empty());
         }
-        let mut add = |group: &str, name: &str, text: &Option<String>| {
-            scene.properties.extend(
-                text.as_deref()
-                    .map(|text| Property::new(format!("{NEXTSPACE}.{group}"), name, text)),
-            );
-        };
-        tables.parameters.iter().for_each(|row| add("parameters", &row.name, &row.value));
-        for row in &tables.accounts {
-            add("account", "id", &row.id);
-            add("account", "name", &row.name);
-            add("account", "environment", &row.environment);
-        }
+        scene.properties.extend(columns::of_model(tables));
     }
 }
 
@@ -269,26 +272,4 @@ fn position(entity: Entity<'_>) -> Option<Anchor> {
         latitude: row.latitude?,
         altitude: row.altitude.unwrap_or_default(),
     })
-}
-
-/// Adds what an entity has in columns and not in attributes.
-fn add_columns(entity: Entity<'_>, is_root: bool, archive: &Archive, node: &mut Node) {
-    let mut columns: Vec<(_, Value)> = Vec::new();
-    if let Some(id) = entity.row().source_id.as_deref().filter(|id| !id.is_empty()) {
-        if node.property(NEXTSPACE, reserved::SOURCE_ID).is_none() {
-            node.guid.get_or_insert_with(|| id.into());
-        }
-        columns.push((reserved::SOURCE_ID, id.into()));
-    }
-    if let Some(Anchor { longitude, latitude, altitude }) = position(entity).filter(|_| !is_root) {
-        columns.extend(
-            [("longitude", longitude), ("latitude", latitude), ("altitude", altitude)]
-                .map(|(n, v)| (n, v.into())),
-        );
-    }
-    let url = entity.geometry().and_then(|geometry| archive.remote_url(geometry));
-    columns.extend(url.map(|url| ("geometryUrl", url.into())));
-    columns.retain(|(name, _)| node.property(NEXTSPACE, name).is_none());
-    node.properties
-        .extend(columns.into_iter().map(|(name, value)| Property::new(NEXTSPACE, name, value)));
 }

@@ -5,14 +5,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use brz::{Archive, Entity, GeometryId};
 use foldhash::{HashMap, HashSet};
-use scene_core::{
-    Aspect, Context, Geometry, ImageId, MaterialId, Mesh, NodeId, Report, Scene, parallel,
-};
+use scene_core::{Context, Geometry, ImageId, MaterialId, Mesh, NodeId, Report, Scene, parallel};
 
-use crate::{BATCH, Error, Result, inner_context};
+use crate::{BATCH, Error, Result, codes, inner_context};
 
 /// An entity's geometries, each with the level that it gets in the scene.
-fn chosen_shapes(entity: Entity<'_>, wanted: Option<u32>) -> Vec<(GeometryId, u32)> {
+pub(super) fn chosen_shapes(entity: Entity<'_>, wanted: Option<u32>) -> Vec<(GeometryId, u32)> {
     let level =
         |row: &brz::rows::EntityLOD| row.level.unwrap_or_default().clamp(0, u32::MAX.into()) as u32;
     let mut shapes: Vec<_> =
@@ -47,24 +45,21 @@ pub(super) fn add_meshes(
         context.limits.check_items(rows, "the number of levels of detail")?;
         context.limits.check_instances(uses.len() as u64, "the number of mesh instances")?;
         if entity.levels().filter(|row| !row.is_bounds()).count() > entity.shapes().len() {
-            let message = "geometry of a further group, or of a category other than GLB";
-            context.report.dropped(Aspect::LevelOfDetail, message, scene[node].label());
+            context.report.record(codes::FURTHER_GROUP, scene[node].label());
+        } else if entity.levels().any(|row| row.is_shape() && !row.is_default_group()) {
+            context.report.record(codes::GROUP_NAME, scene[node].label());
         }
     }
     let mut seen = HashSet::default();
     let needed = uses
         .iter()
-        .map(|own| own.1)
+        .map(|&(_, geometry, _)| geometry)
         .filter(|&id| archive.remote_url(id).is_none() && seen.insert(id));
     let shapes = read_shapes(archive, &Vec::from_iter(needed), scene, context)?;
     let mut instances = 0;
     for (node, geometry, level) in uses {
         let Some(meshes) = shapes.get(&geometry) else {
-            context.report.dropped(
-                Aspect::Geometry,
-                "remote geometry, which is never fetched",
-                scene[node].label(),
-            );
+            context.report.record(codes::REMOTE_GEOMETRY, scene[node].label());
             continue;
         };
         instances += meshes.len() as u64;
@@ -95,11 +90,7 @@ fn read_shapes(
                 Err(error @ Error::Scene(_)) => return Err(error),
                 Err(error) => {
                     let place = format_args!("geometry {id}: {error}");
-                    context.report.dropped(
-                        Aspect::Geometry,
-                        "a geometry that cannot be read",
-                        place,
-                    );
+                    context.report.record(codes::BAD_GEOMETRY, place);
                     Vec::new()
                 }
             };
@@ -165,10 +156,10 @@ impl Library {
             ids.into_iter().map(|id| scene.add_geometry(std::mem::take(&mut part[id]))).collect();
         let mut meshes = Vec::new();
         for ((_, node), world) in part.nodes().zip(part.world_transforms()) {
-            meshes.extend(node.drawn_meshes().map(|own| {
-                let mut mesh = Mesh::new(geometries[own.geometry.index()])
-                    .with_transform(world * own.transform);
-                mesh.material = own.material.map(|id| materials[id.index()]);
+            meshes.extend(node.drawn_meshes().map(|drawn| {
+                let mut mesh = Mesh::new(geometries[drawn.geometry.index()])
+                    .with_transform(world * drawn.transform);
+                mesh.material = drawn.material.map(|id| materials[id.index()]);
                 mesh
             }));
         }

@@ -1,18 +1,23 @@
 //! A scene to BRZ.
 
-mod properties;
+pub(crate) mod properties;
 mod shapes;
 
 use std::io::Write;
 
-use brz::{Builder, EntityId};
-use scene_core::{Allowed, Anchor, Aspect, Context, Node, Report, Scene, Transform, Trs};
+use brz::{Builder, EntityId, GeometryId};
+use scene_core::{Allowed, Anchor, Context, Scene, Transform, Trs};
 
 use crate::reserved::{self, Scope};
-use crate::{BATCH, Result, UpAxis};
+use crate::{BATCH, Result, UpAxis, codes, columns};
 
 /// How a scene becomes an archive.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct WriteOptions {
     /// The up axis of the archive's transforms.
@@ -44,7 +49,8 @@ pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) 
     let only_root = if let &[root] = scene.roots() { Some(root) } else { None };
     let name = only_root
         .map_or(scene.name.as_deref().or(Some("Model")), |root| scene[root].name.as_deref());
-    let mut builder = Builder::new(name.unwrap_or_default())?;
+    let mut builder = Builder::new(scene.name.as_deref().or(name).unwrap_or_default())?;
+    builder.set_name(builder.root(), name.unwrap_or_default())?;
     let mut shapes = shapes::Shapes::new(scene, &layout);
     let mut entities = vec![builder.root(); scene.nodes().len()];
     for (id, _) in scene.walk() {
@@ -63,8 +69,8 @@ pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) 
     {
         builder.set_bounds_proxy(builder.root(), bounds)?;
     }
-    shapes.write(&entities, &mut builder, context)?;
-    describe(scene, &entities, &mut builder, context)?;
+    let shapes = shapes.write(&entities, &mut builder, context)?;
+    describe(scene, &entities, &shapes, &mut builder, context)?;
     if only_root.is_none() {
         builder.set(builder.root(), reserved::CATEGORY, reserved::WRAPPER, true)?;
     }
@@ -81,75 +87,71 @@ fn stored_transform(transform: Transform, up_axis: UpAxis) -> brz::Transform {
 fn describe(
     scene: &Scene,
     entities: &[EntityId],
+    shapes: &[Vec<(GeometryId, u32)>],
     builder: &mut Builder,
     context: &mut Context,
 ) -> Result<()> {
+    let Context { report, monitor, .. } = context;
+    let root = builder.root();
+    let anchor = scene.georeference.anchor;
     let georeference = scene.georeference.to_properties();
     let mut properties = properties::Writer::default();
+    let mut columns = columns::Writer::default();
     for (id, node) in scene.nodes() {
         if id.index().is_multiple_of(BATCH) {
-            context.monitor.step("writing properties", id.index() as u64, entities.len() as u64)?;
+            monitor.step("writing properties", id.index() as u64, entities.len() as u64)?;
         }
         let entity = entities[id.index()];
         if let Some(category) = node.category.as_deref() {
             let kind = builder.define_type(category)?;
             builder.set_type(entity, kind)?;
         }
-        identify(node, entity, builder, &mut context.report)?;
-        properties.write(entity, Scope::Node, &node.properties, builder, &mut context.report)?;
+        // `Entity.ID` is for ids that came from Nextspace, so a GUID is an attribute.
+        if let Some(guid) = node.guid.as_deref() {
+            builder.set(entity, reserved::CATEGORY, reserved::GUID, guid)?;
+        }
+        let root_position = (entity == root).then(|| anchor.map(|at| [at.longitude, at.latitude]));
+        let target = columns::Target { entity, shapes: &shapes[id.index()], root_position };
+        let rest = columns.take_from_node(node, &target, report);
+        properties.write(entity, Scope::Node, rest, builder, report)?;
     }
-    let root = builder.root();
-    properties.write(root, Scope::Model, &scene.properties, builder, &mut context.report)?;
-    properties.write(root, Scope::Georeference, &georeference, builder, &mut context.report)?;
+    properties.write(
+        root,
+        Scope::Model,
+        columns.take_from_model(&scene.properties),
+        builder,
+        report,
+    )?;
+    properties.write(root, Scope::Georeference, &georeference, builder, report)?;
     properties.finish(builder)?;
-    builder.set(root, reserved::CATEGORY, reserved::VERSION, reserved::CURRENT_VERSION)?;
-    if let Some(name) = scene.name.as_deref() {
-        builder.set(root, reserved::CATEGORY, reserved::NAME, name)?;
-    }
-    if let Some(Anchor { longitude, latitude, altitude }) = scene.georeference.anchor
+    reserved::mark_as_ours(root, scene.name.as_deref(), builder)?;
+    if let Some(Anchor { longitude, latitude, altitude }) = anchor
         && builder.set_position(root, longitude, latitude, altitude).is_err()
     {
-        context.report.warning(
-            Aspect::Georeference,
-            "an anchor off the globe is kept only as attributes",
-            "",
-        );
+        report.record(codes::ANCHOR_OFF_GLOBE, "");
     }
-    add_relations(scene, entities, builder)
-}
-
-/// `Entity.ID` is for ids that came from Nextspace, so a GUID is an attribute.
-fn identify(
-    node: &Node,
-    entity: EntityId,
-    builder: &mut Builder,
-    report: &mut Report,
-) -> Result<()> {
-    if let Some(guid) = node.guid.as_deref() {
-        builder.set(entity, reserved::CATEGORY, reserved::GUID, guid)?;
+    if scene.definitions().len() > 0 || scene.nodes().any(|(_, node)| node.source_id.is_some()) {
+        report.record(codes::NO_ITEMS, "");
     }
-    let source_id =
-        node.property(reserved::NEXTSPACE, reserved::SOURCE_ID).and_then(|id| id.as_str());
-    if source_id.is_some_and(|id| builder.set_source_id(entity, id).is_err()) {
-        report.note(
-            Aspect::Identifier,
-            "a repeated Nextspace ID is kept only as an attribute",
-            node.label(),
-        );
-    }
-    Ok(())
+    add_relations(scene, entities, builder)?;
+    columns.finish(builder)
 }
 
 fn add_relations(scene: &Scene, entities: &[EntityId], builder: &mut Builder) -> Result<()> {
     let mut relations: Vec<_> = scene.relations.iter().collect();
     relations.sort_by_key(|relation| relation.from);
-    for own in relations.chunk_by(|a, b| a.from == b.from) {
+    for of_node in relations.chunk_by(|a, b| a.from == b.from) {
         let edges: Vec<_> =
-            own.iter().map(|relation| (&*relation.name, relation.to.index())).collect();
+            of_node.iter().map(|relation| (&*relation.name, relation.to.index())).collect();
         for &(_, target) in &edges {
             builder.set(entities[target], reserved::CATEGORY, reserved::ID, target as f64)?;
         }
-        properties::set_json(entities[own[0].from.index()], reserved::RELATIONS, &edges, builder)?;
+        properties::set_json(
+            entities[of_node[0].from.index()],
+            reserved::RELATIONS,
+            &edges,
+            builder,
+        )?;
     }
     Ok(())
 }

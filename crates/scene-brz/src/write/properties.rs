@@ -3,10 +3,10 @@
 use brz::rows::Attribute;
 use brz::{AttributeId, Builder, DataType, EntityId, Value as Stored};
 use foldhash::{HashMap, HashSet};
-use scene_core::{Aspect, Property, Report, Value};
+use scene_core::{Property, Report, Value};
 
-use crate::Result;
-use crate::reserved::{self, Form, Meaning, Scope};
+use crate::reserved::{self, Form, Meaning, Meanings, Scope};
+use crate::{Result, codes};
 
 /// Properties share an attribute if all of this is equal.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,16 +40,37 @@ pub(super) struct Writer<'a> {
     nulls: Vec<(EntityId, usize, Meaning)>,
 }
 
+/// Makes attributes whose names the platform accepts, and notes what they stand for.
 #[derive(Default)]
-struct Names {
+pub(crate) struct Names {
     taken: HashSet<(String, String)>,
     /// How many attributes have wanted each category and name.
     wanted: HashMap<(String, String), u32>,
-    meanings: Vec<(String, String, Meaning)>,
+    pub(crate) meanings: Meanings,
+}
+
+/// A value in the form in which it is stored.
+pub(crate) struct Storable<'a> {
+    native: Option<Stored<'a>>,
+    json: String,
+    pub(crate) form: Form,
+}
+
+impl<'a> Storable<'a> {
+    pub(crate) fn new(value: &'a Value) -> Self {
+        match native(value) {
+            Some((native, form)) => Self { native: Some(native), json: String::new(), form },
+            None => Self { native: None, json: value.to_json(), form: Form::Json },
+        }
+    }
+
+    pub(crate) fn value(&self) -> Stored<'_> {
+        self.native.unwrap_or(Stored::Text(&self.json))
+    }
 }
 
 /// The value as BRZ holds it, unless only JSON text can.
-fn stored(value: &Value) -> Option<(Stored<'_>, Form)> {
+fn native(value: &Value) -> Option<(Stored<'_>, Form)> {
     let plain = match value {
         &Value::Integer(number) => {
             return reserved::is_exact_integer(number as f64)
@@ -65,7 +86,7 @@ fn stored(value: &Value) -> Option<(Stored<'_>, Form)> {
     plain.is_valid().then_some((plain, Form::Plain))
 }
 
-pub(super) fn set_json(
+pub(crate) fn set_json(
     entity: EntityId,
     name: &str,
     value: &impl serde::Serialize,
@@ -80,23 +101,17 @@ impl<'a> Writer<'a> {
         &mut self,
         entity: EntityId,
         scope: Scope,
-        properties: &'a [Property],
+        properties: impl IntoIterator<Item = &'a Property>,
         builder: &mut Builder,
         report: &mut Report,
     ) -> Result<()> {
-        for (position, property) in properties.iter().enumerate() {
+        for (position, property) in properties.into_iter().enumerate() {
             if property.value == Value::Null {
                 self.nulls.push((entity, position, Meaning::of(property, scope, Form::Plain)));
                 continue;
             }
-            let json;
-            let (value, form) = match stored(&property.value) {
-                Some(native) => native,
-                None => {
-                    json = property.value.to_json();
-                    (Stored::Text(&json), Form::Json)
-                }
-            };
+            let storable = Storable::new(&property.value);
+            let (value, form) = (storable.value(), storable.form);
             let (group, name, unit) = (&*property.group, &*property.name, property.unit.as_deref());
             let key = Key {
                 scope,
@@ -110,15 +125,15 @@ impl<'a> Writer<'a> {
             *used = (entity, if used.0 == entity { used.1 + 1 } else { 1 });
             let source_type = property.source_type.as_deref();
             if list.len() < used.1 {
-                let id = self.names.define(key, Meaning::of(property, scope, form), builder)?;
+                let id =
+                    self.names.define(property, scope, key.data_type, form, builder, report)?;
                 list.push(Definition { id, form, source_type });
             }
             let definition = &list[used.1 - 1];
             let is_whole =
                 matches!(value, Stored::Number(number) if reserved::is_exact_integer(number));
             if definition.source_type != source_type || (definition.form != form && is_whole) {
-                let message = "a value took the source type and kind of number of its attribute's first value";
-                report.note(Aspect::Property, message, name);
+                report.record(codes::FIRST_TYPE, name);
             }
             builder.set_value(entity, definition.id, value)?;
         }
@@ -127,10 +142,10 @@ impl<'a> Writer<'a> {
 
     pub(super) fn finish(mut self, builder: &mut Builder) -> Result<()> {
         self.nulls.sort_by_key(|&(entity, ..)| entity);
-        for own in self.nulls.chunk_by(|a, b| a.0 == b.0) {
+        for of_entity in self.nulls.chunk_by(|a, b| a.0 == b.0) {
             let entries: Vec<_> =
-                own.iter().map(|(_, position, meaning)| (position, meaning)).collect();
-            set_json(own[0].0, reserved::NULLS, &entries, builder)?;
+                of_entity.iter().map(|(_, position, meaning)| (position, meaning)).collect();
+            set_json(of_entity[0].0, reserved::NULLS, &entries, builder)?;
         }
         if self.names.meanings.is_empty() {
             return Ok(());
@@ -144,7 +159,7 @@ fn segment(text: &str) -> String {
     if text.is_empty() { "_".into() } else { text.replace(['.', '/', '"', '\0'], "_") }
 }
 
-fn category(Key { scope, group, .. }: Key<'_>) -> String {
+fn category(scope: Scope, group: &str) -> String {
     let path = match (scope, group) {
         (Scope::Model, "") => "model".into(),
         (Scope::Model, _) => format!("model.{group}"),
@@ -159,13 +174,26 @@ fn category(Key { scope, group, .. }: Key<'_>) -> String {
 }
 
 impl Names {
-    fn define(
+    /// For an archive that has these already.
+    pub(crate) fn after(attributes: &[Attribute], meanings: Meanings) -> Self {
+        let keys = attributes.iter().map(Attribute::key);
+        let taken = keys.map(|(category, name)| (category.into(), name.into())).collect();
+        Self { taken, wanted: HashMap::default(), meanings }
+    }
+
+    pub(crate) fn define(
         &mut self,
-        key: Key<'_>,
-        mut meaning: Meaning,
+        property: &Property,
+        scope: Scope,
+        data_type: DataType,
+        form: Form,
         builder: &mut Builder,
+        report: &mut Report,
     ) -> Result<AttributeId> {
-        let (category, base) = (category(key), segment(key.name));
+        let (category, base) = (category(scope, &property.group), segment(&property.name));
+        if scope == Scope::Node && Attribute::is_reserved(&property.group, "") {
+            report.record(codes::RENAMED_CATEGORY, &property.name);
+        }
         let count = self.wanted.entry((category.clone(), base.clone())).or_default();
         let name = loop {
             *count += 1;
@@ -174,10 +202,11 @@ impl Names {
                 break name;
             }
         };
-        let id = builder.define_attribute(&category, &name, key.data_type)?;
-        builder.describe_attribute(id, key.name, key.unit)?;
+        let id = builder.define_attribute(&category, &name, data_type)?;
+        builder.describe_attribute(id, &property.name, property.unit.as_deref())?;
+        let mut meaning = Meaning::of(property, scope, form);
         meaning.group.take_if(|group| *group == category);
-        meaning.name.take_if(|own| *own == name);
+        meaning.name.take_if(|given| *given == name);
         if meaning != Meaning::default() {
             self.meanings.push((category, name, meaning));
         }

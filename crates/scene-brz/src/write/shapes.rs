@@ -3,16 +3,18 @@
 use brz::{Builder, EntityId, Glb};
 use foldhash::HashMap;
 use scene_core::{
-    Allowed, Aspect, Bounds, Context, Geometry, GeometryId, Layout, MaterialId, Mesh, Node, NodeId,
-    Report, Scene, Topology, Transform, parallel,
+    Allowed, Bounds, Context, EntryKind, Geometry, GeometryId, Layout, Material, MaterialId, Mesh,
+    Node, NodeId, Report, Scene, Topology, Transform, parallel,
 };
 
-use crate::{BATCH, Result, inner_context};
+use crate::{BATCH, Result, codes, inner_context};
 
 /// Beyond this many metres, an offset would cost single-precision vertices a tenth of a millimetre.
 const FAR: f64 = 1000.0;
 /// Faces that meet at less than this are shaded smoothly when normals are added.
 const CREASE_ANGLE: f64 = 30.0 * std::f64::consts::PI / 180.0;
+/// A material's colour multiplies those of the vertices, which white leaves as they are.
+const WHITE: [f32; 4] = [1.0; 4];
 /// How many bytes of vertices are made into GLBs at a time.
 const BATCH_BYTES: usize = 32 << 20;
 
@@ -55,6 +57,9 @@ impl<'a> Shapes<'a> {
             meshes.iter_mut().for_each(|mesh| mesh.transform = Transform::IDENTITY);
         }
         meshes.sort_by_key(|mesh| mesh.level);
+        if meshes.first().is_some_and(|finest| finest.level > 0) {
+            report.record(codes::FINEST_LEVEL, self.scene[node].label());
+        }
         for (rank, level) in meshes.chunk_by(|a, b| a.level == b.level).enumerate() {
             let number = self.number(level);
             // The importer draws level 0, so the finest is that whatever it was.
@@ -83,28 +88,24 @@ impl<'a> Shapes<'a> {
         let materials = || node.meshes.iter().filter_map(|mesh| Some(&self.scene[mesh.material?]));
         let has_levels = node.drawn_meshes().count() < node.meshes.len();
         let is_mixed = keeps_some && !dropped.is_empty();
-        let has_data = node.meshes.iter().map(|mesh| &self.scene[mesh.geometry]);
-        let has_data =
-            has_data.into_iter().any(|own| own.colors.is_some() || !own.uv_sets.is_empty());
+        let mut all_geometries = node.meshes.iter().map(|mesh| &self.scene[mesh.geometry]);
+        let has_data = all_geometries.any(|geometry| {
+            geometry.colors.is_some()
+                || !geometry.uv_sets.is_empty()
+                || !geometry.attributes.is_empty()
+        });
         let has = |topology| geometries().any(|geometry| geometry.topology == topology);
+        let is_textured = materials().any(|material| !material.textures.is_empty());
         let losses = [
-            (has(Topology::Lines), Aspect::Geometry, "lines, which BRZ cannot hold"),
-            (has(Topology::Points), Aspect::Geometry, "points, which BRZ cannot hold"),
-            (has_levels, Aspect::LevelOfDetail, "what a level of detail has besides triangles"),
-            (
-                is_mixed && materials().next().is_some(),
-                Aspect::Material,
-                "the materials of lines and points",
-            ),
-            (
-                is_mixed && materials().any(|own| !own.textures.is_empty()),
-                Aspect::Texture,
-                "the textures of lines and points",
-            ),
-            (is_mixed && has_data, Aspect::VertexData, "the vertex data of lines and points"),
+            (has(Topology::Lines), codes::LINES),
+            (has(Topology::Points), codes::POINTS),
+            (has_levels, codes::LINE_LEVELS),
+            (is_mixed && materials().next().is_some(), codes::LINE_MATERIALS),
+            (is_mixed && is_textured, codes::LINE_TEXTURES),
+            (is_mixed && has_data, codes::LINE_DATA),
         ];
-        for (_, aspect, message) in losses.into_iter().filter(|loss| loss.0) {
-            report.dropped(aspect, message, node.label());
+        for (_, code) in losses.into_iter().filter(|&(is_lost, _)| is_lost) {
+            report.record(code, node.label());
         }
     }
 
@@ -118,12 +119,13 @@ impl<'a> Shapes<'a> {
         Some(brz::Bounds { min, max })
     }
 
+    /// Returns the geometries and levels of each node, finest first.
     pub(super) fn write(
         self,
         entities: &[EntityId],
         builder: &mut Builder,
         context: &mut Context,
-    ) -> Result<()> {
+    ) -> Result<Vec<Vec<(brz::GeometryId, u32)>>> {
         let size =
             |meshes: &Vec<Mesh>| meshes.iter().map(|mesh| self.byte_size(mesh)).sum::<usize>();
         let all = self.distinct.iter().flatten().map(|mesh| self.layout.geometry(mesh.geometry));
@@ -155,17 +157,24 @@ impl<'a> Shapes<'a> {
                 ids.push(builder.add_geometry(glb)?);
             }
         }
+        let mut of_nodes = vec![Vec::new(); entities.len()];
         for (node, level, number) in self.uses {
             builder.set_geometry(entities[node.index()], level, ids[number])?;
+            of_nodes[node.index()].push((ids[number], level));
         }
-        Ok(())
+        Ok(of_nodes)
     }
 
-    /// Each GLB has its own copy of its images.
+    /// Each GLB has its own copy of its images and names.
     fn byte_size(&self, mesh: &Mesh) -> usize {
         let textures = mesh.material.iter().flat_map(|&id| &self.scene[id].textures);
-        let images: usize = textures.map(|texture| self.scene[texture.image].bytes.len()).sum();
-        self.layout.geometry(mesh.geometry).byte_size() + images
+        let length = |name: &Option<String>| name.as_deref().map_or(0, str::len);
+        let images = textures.map(|texture| &self.scene[texture.image]);
+        let images: usize = images.map(|image| image.bytes.len() + length(&image.name)).sum();
+        let geometry = self.layout.geometry(mesh.geometry);
+        let names =
+            length(&geometry.name) + mesh.material.map_or(0, |id| length(&self.scene[id].name));
+        geometry.byte_size() + images + names
     }
 
     /// A root with one mesh node below it, neither transformed unless a part is far out.
@@ -177,9 +186,13 @@ impl<'a> Shapes<'a> {
             let offset = if is_far { mesh.transform.translation } else { [0.0; 3] };
             let baked = Transform::from_translation(offset.map(|part| -part)) * mesh.transform;
             let geometry = shaded(self.layout.geometry(mesh.geometry), &baked, &mut inner.report);
-            let material = *materials.entry(mesh.material).or_insert_with(|| {
-                let mut material =
-                    mesh.material.map(|id| self.scene[id].clone()).unwrap_or_default();
+            let is_tinted = mesh.material.is_none() && geometry.colors.is_some();
+            let material = *materials.entry((mesh.material, is_tinted)).or_insert_with(|| {
+                let mut material = match mesh.material {
+                    Some(id) => self.scene[id].clone(),
+                    None if is_tinted => Material::from_color(WHITE),
+                    None => Material::default(),
+                };
                 for texture in &mut material.textures {
                     let image = &self.scene[texture.image];
                     texture.image = *images
@@ -195,7 +208,22 @@ impl<'a> Shapes<'a> {
         part.add_node(Some(root), node);
         let mut bytes = Vec::new();
         scene_glb::write(&part, &mut bytes, &Default::default(), &mut inner)?;
-        Ok((Glb::from_bytes_with(bytes, &crate::limits(&outer.limits))?, inner.report))
+        // What the writer had to change may have other vertices than those counted here.
+        let is_as_given = inner.report.entries().iter().all(|entry| entry.kind == EntryKind::Note);
+        let glb = match part.bounds().filter(|_| is_as_given) {
+            Some(Bounds { min, max }) => {
+                let vertices =
+                    part.geometries().map(|(_, geometry)| geometry.positions.len() as u64);
+                Glb::from_measured(
+                    bytes,
+                    vertices.sum(),
+                    part.drawn_elements(),
+                    brz::Bounds { min, max },
+                )?
+            }
+            None => Glb::from_bytes_with(bytes, &crate::limits(&outer.limits))?,
+        };
+        Ok((glb, inner.report))
     }
 }
 
@@ -205,6 +233,6 @@ fn shaded(geometry: &Geometry, transform: &Transform, report: &mut Report) -> Ge
     if placed.normals.is_some() {
         return placed;
     }
-    report.note(Aspect::VertexData, "normals were added, as the importer needs them", "");
+    report.record(codes::NORMALS_ADDED, "");
     placed.with_normals(CREASE_ANGLE)
 }

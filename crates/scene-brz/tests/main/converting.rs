@@ -8,13 +8,11 @@ use scene_core::{
 };
 
 fn testdata(name: &str, options: &ReadOptions, context: &mut Context) -> Scene {
-    let archive =
-        Archive::open(format!("{}/../../testdata/{name}.brz", env!("CARGO_MANIFEST_DIR")));
-    scene_brz::to_scene(&archive.unwrap(), options, context).unwrap()
+    scene_brz::to_scene(&crate::open(name), options, context).unwrap()
 }
 
 /// Writes and reads with one up axis, and expects no difference and no loss.
-fn through_brz(scene: &Scene, up_axis: UpAxis) -> Archive {
+pub(crate) fn through_brz(scene: &Scene, up_axis: UpAxis) -> Archive {
     let (mut writing, mut reading) = (WriteOptions::default(), ReadOptions::default());
     (writing.up_axis, reading.up_axis) = (up_axis, up_axis);
     let (mut bytes, mut context, mut exactly) =
@@ -185,4 +183,35 @@ fn the_triangle_limit_holds_for_all_glbs_together() {
     context.limits.max_triangles = 47;
     let error = scene_brz::to_scene(&archive, &Default::default(), &mut context).unwrap_err();
     assert!(error.to_string().contains("max_triangles"), "{error}");
+}
+
+#[test]
+fn vertex_colours_without_a_material_are_not_darkened() {
+    let mut block = Geometry::cuboid([0.; 3], [1.; 3]);
+    block.colors = Some(vec![[1.; 4]; 8]);
+    let mut scene = Scene::new();
+    let mesh = Mesh::new(scene.add_geometry(block));
+    scene.add_node(None, Node::default().with_mesh(mesh));
+    let (mut bytes, mut context) = (Vec::new(), Context::default());
+    scene_brz::write(&scene, &mut bytes, &Default::default(), &mut context).unwrap();
+    let again = scene_brz::read(&bytes, &Default::default(), &mut context).unwrap();
+    assert_eq!(
+        Vec::from_iter(again.materials().map(|(_, material)| material.base_color)),
+        [[1.; 4]]
+    );
+}
+
+#[test]
+fn a_types_name_counts_at_each_use() {
+    let mut builder = brz::Builder::new("").unwrap();
+    let kind = builder.define_type(&"T".repeat(100_000)).unwrap();
+    for _ in 0..100 {
+        let entity = builder.add_entity(builder.root(), "", brz::Transform::IDENTITY).unwrap();
+        builder.set_type(entity, kind).unwrap();
+    }
+    let mut context = Context::default();
+    context.limits.max_bytes = 1 << 20;
+    let error = scene_brz::read(&builder.to_bytes().unwrap(), &Default::default(), &mut context)
+        .unwrap_err();
+    assert!(error.to_string().contains("max_bytes"), "{error}");
 }
