@@ -3,6 +3,8 @@
 crate::codes! {
     BAKED "transform-baked" Note Instancing
         "a scale, mirror or shear that the target cannot store was baked into a copy of the geometry";
+    MARKER_AXES "marker-axes" Note Placement
+        "a node without geometry has a scale, mirror or shear that the target's transforms cannot store";
     TEXTURE_MEAN "texture-mean" Approximated Texture
         "a colour texture, by its mean colour, as the target has no textures";
     TEXTURE_DROPPED "texture-dropped" Dropped Texture

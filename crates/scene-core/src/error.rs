@@ -36,4 +36,13 @@ pub enum Error {
         /// Its value.
         value: f64,
     },
+    /// Text that should spell an option, such as a [`Matching`](crate::Matching), does not.
+    #[error("cannot make sense of {text:?}; expected {expected}")]
+    #[non_exhaustive]
+    Syntax {
+        /// The text.
+        text: String,
+        /// The forms that it may have.
+        expected: &'static str,
+    },
 }

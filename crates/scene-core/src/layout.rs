@@ -50,6 +50,12 @@ impl Scene {
             let own = under(above, node.transform);
             layout.transforms.push(own.allowed);
             remainders.extend(own.remainder.map(|remainder| (id, remainder)));
+            if own.remainder.is_some_and(|rest| !is_rounding(&rest))
+                && node.meshes.is_empty()
+                && self.children(id).is_empty()
+            {
+                context.report.record(codes::MARKER_AXES, node.label());
+            }
             for mesh in &node.meshes {
                 let part = under(own.remainder, mesh.transform);
                 let copy = part.remainder.and_then(|rest| bakery.order(self, mesh.geometry, rest));
@@ -97,6 +103,11 @@ impl Layout<'_> {
     }
 }
 
+/// Whether a remainder is no more than single precision leaves of a rotation.
+fn is_rounding(remainder: &Transform) -> bool {
+    remainder.linear().abs_diff_eq(glam::DMat3::IDENTITY, 2.0 * REMAINDER_STEP)
+}
+
 /// The copies that are wanted, each once.
 #[derive(Default)]
 struct Bakery {
@@ -116,10 +127,7 @@ impl Bakery {
             let count = |part: f64| ((part / REMAINDER_STEP).round() + 0.0).to_bits();
             transform.axes.map(|axis| axis.map(count))
         };
-        // A rotation that was stored in single precision is this far from rigid.
-        let is_rounding =
-            remainder.linear().abs_diff_eq(glam::DMat3::IDENTITY, 2.0 * REMAINDER_STEP);
-        (!is_rounding).then(|| {
+        (!is_rounding(&remainder)).then(|| {
             *self.known.entry((source, steps(remainder))).or_insert_with(|| {
                 self.orders.push((source, remainder));
                 GeometryId::new(scene.geometries.len() + self.orders.len() - 1)

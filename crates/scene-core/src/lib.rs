@@ -31,7 +31,7 @@ mod value;
 
 pub use bounds::Bounds;
 pub use code::Code;
-pub use compare::{Change, CompareOptions, Difference, compare};
+pub use compare::{Change, CompareOptions, Difference, Matching, compare, compare_with};
 pub use context::{Context, ExternalFiles, Monitor, Progress};
 pub use definition::{Definition, DefinitionKind, Link};
 pub use edit::{EditKind, Picks, PropertyEdit};

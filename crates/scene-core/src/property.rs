@@ -49,6 +49,13 @@ impl Property {
         Self { group, name, value, unit: None, source_type: None }
     }
 
+    /// Whether `path` is its `GROUP.NAME`, or its name alone. Either part may hold dots itself.
+    pub fn is_called(&self, path: &str) -> bool {
+        let before_name = path.strip_suffix(&*self.name);
+        before_name
+            .is_some_and(|rest| rest.is_empty() || rest.strip_suffix('.') == Some(&self.group))
+    }
+
     /// The bytes of its texts and value when they are written out, shared or not.
     pub fn byte_size(&self) -> usize {
         let texts =

@@ -2,56 +2,49 @@
 
 use std::collections::BTreeSet;
 
-use foldhash::HashSet;
+use super::{Findings, hash_of, quoted};
+use crate::{AlphaMode, Aspect, Geometry, Material, Mesh, Node, Scene, Texture, Topology};
 
-use super::Findings;
-use crate::{Aspect, Geometry, Material, Mesh, Node, Scene, Topology};
-
-/// A node, and those of its drawn meshes that are compared.
-type Side<'a> = (&'a Scene, &'a Node, &'a [&'a Mesh]);
-
-pub(super) fn compare(nodes: [(&Scene, &Node); 2], exact: bool, found: &mut Findings) {
-    // Triangles, lines or points that one side lacks are a difference once, as a shape.
-    let [old, new] = nodes.map(|(scene, node)| {
-        let drawn = node.drawn_meshes().filter(|mesh| !scene[mesh.geometry].is_empty());
-        drawn.map(|mesh| (scene[mesh.geometry].topology, mesh)).collect::<Vec<_>>()
-    });
-    let meshes = [(&old, &new), (&new, &old)].map(|(own, other)| {
-        let kinds: HashSet<Topology> = other.iter().map(|(kind, _)| *kind).collect();
-        own.iter()
-            .filter(|(kind, _)| kinds.contains(kind))
-            .map(|(_, mesh)| *mesh)
-            .collect::<Vec<_>>()
-    });
-    if meshes[0].is_empty() {
-        return;
-    }
-    let sides = [0, 1].map(|side| (nodes[side].0, nodes[side].1, &meshes[side][..]));
-    let mut check = |aspect, what: &str, describe: &dyn Fn(Side<'_>) -> BTreeSet<String>| {
-        let [old, new] = sides.map(describe);
-        if old != new {
-            let list = |all: BTreeSet<String>| match all.len() {
-                0 => "none".to_owned(),
-                _ => Vec::from_iter(all).join(" "),
-            };
-            found.changed(aspect, format!("{what} {} -> {}", list(old), list(new)));
-        }
-    };
-    check(Aspect::Material, "colour", &|side| materials(side).map(|own| color(&own)).collect());
-    check(Aspect::Texture, "textures", &textures);
-    if exact {
-        check(Aspect::Material, "finish", &|side| {
-            materials(side).map(|own| finish(&own)).collect()
-        });
-        check(Aspect::LevelOfDetail, "coarser levels", &coarser_levels);
-        check(Aspect::VertexData, "vertex data", &|side| {
-            side.2.iter().flat_map(|mesh| vertex_data(&side.0[mesh.geometry])).collect()
-        });
-    }
+/// A material as it is compared and shown.
+pub(super) struct Look {
+    color: String,
+    finish: String,
+    /// Each texture by its role and image, and with all its settings.
+    textures: Vec<[String; 2]>,
+    /// Of all the above.
+    pub(super) hash: u64,
 }
 
-fn materials(side: Side<'_>) -> impl Iterator<Item = Material> {
-    side.2.iter().map(move |mesh| mesh.material.map(|id| side.0[id].clone()).unwrap_or_default())
+/// The look of each material of a scene, and last that of a mesh without one.
+pub(super) struct Looks(Vec<Look>);
+
+impl Looks {
+    pub(super) fn new(scene: &Scene) -> Self {
+        let images: Vec<String> = (scene.images.iter())
+            .map(|image| {
+                format!("{} bytes, {:08x}", image.bytes.len(), hash_of(&image.bytes) as u32)
+            })
+            .collect();
+        let describe = |texture: &Texture| {
+            let Texture { role, image, uv_set, uv_transform, strength, sampler } = texture;
+            let brief = format!("{role:?}, {}", images[image.index()]);
+            let name = quoted(scene[*image].name.as_deref());
+            let placing = uv_transform.map(|by| format!(", {by:?}")).unwrap_or_default();
+            let settings = format!("UV{uv_set}{placing}, strength {strength}, {sampler:?}");
+            [format!("({brief})"), format!("({brief}, name {name}, {settings})")]
+        };
+        let look = |material: &Material| {
+            let (color, finish) = (color(material), finish(material));
+            let mut textures: Vec<[String; 2]> = material.textures.iter().map(describe).collect();
+            textures.sort();
+            Look { hash: hash_of((&color, &finish, &textures)), color, finish, textures }
+        };
+        Self(scene.materials.iter().chain([&Material::default()]).map(look).collect())
+    }
+
+    pub(super) fn of(&self, mesh: &Mesh) -> &Look {
+        &self.0[mesh.material.map_or(self.0.len() - 1, |material| material.index())]
+    }
 }
 
 fn color(material: &Material) -> String {
@@ -61,28 +54,60 @@ fn color(material: &Material) -> String {
     }
 }
 
-fn finish(Material { metallic, roughness, emissive, double_sided, .. }: &Material) -> String {
-    let sides = 1 + u8::from(*double_sided);
+fn finish(material: &Material) -> String {
+    let Material { name, metallic, roughness, emissive, alpha_mode, double_sided, .. } = material;
+    let alpha = material.base_color[3];
+    let alpha = match alpha_mode {
+        AlphaMode::Blend => "blended".to_owned(),
+        AlphaMode::Opaque if alpha == 1.0 => "opaque".to_owned(),
+        AlphaMode::Opaque => format!("opaque at alpha {alpha}"),
+        AlphaMode::Mask(cutoff) => format!("alpha {alpha} cut off at {cutoff}"),
+    };
+    let (name, sides) = (quoted(name.as_deref()), 1 + u8::from(*double_sided));
     format!(
-        "(metallic {metallic:.2}, roughness {roughness:.2}, emissive {emissive:.2?}, {sides}-sided)"
+        "(name {name}, metallic {metallic}, roughness {roughness}, emissive {emissive:?}, {alpha}, \
+         {sides}-sided)"
     )
 }
 
-fn textures(side: Side<'_>) -> BTreeSet<String> {
-    let describe = |texture: crate::Texture| {
-        let bytes = &side.0[texture.image].bytes;
-        let hash = std::hash::BuildHasher::hash_one(&foldhash::fast::FixedState::default(), bytes);
-        format!("({:?}, {} bytes, {:04x})", texture.role, bytes.len(), hash as u16)
+/// Compares which colours, textures and kinds of vertex data two nodes have, wherever those are.
+pub(super) fn compare(sides: [(&Scene, &Looks, &Node); 2], exact: bool, found: &mut Findings) {
+    let [old, new] = sides.map(|(scene, looks, node)| {
+        let drawn = node.drawn_meshes().map(|mesh| (&scene[mesh.geometry], looks.of(mesh)));
+        drawn.filter(|(geometry, _)| !geometry.is_empty()).collect::<Vec<_>>()
+    });
+    // Triangles, lines or points that one side lacks are a difference once, as a shape.
+    let is_shared = |topology: Topology| {
+        [&old, &new].iter().all(|parts| parts.iter().any(|(shape, _)| shape.topology == topology))
     };
-    materials(side).flat_map(|material| material.textures).map(describe).collect()
+    let shared = [Topology::Triangles, Topology::Lines, Topology::Points].map(is_shared);
+    let mut check = |aspect, what: &str, describe: &dyn Fn(&Geometry, &Look) -> Vec<String>| {
+        let [old, new] = [&old, &new].map(|parts| {
+            let parts = parts.iter().filter(|(shape, _)| shared[shape.topology as usize]);
+            parts.flat_map(|(shape, look)| describe(shape, look)).collect::<BTreeSet<_>>()
+        });
+        found.compare_sets(aspect, what, old, new);
+    };
+    check(Aspect::Material, "colour", &|_, look| vec![look.color.clone()]);
+    check(Aspect::Texture, "textures", &|_, look| {
+        look.textures.iter().map(|texture| texture[usize::from(exact)].clone()).collect()
+    });
+    if exact {
+        check(Aspect::Material, "finish", &|_, look| vec![look.finish.clone()]);
+        check(Aspect::VertexData, "vertex data", &|shape, _| vertex_data(shape));
+        check(Aspect::Name, "names of shapes", &|shape, _| {
+            shape
+                .name
+                .iter()
+                .filter(|name| !name.is_empty())
+                .map(|name| quoted(Some(name)))
+                .collect()
+        });
+    }
 }
 
-fn coarser_levels((_, node, _): Side<'_>) -> BTreeSet<String> {
-    let levels: BTreeSet<u32> = node.meshes.iter().map(|mesh| mesh.level).collect();
-    levels.iter().skip(1).map(u32::to_string).collect()
-}
-
-fn vertex_data(geometry: &Geometry) -> impl Iterator<Item = String> {
+fn vertex_data(geometry: &Geometry) -> Vec<String> {
     let uvs = (0..geometry.uv_sets.len()).map(|set| format!("UV{set}"));
-    uvs.chain(geometry.colors.iter().map(|_| "colours".to_owned()))
+    let others = geometry.attributes.iter().map(|attribute| quoted(Some(&attribute.name)));
+    uvs.chain(geometry.colors.iter().map(|_| "colours".to_owned())).chain(others).collect()
 }

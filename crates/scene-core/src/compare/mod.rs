@@ -1,134 +1,115 @@
 //! Finding what differs between two scenes.
 
 mod appearance;
+mod box_tree;
+mod definitions;
+mod difference;
+mod exact;
+mod options;
 mod pairing;
 mod properties;
 mod shape;
+mod surface;
 
-use std::collections::BTreeMap;
-use std::fmt;
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{BuildHasher, Hash};
 
-use crate::{Aspect, NodeId, Scene};
+use crate::report::abridged;
+use crate::{Aspect, Budget, Context, Georeference, NodeId, Result, Scene, parallel};
+use definitions::Fingerprints;
+pub use difference::{Change, Difference};
+pub use options::{CompareOptions, Matching};
 use pairing::Pairing;
 use shape::Placed;
 
-/// How closely [`compare`] looks.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(default, deny_unknown_fields)
-)]
-#[non_exhaustive]
-pub struct CompareOptions {
-    /// The distance in metres within which positions count as equal. Default 1 mm.
-    pub tolerance: f64,
-    /// Also compare what formats commonly restate: the types and order of properties, the finish of
-    /// materials, coarser levels of detail, UVs and vertex colours, and a GUID or category that
-    /// only the second scene has.
-    pub exact: bool,
-}
-
-impl Default for CompareOptions {
-    fn default() -> Self {
-        Self { tolerance: 1e-3, exact: false }
-    }
-}
-
-/// The way in which two scenes differ at one place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "kebab-case")
-)]
-#[non_exhaustive]
-pub enum Change {
-    /// Only the second scene has the node.
-    Added,
-    /// Only the first scene has the node.
-    Removed,
-    /// The node has the same shape in another position.
-    Moved,
-    /// The node has another shape.
-    Reshaped,
-    /// The node has another parent.
-    Reparented,
-    /// Something else about the node or the scene differs; the [`Aspect`] says what.
-    Changed,
-}
-
-impl fmt::Display for Change {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Added => "added",
-            Self::Removed => "removed",
-            Self::Moved => "moved",
-            Self::Reshaped => "reshaped",
-            Self::Reparented => "reparented",
-            Self::Changed => "changed",
-        })
-    }
-}
-
-/// One difference between two scenes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Difference {
-    /// How they differ.
-    pub change: Change,
-    /// What differs.
-    pub aspect: Aspect,
-    /// The node's [path](Scene::path), in the first scene if it is there; empty for the scene itself.
-    pub path: String,
-    /// The node's GUID.
-    pub guid: Option<String>,
-    /// The particulars, for people to read; may be empty.
-    pub detail: String,
-}
-
-impl fmt::Display for Difference {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = if self.path.is_empty() { "(model)" } else { &self.path };
-        let colon = if self.detail.is_empty() { "" } else { ": " };
-        write!(f, "{} {place}{colon}{}", self.change, self.detail)
-    }
-}
+/// A longer name is shown by its start.
+const MAX_QUOTED: usize = 200;
+/// Nodes are compared in runs of this many, with the limits and the monitor heeded between.
+const RUN: usize = 256;
 
 /// What differs between two scenes, which must pass [`Scene::check`].
 ///
-/// Nodes are paired by GUID, then by name and place in the tree, then by position. Shapes are
-/// compared in world coordinates, by their box, area, volume and moments, so neither another
-/// triangulation nor a transform that was baked into the geometry is a difference.
+/// Nodes are paired as [`Matching`] says. Shapes are compared in world coordinates, by their box,
+/// area, volume and moments, and if [exact](CompareOptions::exact) also point by point. Neither
+/// another triangulation nor a transform that was baked into the geometry is a difference.
+///
+/// ```
+/// use scene_core::{CompareOptions, Node, Scene, compare};
+///
+/// let mut after = Scene::new();
+/// after.add_node(None, Node::named("Door"));
+/// let differences = compare(&Scene::new(), &after, &CompareOptions::default());
+/// assert_eq!(differences[0].to_string(), "added Door");
+/// ```
 pub fn compare(before: &Scene, after: &Scene, options: &CompareOptions) -> Vec<Difference> {
-    let sides = [Placed::new(before), Placed::new(after)];
-    let pairing = Pairing::new(&sides, options.tolerance);
+    let mut context = Context::default();
+    context.limits.max_bytes = u64::MAX;
+    compare_with(before, after, options, &context).expect("nothing limits or cancels it")
+}
+
+/// As [`compare`], within the limits of `context` and under its monitor.
+///
+/// # Errors
+/// If the differences, each with its path, pass the limit on bytes, or the work is cancelled.
+pub fn compare_with(
+    before: &Scene,
+    after: &Scene,
+    options: &CompareOptions,
+    context: &Context,
+) -> Result<Vec<Difference>> {
+    let comparison = Comparison::new([before, after], options);
+    let pairing = &comparison.pairing;
     let mut differences = Vec::new();
-    let mut record = |place: Option<(&Scene, NodeId)>, found: Findings| {
+    let mut budget = Budget::new(&context.limits);
+    let mut record = |place: Option<(&Scene, NodeId)>, found: Findings| -> Result<()> {
         for (change, aspect, detail) in found.0 {
             let path = place.map(|(scene, node)| scene.path(node)).unwrap_or_default();
             let guid = place.and_then(|(scene, node)| scene[node].guid.clone());
+            let bytes = path.len() + detail.len() + guid.as_ref().map_or(0, String::len);
+            budget.spend_bytes(bytes as u64, "the size of the differences")?;
             differences.push(Difference { change, aspect, path, guid, detail });
         }
+        Ok(())
     };
-    let only = |change| Findings(vec![(change, Aspect::Hierarchy, String::new())]);
+    let only = |change, detail| Findings(vec![(change, Aspect::Hierarchy, detail)]);
 
-    record(None, compare_models(before, after, options));
-    for (old, _) in before.walk() {
-        let found = match pairing.new_of(old) {
-            Some(new) => compare_nodes(&sides, &pairing, [old, new], options),
-            None => only(Change::Removed),
-        };
-        record(Some((before, old)), found);
+    record(None, comparison.of_models())?;
+    let olds: Vec<NodeId> = before.walk().map(|(old, _)| old).collect();
+    for (done, run) in (0..).step_by(RUN).zip(olds.chunks(RUN)) {
+        context.monitor.step("comparing", done, olds.len() as u64)?;
+        let findings = parallel::map(run, |&old| match pairing.new_of(old) {
+            Some(new) => comparison.of_nodes([old, new]),
+            None => only(Change::Removed, String::new()),
+        });
+        for (&old, found) in run.iter().zip(findings) {
+            if let Some(new) = pairing.new_of(old).filter(|&new| comparison.is_reparented(old, new))
+            {
+                let detail = format!("now {}", after.path(new));
+                record(Some((before, old)), only(Change::Reparented, detail))?;
+            }
+            record(Some((before, old)), found)?;
+        }
     }
     for (new, _) in after.walk().filter(|&(new, _)| pairing.old_of(new).is_none()) {
-        record(Some((after, new)), only(Change::Added));
+        record(Some((after, new)), only(Change::Added, String::new()))?;
     }
-    for (from, found) in compare_relations(before, after, &pairing) {
-        record(Some((before, from)), found);
+    for (from, found) in compare_relations(before, after, pairing) {
+        record(Some((before, from)), found)?;
     }
-    differences
+    Ok(differences)
+}
+
+fn hash_of(value: impl Hash) -> u64 {
+    foldhash::quality::FixedState::default().hash_one(value)
+}
+
+/// A name in quotes. A long one ends in a hash, so that it still differs from its like.
+fn quoted(name: Option<&str>) -> String {
+    match name.filter(|name| !name.is_empty()) {
+        None => "none".into(),
+        Some(name) if name.len() <= MAX_QUOTED => format!("{name:?}"),
+        Some(name) => format!("{:?} ({:x})", abridged(name, MAX_QUOTED), hash_of(name)),
+    }
 }
 
 /// The differences at one place.
@@ -136,66 +117,146 @@ pub fn compare(before: &Scene, after: &Scene, options: &CompareOptions) -> Vec<D
 struct Findings(Vec<(Change, Aspect, String)>);
 
 impl Findings {
+    fn add(&mut self, change: Change, aspect: Aspect, detail: String) {
+        self.0.push((change, aspect, detail));
+    }
+
     fn changed(&mut self, aspect: Aspect, detail: String) {
-        self.0.push((Change::Changed, aspect, detail));
+        self.add(Change::Changed, aspect, detail);
+    }
+
+    fn has(&self, wanted: Aspect) -> bool {
+        self.0.iter().any(|&(_, aspect, _)| aspect == wanted)
     }
 
     fn compare_text(&mut self, aspect: Aspect, what: &str, old: Option<&str>, new: Option<&str>) {
-        let show = |text: Option<&str>| text.map_or("none".into(), |text| format!("{text:?}"));
         if old.unwrap_or_default() != new.unwrap_or_default() {
-            self.changed(aspect, format!("{what} {} -> {}", show(old), show(new)));
+            self.changed(aspect, format!("{what} {} -> {}", quoted(old), quoted(new)));
+        }
+    }
+
+    fn compare_sets(
+        &mut self,
+        aspect: Aspect,
+        what: &str,
+        old: BTreeSet<String>,
+        new: BTreeSet<String>,
+    ) {
+        let list = |all: BTreeSet<String>| match all.len() {
+            0 => "none".to_owned(),
+            _ => Vec::from_iter(all).join(" "),
+        };
+        if old != new {
+            self.changed(aspect, format!("{what} {} -> {}", list(old), list(new)));
         }
     }
 }
 
-fn compare_models(before: &Scene, after: &Scene, options: &CompareOptions) -> Findings {
-    let mut found = Findings::default();
-    // Origins show in where the nodes are.
-    let [old, new] = [before, after].map(|scene| {
-        crate::Georeference { origin: [0.0; 3], ..scene.georeference.clone() }.to_properties()
-    });
-    properties::compare(&old, &new, Aspect::Georeference, false, &mut found);
-    let (old, new) = (&before.properties, &after.properties);
-    properties::compare(old, new, Aspect::Property, options.exact, &mut found);
-    found
+/// Two scenes with their nodes paired.
+struct Comparison<'a> {
+    sides: [Placed<'a>; 2],
+    pairing: Pairing,
+    options: &'a CompareOptions,
+    /// Definitions and source ids count only where both formats hold them.
+    definitions: Option<[Fingerprints<'a>; 2]>,
+    compares_source_ids: bool,
 }
 
-fn compare_nodes(
-    sides @ [before, after]: &[Placed<'_>; 2],
-    pairing: &Pairing,
-    ids @ [old_id, new_id]: [NodeId; 2],
-    options: &CompareOptions,
-) -> Findings {
-    let (old, new) = (&before.scene[old_id], &after.scene[new_id]);
-    let mut found = Findings::default();
-    // A group that only one side has is a difference once, not again for each of its children.
-    let old_parent = before.scene.ancestors(old_id).find_map(|above| pairing.new_of(above));
-    let new_parent = after.scene.ancestors(new_id).find(|&above| pairing.old_of(above).is_some());
-    if old_parent != new_parent {
-        let detail = format!("now {}", after.scene.path(new_id));
-        found.0.push((Change::Reparented, Aspect::Hierarchy, detail));
+impl<'a> Comparison<'a> {
+    fn new(scenes: [&'a Scene; 2], options: &'a CompareOptions) -> Self {
+        let both = |holds: fn(&Scene) -> bool| options.exact && scenes.into_iter().all(holds);
+        let sides = scenes.map(Placed::new);
+        Self {
+            pairing: Pairing::new(&sides, &options.matching, options.tolerance),
+            sides,
+            options,
+            definitions: both(|scene| !scene.definitions.is_empty())
+                .then(|| scenes.map(Fingerprints::new)),
+            compares_source_ids: both(|scene| {
+                scene.nodes.iter().any(|node| node.source_id.is_some())
+            }),
+        }
     }
-    found.compare_text(Aspect::Name, "name", old.name.as_deref(), new.name.as_deref());
-    let labels = [
-        (Aspect::Identifier, "GUID", old.guid.as_deref(), new.guid.as_deref()),
-        (Aspect::Category, "category", old.category.as_deref(), new.category.as_deref()),
-    ];
-    // Some formats give these to every node that lacks them.
-    for (aspect, what, old, new) in
-        labels.into_iter().filter(|own| options.exact || own.2.is_some())
-    {
-        found.compare_text(aspect, what, old, new);
+
+    fn of_models(&self) -> Findings {
+        let scenes @ [before, after] = self.sides.each_ref().map(|side| side.scene);
+        let mut found = Findings::default();
+        // Origins show in where the nodes are.
+        let mut places =
+            scenes.map(|scene| Georeference { origin: [0.0; 3], ..scene.georeference.clone() });
+        if self.anchors_agree() {
+            places[1].anchor = places[0].anchor;
+        }
+        let [old, new] = places.map(|place| place.to_properties());
+        properties::compare(&old, &new, Aspect::Georeference, false, &mut found);
+        let (old, new) = (&before.properties, &after.properties);
+        properties::compare(old, new, Aspect::Property, self.options.exact, &mut found);
+        if self.options.exact {
+            found.compare_text(
+                Aspect::Name,
+                "title",
+                before.name.as_deref(),
+                after.name.as_deref(),
+            );
+        }
+        if let Some(sides) = &self.definitions {
+            definitions::compare_links(sides, [&before.links, &after.links], &mut found);
+            definitions::compare_all(sides, &mut found);
+        }
+        found
     }
-    shape::compare(sides, ids, options.tolerance, &mut found);
-    appearance::compare([(before.scene, old), (after.scene, new)], options.exact, &mut found);
-    properties::compare(
-        &old.properties,
-        &new.properties,
-        Aspect::Property,
-        options.exact,
-        &mut found,
-    );
-    found
+
+    /// Whether both scenes put the middle of the model at one place on Earth, each from its origin.
+    fn anchors_agree(&self) -> bool {
+        let extents =
+            self.sides[0].scene.roots().iter().filter_map(|&root| self.sides[0].extent(root));
+        let middle = crate::Bounds::enclosing(extents).map_or([0.0; 3], |bounds| bounds.center());
+        let [old, new] = self.sides.each_ref().map(|side| {
+            let Georeference { origin, anchor, .. } = &side.scene.georeference;
+            Some(anchor.as_ref()?.locate(std::array::from_fn(|axis| middle[axis] - origin[axis])))
+        });
+        old.zip(new).is_some_and(|(old, new)| old.distance(new) <= self.options.tolerance)
+    }
+
+    /// A group that only one side has is a difference once, not again for each of its children.
+    fn is_reparented(&self, old: NodeId, new: NodeId) -> bool {
+        let old_parent =
+            self.sides[0].scene.ancestors(old).find_map(|above| self.pairing.new_of(above));
+        let mut new_ancestors = self.sides[1].scene.ancestors(new);
+        old_parent != new_ancestors.find(|&above| self.pairing.old_of(above).is_some())
+    }
+
+    fn of_nodes(&self, ids: [NodeId; 2]) -> Findings {
+        let (sides, &CompareOptions { tolerance, exact, .. }) = (&self.sides, self.options);
+        let nodes @ [old, new] = [0, 1].map(|side| &sides[side].scene[ids[side]]);
+        let mut found = Findings::default();
+        found.compare_text(Aspect::Name, "name", old.name.as_deref(), new.name.as_deref());
+        let labels = [
+            (Aspect::Identifier, "GUID", old.guid.as_deref(), new.guid.as_deref()),
+            (Aspect::Category, "category", old.category.as_deref(), new.category.as_deref()),
+        ];
+        // Some formats give these to every node that lacks them.
+        for (aspect, what, old, new) in
+            labels.into_iter().filter(|(_, _, old, _)| exact || old.is_some())
+        {
+            found.compare_text(aspect, what, old, new);
+        }
+        if self.compares_source_ids {
+            let [old, new] = nodes.map(|node| node.source_id.iter().map(u64::to_string).collect());
+            found.compare_sets(Aspect::Identifier, "source id", old, new);
+        }
+        shape::compare(sides, ids, tolerance, &mut found);
+        let looks = [0, 1].map(|side| (sides[side].scene, &sides[side].looks, nodes[side]));
+        appearance::compare(looks, exact, &mut found);
+        if exact {
+            exact::compare(sides, ids, tolerance, &mut found);
+        }
+        properties::compare(&old.properties, &new.properties, Aspect::Property, exact, &mut found);
+        if let Some(sides) = self.definitions.as_ref().filter(|_| !found.has(Aspect::Property)) {
+            definitions::compare_links(sides, [&old.links, &new.links], &mut found);
+        }
+        found
+    }
 }
 
 /// Relations between paired nodes that one side lacks, by the first scene's node that has them.
@@ -214,7 +275,8 @@ fn compare_relations(before: &Scene, after: &Scene, pairing: &Pairing) -> Vec<(N
     let one_sided = present.into_iter().filter(|(_, [old, new])| old != new);
     let describe = |((from, name, to), [_, new]): ((NodeId, &str, NodeId), [bool; 2])| {
         let how = if new { "added" } else { "removed" };
-        let detail = format!("relation {name} to {} {how}", before[to].label());
+        let detail =
+            format!("relation {name} to {} {how}", abridged(before[to].label(), MAX_QUOTED));
         (from, Findings(vec![(Change::Changed, Aspect::Relation, detail)]))
     };
     one_sided.map(describe).collect()

@@ -1,43 +1,65 @@
 //! Deciding which node of one scene is which of the other.
 
 use std::collections::VecDeque;
-use std::hash::{BuildHasher, Hash};
+use std::hash::Hash;
 
 use foldhash::HashMap;
-use foldhash::quality::FixedState;
 
 use super::shape::Placed;
+use super::{Matching, hash_of};
 use crate::{NodeId, Scene};
+
+/// Positions pair by the cell that they lie in, which is this many tolerances wide.
+const CELL_TOLERANCES: f64 = 10.0;
+/// Where the cells start, in cells. No round number lies on a border, and a position that is
+/// near one of the first is far from those of the second.
+const GRID_OFFSETS: [f64; 2] = [0.381_966, 0.881_966];
+
+/// A node of the first scene (0) or the second (1).
+type Member = (usize, NodeId);
+/// A hash of what is known of a node, unless nothing of that kind is.
+type Key<'a> = &'a dyn Fn(Member) -> Option<u64>;
 
 pub(super) struct Pairing {
     /// For each side, each node's partner on the other.
     partners: [Vec<Option<NodeId>>; 2],
 }
 
+/// What nodes can be known by.
+struct Evidence<'a> {
+    sides: &'a [Placed<'a>; 2],
+    paths: [Vec<u64>; 2],
+    cell: f64,
+}
+
 impl Pairing {
     /// Pairs by ever weaker evidence, each round taking only the nodes that are left.
-    pub(super) fn new(sides: &[Placed<'_>; 2], tolerance: f64) -> Self {
+    pub(super) fn new(sides: &[Placed<'_>; 2], matching: &Matching, tolerance: f64) -> Self {
         let scenes = sides.each_ref().map(|side| side.scene);
+        let cell = (CELL_TOLERANCES * tolerance).max(1e-9);
+        let evidence = Evidence { sides, paths: scenes.map(path_hashes), cell };
         let mut pairing = Self { partners: scenes.map(|scene| vec![None; scene.nodes().len()]) };
-        let paths = scenes.map(path_hashes);
-        let path = |side: usize, node: NodeId| paths[side][node.index()];
-        let guid = |side: usize, node: NodeId| scenes[side][node].guid.as_deref();
-        let name = |side: usize, node: NodeId| scenes[side][node].name.as_deref();
-        let spot = |side: usize, node: NodeId| {
-            let cell = |part: f64| (part / (10.0 * tolerance).max(1e-9)).round() as i64;
-            sides[side].extent(node).map(|extent| [extent.min.map(cell), extent.max.map(cell)])
+        let chosen = |grid: usize, (side, id): Member| {
+            let node = &scenes[side][id];
+            match matching {
+                Matching::Best => None,
+                Matching::Guid => evidence.guid((side, id)),
+                Matching::Name => evidence.name((side, id)),
+                Matching::Position => {
+                    evidence.spot(grid, (side, id)).filter(|_| !node.meshes.is_empty())
+                }
+                Matching::Property(name) => {
+                    let property = node.properties.iter().find(|property| property.is_called(name));
+                    Some(property?.value.to_string()).filter(|text| !text.is_empty()).map(hash_of)
+                }
+            }
         };
-        let has_meshes = |side: usize, node: NodeId| !scenes[side][node].meshes.is_empty();
-
-        pairing.pair_by(scenes, |side, node| Some((guid(side, node)?, path(side, node))));
-        pairing.pair_by(scenes, guid);
-        pairing.pair_by(scenes, |side, node| Some((path(side, node), spot(side, node))));
-        pairing.pair_by(scenes, |side, node| Some(path(side, node)));
-        pairing.pair_by(scenes, |side, node| {
-            Some((name(side, node), spot(side, node), has_meshes(side, node)))
-        });
-        pairing.pair_by(scenes, name);
-        pairing.pair_by(scenes, |side, node| Some((spot(side, node)?, has_meshes(side, node))));
+        if *matching != Matching::Best {
+            for grid in 0..GRID_OFFSETS.len() {
+                pairing.pair_alike(&evidence, &|member| chosen(grid, member));
+            }
+        }
+        pairing.pair_by_best(&evidence, &|member| chosen(0, member).is_none());
         pairing
     }
 
@@ -49,16 +71,86 @@ impl Pairing {
         self.partners[1][new.index()]
     }
 
-    /// Pairs the free nodes that have equal keys, in tree order. Different GUIDs never pair.
+    /// Pairs the nodes that have one key. Where several have it, the other evidence decides.
+    fn pair_alike(&mut self, evidence: &Evidence<'_>, key: Key<'_>) {
+        let ties: [Key<'_>; 7] = [
+            &|member| Some(hash_of((evidence.guid(member)?, evidence.path(member)))),
+            &|member| evidence.guid(member),
+            &|member| Some(hash_of((evidence.path(member), evidence.spot(0, member)))),
+            &|member| evidence.spot(0, member),
+            &|member| evidence.spot(1, member),
+            &|member| Some(evidence.path(member)),
+            &|_| Some(0),
+        ];
+        for tie in ties {
+            self.pair_by(evidence, |member| Some((key(member)?, tie(member)?)), true);
+        }
+    }
+
+    fn pair_by_best(&mut self, evidence: &Evidence<'_>, takes_part: &dyn Fn(Member) -> bool) {
+        let round = |pairing: &mut Self, across_guids: bool, key: Key<'_>| {
+            pairing.pair_by(
+                evidence,
+                |member| key(member).filter(|_| takes_part(member)),
+                across_guids,
+            );
+        };
+        let (guid, path) = (|member| evidence.guid(member), |member| evidence.path(member));
+        round(self, true, &|member| Some(hash_of((guid(member)?, path(member)))));
+        round(self, true, &guid);
+        // Where GUIDs last, a new one is more likely a new element than an old one that has changed.
+        let guids_are_new = self.lacks_most_guids(evidence);
+        let grids = 0..GRID_OFFSETS.len();
+        for grid in grids.clone() {
+            round(self, true, &|member| Some(hash_of((path(member), evidence.spot(grid, member)))));
+        }
+        if guids_are_new {
+            // The storeys or the project may have been renamed as well.
+            round(self, true, &|member| {
+                Some(hash_of((evidence.name(member)?, evidence.spot(0, member)?)))
+            });
+        }
+        let repeats = evidence.paths.each_ref().map(|paths| count_each(paths));
+        round(self, true, &|member| {
+            let is_sole = repeats.iter().all(|counts| counts.get(&path(member)) == Some(&1));
+            evidence.name(member).filter(|_| is_sole).map(|_| path(member))
+        });
+        round(self, guids_are_new, &|member| Some(path(member)));
+        for grid in grids.clone() {
+            round(self, true, &|member| {
+                Some(hash_of((evidence.name(member)?, evidence.spot(grid, member)?)))
+            });
+        }
+        round(self, guids_are_new, &|member| {
+            Some(hash_of((evidence.name(member), evidence.spot(0, member))))
+        });
+        round(self, guids_are_new, &|member| evidence.name(member));
+        for grid in grids {
+            round(self, guids_are_new, &|member| evidence.spot(grid, member));
+        }
+    }
+
+    /// Whether most nodes that have a GUID, in the scene that has fewer, are still without a partner.
+    fn lacks_most_guids(&self, evidence: &Evidence<'_>) -> bool {
+        (0..2).all(|side| {
+            let nodes = evidence.sides[side].scene.nodes().map(|(id, _)| id);
+            let identified = nodes.filter(|&id| evidence.guid((side, id)).is_some());
+            let paired = identified.clone().filter(|id| self.partners[side][id.index()].is_some());
+            2 * paired.count() < identified.count()
+        })
+    }
+
+    /// Pairs the free nodes that have equal keys, in tree order.
     fn pair_by<K: Hash + Eq>(
         &mut self,
-        scenes: [&Scene; 2],
-        key: impl Fn(usize, NodeId) -> Option<K>,
+        evidence: &Evidence<'_>,
+        key: impl Fn(Member) -> Option<K>,
+        across_guids: bool,
     ) {
         let free = |side: usize| {
-            let nodes = scenes[side].walk().map(|(node, _)| node);
+            let nodes = evidence.sides[side].scene.walk().map(|(node, _)| node);
             let nodes = nodes.filter(|node| self.partners[side][node.index()].is_none());
-            nodes.filter_map(|node| Some((key(side, node)?, node))).collect::<Vec<_>>()
+            nodes.filter_map(|node| Some((key((side, node))?, node))).collect::<Vec<_>>()
         };
         let (olds, news) = (free(0), free(1));
         let mut waiting: HashMap<K, VecDeque<NodeId>> = HashMap::default();
@@ -68,8 +160,7 @@ impl Pairing {
         for (key, old) in olds {
             let Some(queue) = waiting.get_mut(&key) else { continue };
             let Some(&new) = queue.front() else { continue };
-            let guids = scenes[0][old].guid.as_ref().zip(scenes[1][new].guid.as_ref());
-            if guids.is_none_or(|(ours, theirs)| ours == theirs) {
+            if across_guids || evidence.guid((0, old)).and(evidence.guid((1, new))).is_none() {
                 queue.pop_front();
                 self.partners[0][old.index()] = Some(new);
                 self.partners[1][new.index()] = Some(old);
@@ -78,12 +169,40 @@ impl Pairing {
     }
 }
 
+impl Evidence<'_> {
+    fn guid(&self, (side, node): Member) -> Option<u64> {
+        self.sides[side].scene[node].guid.as_ref().filter(|guid| !guid.is_empty()).map(hash_of)
+    }
+
+    fn name(&self, (side, node): Member) -> Option<u64> {
+        self.sides[side].scene[node].name.as_ref().filter(|name| !name.is_empty()).map(hash_of)
+    }
+
+    fn path(&self, (side, node): Member) -> u64 {
+        self.paths[side][node.index()]
+    }
+
+    /// The box around a node and its descendants, and whether it draws anything itself.
+    fn spot(&self, grid: usize, (side, node): Member) -> Option<u64> {
+        let extent = self.sides[side].extent(node)?;
+        let cell = |part: f64| (part / self.cell + GRID_OFFSETS[grid]).floor() as i64;
+        let has_meshes = !self.sides[side].scene[node].meshes.is_empty();
+        Some(hash_of((extent.min.map(cell), extent.max.map(cell), has_meshes)))
+    }
+}
+
 /// For each node, a hash of the names from its root down to it.
 fn path_hashes(scene: &Scene) -> Vec<u64> {
     let mut hashes: Vec<u64> = Vec::with_capacity(scene.nodes().len());
     for (id, node) in scene.nodes() {
         let above = scene.parent(id).map(|parent| hashes[parent.index()]);
-        hashes.push(FixedState::default().hash_one((above, node.name.as_deref().unwrap_or(""))));
+        hashes.push(hash_of((above, node.name.as_deref().unwrap_or(""))));
     }
     hashes
+}
+
+fn count_each(hashes: &[u64]) -> HashMap<u64, usize> {
+    let mut counts = HashMap::default();
+    hashes.iter().for_each(|&hash| *counts.entry(hash).or_default() += 1);
+    counts
 }

@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 use super::Findings;
 use crate::{Aspect, Property, Value};
 
+/// That Open's importer draws this at random for each import, so it is no part of the content.
+const MODEL_GUID: (&str, &str) = ("", "modelGuid");
+
 pub(super) fn compare(
     old: &[Property],
     new: &[Property],
@@ -12,12 +15,14 @@ pub(super) fn compare(
     exact: bool,
     found: &mut Findings,
 ) {
+    let [old, new] = [old, new]
+        .map(|all| all.iter().filter(|property| key(property) != MODEL_GUID).collect::<Vec<_>>());
     let same = |ours: &Property, theirs: &Property| {
         same_value(&ours.value, &theirs.value, exact)
             && ours.unit == theirs.unit
             && (!exact || ours.source_type == theirs.source_type)
     };
-    if old.len() == new.len() && old.iter().zip(new).all(|(a, b)| key(a) == key(b) && same(a, b)) {
+    if old.len() == new.len() && old.iter().zip(&new).all(|(a, b)| key(a) == key(b) && same(a, b)) {
         return;
     }
     let mut by_key: BTreeMap<(&str, &str), [Vec<&Property>; 2]> = BTreeMap::new();

@@ -2,12 +2,15 @@
 
 use glam::{DMat3, DVec3};
 
+use super::appearance::Looks;
 use super::{Change, Findings};
 use crate::{Aspect, Bounds, Measures, Node, NodeId, Scene, Transform, parallel};
 
 /// A scene with each node's shape summed up in world coordinates.
 pub(super) struct Placed<'scene> {
     pub(super) scene: &'scene Scene,
+    pub(super) looks: Looks,
+    worlds: Vec<Transform>,
     shapes: Vec<Shape>,
     extents: Vec<Option<Bounds>>,
 }
@@ -15,8 +18,9 @@ pub(super) struct Placed<'scene> {
 impl<'scene> Placed<'scene> {
     pub(super) fn new(scene: &'scene Scene) -> Self {
         let to_world = Transform::from_translation(scene.georeference.origin);
-        let nodes: Vec<_> = scene.nodes.iter().zip(scene.world_transforms()).collect();
-        let shapes = parallel::map(&nodes, |(node, at)| Shape::of(scene, node, to_world * *at));
+        let worlds: Vec<_> = scene.world_transforms().into_iter().map(|at| to_world * at).collect();
+        let nodes: Vec<_> = scene.nodes.iter().zip(&worlds).collect();
+        let shapes = parallel::map(&nodes, |&(node, &world)| Shape::of(scene, node, world));
         let mut extents: Vec<_> = shapes.iter().map(|shape| shape.measures.bounds).collect();
         for (id, _) in scene.nodes().rev() {
             if let Some(parent) = scene.parent(id) {
@@ -24,7 +28,12 @@ impl<'scene> Placed<'scene> {
                 extents[parent.index()] = Bounds::enclosing(both.into_iter().flatten());
             }
         }
-        Self { scene, shapes, extents }
+        Self { scene, looks: Looks::new(scene), worlds, shapes, extents }
+    }
+
+    /// From a node's frame to the world's.
+    pub(super) fn world(&self, node: NodeId) -> Transform {
+        self.worlds[node.index()]
     }
 
     /// The box around a node and its descendants.
@@ -134,8 +143,8 @@ pub(super) fn compare(
     // A group's position shows in its children.
     let is_group = old.measures.bounds.is_none() && !sides[0].scene.children(ids[0]).is_empty();
     if let Some(detail) = old.reshaping(new, tolerance) {
-        found.0.push((Change::Reshaped, Aspect::Geometry, detail));
+        found.add(Change::Reshaped, Aspect::Geometry, detail);
     } else if let Some(detail) = old.motion(new, tolerance).filter(|_| !is_group) {
-        found.0.push((Change::Moved, Aspect::Placement, detail));
+        found.add(Change::Moved, Aspect::Placement, detail);
     }
 }
