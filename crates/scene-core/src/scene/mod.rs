@@ -1,6 +1,7 @@
 //! The scene: flat arrays, and a tree over its nodes.
 
 mod check;
+mod levels;
 mod origin;
 mod restructure;
 
