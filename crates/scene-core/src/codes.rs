@@ -11,6 +11,43 @@ crate::codes! {
         "a texture that the target cannot hold, and that gives no colour in its place";
     VERTEX_COLOR_MEAN "vertex-colour-mean" Approximated VertexData
         "vertex colours, by their mean, as the target has one colour for each part";
+    NO_LEVELS "no-levels" Warning LevelOfDetail
+        "the choice of a level of detail has no effect, as the model has only one";
+    NOTHING_TO_EXCLUDE "nothing-to-exclude" Note Category "a category to exclude is not in the model";
+    ANCHOR_LEANS "anchor-leans" Approximated Georeference
+        "the anchor moved so far with the origin that the Earth's curve tilts the model by over 1 mm";
+    UNHELD_HIERARCHY "unheld-hierarchy" Dropped Hierarchy
+        "groups and parents, which the target cannot hold";
+    UNHELD_NAMES "unheld-names" Dropped Name
+        "names, which the target cannot hold";
+    UNHELD_GUIDS "unheld-guids" Dropped Identifier
+        "GUIDs, which the target cannot hold";
+    UNHELD_CATEGORIES "unheld-categories" Dropped Category
+        "categories, which the target cannot hold";
+    UNHELD_PROPERTIES "unheld-properties" Dropped Property
+        "properties, which the target cannot hold";
+    UNHELD_RELATIONS "unheld-relations" Dropped Relation
+        "relations, which the target cannot hold";
+    UNHELD_DEFINITIONS "unheld-definitions" Note Property
+        "source ids, and types, materials and sets as items of their own, which the target cannot hold";
+    UNHELD_LINES "unheld-lines" Dropped Geometry
+        "lines, which the target cannot hold";
+    UNHELD_POINTS "unheld-points" Dropped Geometry
+        "points, which the target cannot hold";
+    UNHELD_NORMALS "unheld-normals" Note VertexData
+        "normals, which the target cannot hold";
+    UNHELD_VERTEX_COLORS "unheld-vertex-colours" Dropped VertexData
+        "vertex colours, which the target cannot hold";
+    UNHELD_ATTRIBUTES "unheld-vertex-attributes" Dropped VertexData
+        "further vertex attributes, which the target cannot hold";
+    UNHELD_MATERIALS "unheld-materials" Dropped Material
+        "materials, which the target cannot hold";
+    UNHELD_TEXTURES "unheld-textures" Dropped Texture
+        "textures and their coordinates, which the target cannot hold";
+    UNHELD_LEVELS "unheld-levels" Dropped LevelOfDetail
+        "coarser levels of detail, which the target cannot hold";
+    UNHELD_GEOREFERENCE "unheld-georeference" Dropped Georeference
+        "the origin, reference system or anchor, which the target cannot hold";
     MERGE_CRS "merge-crs" Dropped Georeference
         "a coordinate reference system that differs from the first model's; nothing was reprojected";
     MERGE_BY_ANCHOR "merge-by-anchor" Approximated Placement

@@ -45,4 +45,15 @@ pub enum Error {
         /// The forms that it may have.
         expected: &'static str,
     },
+    /// Something that was asked for is not in the model.
+    #[error("the model has no {kind} {name:?}{}", crate::suggest::sentence(.suggestions))]
+    #[non_exhaustive]
+    NotFound {
+        /// What kind of thing, such as `"object"`, `"GUID"` or `"category"`.
+        kind: &'static str,
+        /// What was asked for.
+        name: String,
+        /// The nearest ones that exist.
+        suggestions: Vec<String>,
+    },
 }

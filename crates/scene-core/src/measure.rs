@@ -122,7 +122,8 @@ impl Scene {
         Ok(measures_of(&placements))
     }
 
-    fn placements(&self) -> Vec<(&Geometry, Transform)> {
+    /// Each geometry that is drawn, with the transform from its frame to the scene's.
+    pub fn placements(&self) -> Vec<(&Geometry, Transform)> {
         let nodes = self.nodes.iter().zip(self.world_transforms());
         nodes.flat_map(|(node, world)| self.placements_of(node, world)).collect()
     }

@@ -1,6 +1,9 @@
 //! Taking a part of a scene.
 
-use crate::{GeometryId, ImageId, MaterialId, Node, NodeId, Picks, Scene};
+use crate::{
+    Context, Error, GeometryId, ImageId, MaterialId, Node, NodeId, Operation, OperationError,
+    Picks, Report, Result, Scene, codes,
+};
 
 /// Which nodes to take. The default takes all.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -43,6 +46,51 @@ impl Selection {
 
     fn excludes(&self, node: &Node) -> bool {
         has_category(node, &self.excluded_categories)
+    }
+}
+
+impl Selection {
+    /// Fails if something that is asked for is not there. Excluding what is not there is only noted.
+    fn check(&self, scene: &Scene, report: &mut Report) -> Result<()> {
+        type Field = fn(&Node) -> Option<&str>;
+        let category: Field = |node| node.category.as_deref();
+        let known = |field: Field| scene.nodes().filter_map(move |(_, node)| field(node));
+        let is_category =
+            |name: &str| known(category).any(|known| known.eq_ignore_ascii_case(name));
+        let exact: [(_, _, Field); 2] = [
+            ("object", &self.names, |node| node.name.as_deref()),
+            ("GUID", &self.guids, |node| node.guid.as_deref()),
+        ];
+        for (kind, names, field) in exact {
+            if let Some(name) = names.iter().find(|name| !known(field).any(|known| known == *name))
+            {
+                return Err(Error::not_found(kind, name, known(field)));
+            }
+        }
+        if let Some(name) = self.categories.iter().find(|name| !is_category(name)) {
+            return Err(Error::not_found("category", name, known(category)));
+        }
+        for name in self.excluded_categories.iter().filter(|name| !is_category(name)) {
+            let missing = Error::not_found("category", name, known(category));
+            report.record_as(
+                codes::NOTHING_TO_EXCLUDE,
+                &format!("nothing to exclude: {missing}"),
+                "",
+                1,
+            );
+        }
+        Ok(())
+    }
+}
+
+/// As [`Scene::select`], but a name, GUID or category that matches nothing is an error.
+impl Operation for Selection {
+    fn apply(&self, scene: &mut Scene, context: &mut Context) -> Result<(), OperationError> {
+        if !self.is_everything() {
+            self.check(scene, &mut context.report)?;
+            *scene = std::mem::take(scene).select(self);
+        }
+        Ok(())
     }
 }
 
