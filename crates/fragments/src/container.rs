@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
-use std::path::Path;
 
 use flate2::{Compress, Decompress, FlushCompress, FlushDecompress, Status};
 
@@ -118,22 +117,4 @@ fn deflate_block(block: &[u8]) -> io::Result<Vec<u8>> {
     deflater.compress_vec(block, &mut packed, FlushCompress::Sync)?;
     packed.shrink_to_fit();
     Ok(packed)
-}
-
-/// Replaces the file at `path` with what `write` produces, whole or not at all.
-pub(crate) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let failed = |cause| Error::Io(cause).while_writing(path);
-    #[cfg(not(target_family = "wasm"))]
-    let mut file = {
-        // Replace what a link points to, not the link.
-        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        atomic_write_file::AtomicWriteFile::open(real).map_err(failed)?
-    };
-    #[cfg(target_family = "wasm")]
-    let mut file = Vec::new();
-    write(&mut file).map_err(|error| error.while_writing(path))?;
-    #[cfg(not(target_family = "wasm"))]
-    return file.commit().map_err(failed);
-    #[cfg(target_family = "wasm")]
-    std::fs::write(path, file).map_err(failed)
 }

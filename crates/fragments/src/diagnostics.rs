@@ -45,6 +45,8 @@ pub enum WarningKind {
     BadAlignment,
     /// The 3.1 tables hold walls as parameters, which nothing draws.
     ImplicitWalls,
+    /// Several items have one GUID. Look-ups find the first.
+    RepeatedGuid,
 }
 
 impl WarningKind {
@@ -64,6 +66,7 @@ impl WarningKind {
             Self::BadIndex => "an index whose values do not fit its keys is left out",
             Self::BadAlignment => "an alignment curve that is not in the model is left out",
             Self::ImplicitWalls => "implicit walls are left out",
+            Self::RepeatedGuid => "a GUID is used by several items, which viewers take for one",
         }
     }
 }

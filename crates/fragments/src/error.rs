@@ -17,6 +17,7 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: io::Error,
     },
     /// A file could not be written.
@@ -26,11 +27,12 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: io::Error,
     },
     /// The writer failed.
     #[error("cannot write the model: {0}")]
-    Io(io::Error),
+    Io(#[source] io::Error),
     /// The bytes are neither a zlib stream nor a FlatBuffer.
     #[error("not a Fragments file: found neither a zlib stream nor a model table")]
     NotFragments,

@@ -4,6 +4,7 @@ mod container;
 mod data;
 mod diagnostics;
 mod error;
+mod file;
 mod geometry;
 mod limits;
 mod positions;

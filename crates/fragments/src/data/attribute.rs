@@ -33,14 +33,17 @@ impl<'a> Attribute<'a> {
     /// An attribute with the IFC type that suits its value.
     pub fn new(name: impl Into<Cow<'a, str>>, value: impl Into<Value<'a>>) -> Self {
         let value = value.into();
-        let type_name = match value {
+        Self { name: name.into(), type_name: Some(Self::type_for(&value).into()), value }
+    }
+
+    pub(crate) fn type_for(value: &Value<'_>) -> &'static str {
+        match value {
             Value::Boolean(_) => "IFCBOOLEAN",
             Value::Integer(_) => "IFCINTEGER",
             Value::Real(_) => "IFCREAL",
             Value::Text(_) => "IFCLABEL",
             _ => "UNDEFINED",
-        };
-        Self { name: name.into(), value, type_name: Some(type_name.into()) }
+        }
     }
 
     /// The same attribute with another type, such as `IFCLENGTHMEASURE`.

@@ -43,7 +43,8 @@ impl Shell {
 
     /// The same surface as shells that the library loads and draws. Damaged profiles are left out.
     pub(crate) fn into_drawable(self) -> Vec<Shell> {
-        let shell = self.with_drawable_profiles();
+        let mut shell = self.with_drawable_profiles();
+        shell.find_faces();
         let count = shell.profiles().len();
         let mut pieces = Vec::new();
         if shell.fits_chunks() {

@@ -3,6 +3,7 @@
 use glam::DVec3;
 use hashbrown::HashMap;
 
+use super::faces::Faces;
 use super::polygon::{Triangulator, area_vector};
 use super::widen;
 use crate::Shell;
@@ -89,7 +90,7 @@ struct Merger<'a> {
     triangles: &'a [[u32; 3]],
     across: Vec<[u32; 3]>,
     flatness: f64,
-    /// The seed of the region that each triangle belongs to.
+    /// The number of the region that each triangle belongs to.
     region_of: Vec<u32>,
     region: Vec<u32>,
     /// For each point on the region's boundary, the next one.
@@ -116,13 +117,22 @@ impl<'a> Merger<'a> {
 
     fn add_profiles(mut self, shell: &mut Shell) {
         let mut face = Shell::default();
+        let mut faces = Faces::default();
+        let mut region_of_profile = Vec::new();
         for seed in 0..self.triangles.len() as u32 {
             if self.region_of[seed as usize] != NONE {
                 continue;
             }
             let normal = area_vector(&self.triangles[seed as usize], self.points);
             let normal = normal.normalize_or_zero();
-            self.grow(seed, normal);
+            let number = faces.add(normal);
+            self.grow(seed, number, normal);
+            for &next in self.region.iter().flat_map(|&member| &self.across[member as usize]) {
+                if let Some(&earlier) = self.region_of.get(next as usize).filter(|&&at| at < number)
+                {
+                    faces.touch(number, earlier);
+                }
+            }
             face.clear_profiles();
             if self.region.len() > 1 && self.trace(normal, &mut face) && self.is_covered_by(&face) {
                 shell.copy_profile(face.profile(0), |point| point);
@@ -131,29 +141,32 @@ impl<'a> Merger<'a> {
                     .iter()
                     .for_each(|&t| _ = shell.add_profile(&self.triangles[t as usize]));
             }
+            region_of_profile.resize(shell.profiles().len(), number);
         }
+        let ids = faces.into_ids();
+        shell.face_ids = region_of_profile.iter().map(|&region| ids[region as usize]).collect();
     }
 
     /// Collects the triangles that are connected to `seed` within its plane.
-    fn grow(&mut self, seed: u32, normal: DVec3) {
+    fn grow(&mut self, seed: u32, number: u32, normal: DVec3) {
         let origin = widen(self.points[self.triangles[seed as usize][0] as usize]);
         let is_coplanar = |triangle: &[u32; 3]| {
             let height = |point: u32| (widen(self.points[point as usize]) - origin).dot(normal);
             triangle.iter().all(|&point| height(point).abs() <= self.flatness) && {
-                let own = area_vector(triangle, self.points);
-                own.dot(normal) > 0.0
-                    && own.cross(normal).length_squared() <= MAX_TILT * own.length_squared()
+                let facing = area_vector(triangle, self.points);
+                facing.dot(normal) > 0.0
+                    && facing.cross(normal).length_squared() <= MAX_TILT * facing.length_squared()
             }
         };
         self.region.clear();
         self.region.push(seed);
-        self.region_of[seed as usize] = seed;
+        self.region_of[seed as usize] = number;
         let mut visited = 0;
         while visited < self.region.len() && self.region.len() < MAX_REGION {
             for next in self.across[self.region[visited] as usize] {
                 let is_free = self.region_of.get(next as usize) == Some(&NONE);
                 if is_free && is_coplanar(&self.triangles[next as usize]) {
-                    self.region_of[next as usize] = seed;
+                    self.region_of[next as usize] = number;
                     self.region.push(next);
                 }
             }
@@ -164,10 +177,11 @@ impl<'a> Merger<'a> {
     /// Makes the region's boundary the one profile of `face`. Fails if it touches itself.
     fn trace(&mut self, normal: DVec3, face: &mut Shell) -> bool {
         self.boundary.drain(..).for_each(|point| self.successor[point as usize] = NONE);
+        let number = self.region_of[self.region[0] as usize];
         for &member in &self.region {
             let corners = self.triangles[member as usize];
             for (k, across) in self.across[member as usize].into_iter().enumerate() {
-                if self.region_of.get(across as usize) != Some(&self.region[0]) {
+                if self.region_of.get(across as usize) != Some(&number) {
                     self.boundary.push(corners[k]);
                     let slot = &mut self.successor[corners[k] as usize];
                     if std::mem::replace(slot, corners[(k + 1) % 3]) != NONE {

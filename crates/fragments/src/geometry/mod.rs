@@ -2,6 +2,7 @@
 
 pub(crate) mod chunks;
 pub(crate) mod extrusion;
+mod faces;
 mod merge;
 mod polygon;
 mod shading;

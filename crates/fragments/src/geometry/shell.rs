@@ -58,7 +58,8 @@ impl Shell {
     }
 
     /// A shell with the surface of a triangle mesh. Equal points are welded, and neighbours in one
-    /// plane are merged into one profile wherever that keeps the shape.
+    /// plane are merged into one profile wherever that keeps the shape. Neighbours that meet at
+    /// under 53° get one face id.
     pub fn from_triangles(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> Self {
         merge::shell_from_triangles(positions, triangles)
     }
@@ -77,7 +78,8 @@ impl Shell {
         self
     }
 
-    /// Groups profiles into visual faces: one id for each profile, equal within a group.
+    /// Groups profiles into visual faces: one id for each profile, equal within a group. Without
+    /// them, the builder groups neighbours that meet at under 53°.
     pub fn set_face_ids(&mut self, face_ids: Vec<u16>) -> &mut Self {
         self.face_ids = face_ids;
         self

@@ -67,6 +67,11 @@ impl Model<'_> {
             let place = || format!("item {}", item.id());
             let is_repeat = self.position_of(item.id()) != Some(item.index());
             findings.add_if(is_repeat, Kind::RepeatedLocalId, place);
+            let first = item
+                .guid()
+                .filter(|guid| !guid.is_empty())
+                .and_then(|guid| self.item_by_guid(guid));
+            findings.add_if(first.is_some_and(|first| first != item), Kind::RepeatedGuid, place);
             for json in item.attribute_strings().strings() {
                 findings.add_if(Attribute::parse(json).is_none(), Kind::BadJson, place);
             }

@@ -115,7 +115,7 @@ impl<'a> Item<'a> {
     }
 
     fn payload<T: DeserializeOwned>(self, category: &str) -> Option<T> {
-        self.category().filter(|&own| own == category)?;
+        self.category().filter(|&found| found == category)?;
         serde_json::from_str(self.attribute("data")?.as_str()?).ok()
     }
 

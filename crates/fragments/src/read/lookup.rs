@@ -25,6 +25,7 @@ pub(super) struct Lookup {
     samples_of: OnceLock<(Vec<u32>, Vec<u32>)>,
     /// Only for subset exports.
     tree_categories: OnceLock<HashMap<LocalId, Box<str>>>,
+    pub(super) is_sound: OnceLock<bool>,
     pub(super) warnings: OnceLock<Vec<Warning>>,
 }
 
@@ -92,9 +93,9 @@ impl Model<'_> {
         let by_guid = self.lookup.by_guid.get_or_init(|| {
             let mut table = HashTable::with_capacity(self.root().list(fb::Model::VT_GUIDS).len());
             for item in 0..self.item_count() as u32 {
-                if let own @ Some(_) = guid_at(&item) {
+                if let guid @ Some(_) = guid_at(&item) {
                     table
-                        .entry(hash(own), |i| guid_at(i) == own, |i| hash(guid_at(i)))
+                        .entry(hash(guid), |i| guid_at(i) == guid, |i| hash(guid_at(i)))
                         .or_insert(item);
                 }
             }

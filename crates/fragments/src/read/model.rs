@@ -8,12 +8,21 @@ use super::table::Table;
 use super::verify::verify;
 use crate::container::{self, Storage};
 use crate::generated as fb;
-use crate::{Builder, Compression, Error, Generation, Limits, Result, Severity};
+use crate::{Builder, Compression, Error, Generation, Limits, Result, Severity, Violation, file};
 
 /// An opened Fragments file.
 ///
 /// Opening verifies the whole structure. After that, items and geometry are views that decode what
 /// they are asked for, and each look-up table is built when it is first needed.
+///
+/// ```
+/// # let mut builder = fragments::Builder::new();
+/// # builder.add_item("IFCWALL");
+/// # let bytes = builder.to_bytes()?;
+/// let model = fragments::Model::from_bytes(bytes)?;
+/// assert_eq!(model.items_in_category("IFCWALL").count(), 1);
+/// # Ok::<(), fragments::Error>(())
+/// ```
 pub struct Model<'a> {
     storage: Storage<'a>,
     generation: Generation,
@@ -42,11 +51,7 @@ impl Model<'static> {
     /// # Errors
     /// As for [`Model::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        let path = path.as_ref();
-        let failed = Error::reading(path);
-        let size = std::fs::metadata(path).map_err(failed)?.len();
-        crate::limits::check(size, "max_bytes", limits.max_bytes, "the file")?;
-        Self::from_bytes_with(std::fs::read(path).map_err(failed)?, limits)
+        Self::from_bytes_with(file::read(path.as_ref(), limits)?, limits)
     }
 
     /// Maps a file into memory. A raw file is verified and queried in place, without staying
@@ -62,9 +67,9 @@ impl Model<'static> {
     #[allow(unsafe_code)]
     pub unsafe fn open_mapped(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let failed = Error::reading(path.as_ref());
-        let file = std::fs::File::open(&path).map_err(failed)?;
+        let opened = std::fs::File::open(&path).map_err(failed)?;
         // SAFETY: the caller keeps the file unchanged.
-        let map = unsafe { memmap2::Mmap::map(&file) }.map_err(failed)?;
+        let map = unsafe { memmap2::Mmap::map(&opened) }.map_err(failed)?;
         Self::from_storage(Storage::Mapped(map), limits)
     }
 }
@@ -130,7 +135,8 @@ impl<'a> Model<'a> {
 
     /// Copies the model into a builder, to change and save it.
     ///
-    /// Local ids stay. Whatever [`Model::validate`] finds is mended, or else left out as
+    /// Local ids stay, and a new item gets one that the file has not used. Whatever
+    /// [`Model::validate`] finds is mended, or else left out as
     /// [`Model::warnings`] and [`Mesh::damaged_parts`](crate::Mesh::damaged_parts) tell.
     ///
     /// # Errors
@@ -139,17 +145,33 @@ impl<'a> Model<'a> {
         Builder::from_model(self)
     }
 
+    /// Whether [`Model::write_to`] keeps every byte of the FlatBuffer, or else rebuilds it.
+    pub fn is_written_verbatim(&self) -> bool {
+        *self.lookup.is_sound.get_or_init(|| {
+            let needs_mending =
+                |found: &Violation| found.severity == Severity::Error || found.rule == "editable";
+            self.generation == Generation::V3_2 && !self.validate().iter().any(needs_mending)
+        })
+    }
+
+    /// Whether a later schema has added fields to the model, its meshes or a shell. An edit leaves
+    /// those out.
+    pub fn has_unknown_fields(&self) -> bool {
+        let meshes = self.meshes_table();
+        let mut shells = meshes.list(fb::Meshes::VT_SHELLS).tables();
+        self.generation == Generation::V3_2
+            && (self.root().has_any_after(fb::Model::VT_INDEXES)
+                || meshes.has_any_after(fb::Meshes::VT_GLOBAL_TRANSFORM_IDS)
+                || shells.any(|shell| shell.has_any_after(fb::Shell::VT_PROFILES_FACE_IDS)))
+    }
+
     /// Writes the model. A sound file in the current layout keeps every byte of its FlatBuffer,
     /// unknown fields included. An older one, or one with errors, goes through [`Model::edit`].
     ///
     /// # Errors
     /// If the writer fails, or the rewritten model is too large.
     pub fn write_to(&self, out: impl Write) -> Result<()> {
-        let is_sound = || {
-            let needs_mending = |severity, rule| severity == Severity::Error || rule == "editable";
-            !self.validate().iter().any(|found| needs_mending(found.severity, found.rule))
-        };
-        if self.generation == Generation::V3_2 && is_sound() {
+        if self.is_written_verbatim() {
             container::wrap(self.raw_bytes(), self.compression, out)
         } else {
             self.edit()?.write_to(out)
@@ -170,7 +192,7 @@ impl<'a> Model<'a> {
     /// # Errors
     /// As for [`Model::write_to`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        container::save(path.as_ref(), |file| self.write_to(file))
+        file::save(path.as_ref(), |file| self.write_to(file))
     }
 
     #[inline]

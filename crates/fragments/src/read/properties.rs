@@ -6,6 +6,21 @@ use hashbrown::HashSet;
 
 use crate::{Attribute, Item, Value};
 
+/// The relations that lead from a set or a complex property to its members.
+pub(crate) const MEMBERS: [&str; 3] = ["HasProperties", "Quantities", "HasQuantities"];
+/// Levels of complex properties. Real files have up to three.
+pub(crate) const MAX_NESTING: usize = 8;
+
+pub(crate) fn is_type(category: &str) -> bool {
+    let endings = ["TYPE", "STYLE", "TYPEOBJECT", "TYPEPRODUCT"];
+    category.starts_with("IFC") && endings.iter().any(|ending| category.ends_with(ending))
+}
+
+/// Whether an attribute of a member holds its value, or a part of it.
+pub(crate) fn is_value(attribute: &str) -> bool {
+    attribute.ends_with("Value") || attribute.ends_with("Values")
+}
+
 /// A property set or a set of quantities.
 #[derive(Clone, Copy, Debug)]
 pub struct PropertySet<'a> {
@@ -58,16 +73,11 @@ impl<'a> Item<'a> {
 
     /// Whether the item is a type object, judged by its category.
     pub fn is_type(self) -> bool {
-        self.category().is_some_and(|category| {
-            let endings = ["TYPE", "STYLE", "TYPEOBJECT", "TYPEPRODUCT"];
-            category.starts_with("IFC") && endings.iter().any(|ending| category.ends_with(ending))
-        })
+        self.category().is_some_and(is_type)
     }
 
     fn members(self) -> impl Iterator<Item = Item<'a>> {
-        self.related("HasProperties")
-            .chain(self.related("Quantities"))
-            .chain(self.related("HasQuantities"))
+        MEMBERS.into_iter().flat_map(move |name| self.related(name))
     }
 }
 
@@ -96,7 +106,6 @@ impl<'a> PropertySet<'a> {
 
     /// The set's members in order, each once, with complex ones flattened.
     pub fn properties(self) -> Vec<Property<'a>> {
-        const MAX_NESTING: usize = 8;
         let mut properties = Vec::new();
         let mut seen = HashSet::new();
         let mut path = vec![(Cow::Borrowed(""), self.item.members())];
@@ -142,7 +151,7 @@ impl<'a> Property<'a> {
         for attribute in item.attributes() {
             if attribute.name == "Name" {
                 property.name = attribute.value.into_text().unwrap_or_default();
-            } else if attribute.name.ends_with("Value") || attribute.name.ends_with("Values") {
+            } else if is_value(&attribute.name) {
                 property.type_name = attribute.type_name;
                 values.push((attribute.name, attribute.value));
             }

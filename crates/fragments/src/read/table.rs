@@ -68,6 +68,11 @@ impl<'a> Table<'a> {
         self.field(slot).is_some()
     }
 
+    /// Whether it has a field in a later slot than `last`.
+    pub(crate) fn has_any_after(self, last: Slot) -> bool {
+        self.vtable.iter().skip(usize::from(last) + size_of::<Slot>()).any(|&byte| byte != 0)
+    }
+
     /// A scalar or struct.
     #[inline]
     pub(crate) fn inline<const N: usize>(self, slot: Slot) -> Option<[u8; N]> {

@@ -70,6 +70,7 @@ impl Report {
             );
             let remedy = match rule {
                 "dangling-relation" => "none is needed; skip such ids when following relations",
+                "unique-guids" => "give each item a GUID of its own",
                 "rigid-transform" => "bake scale into the points",
                 _ => REWRITE,
             };
@@ -101,6 +102,7 @@ impl Model<'_> {
                 WarningKind::DanglingRelation => (Severity::Warning, "dangling-relation"),
                 WarningKind::BadAlignment => (Severity::Warning, "alignment-curves"),
                 WarningKind::ImplicitWalls => (Severity::Warning, "implicit-walls"),
+                WarningKind::RepeatedGuid => (Severity::Warning, "unique-guids"),
                 WarningKind::MisalignedItems => (Severity::Error, "aligned-items"),
                 WarningKind::GuidsByPosition => (Severity::Error, "guids-by-id"),
                 WarningKind::UnequalVectors => (Severity::Error, "parallel-vectors"),

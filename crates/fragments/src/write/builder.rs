@@ -2,18 +2,33 @@ use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
+use hashbrown::HashMap;
+
 use super::encode::encode;
 use super::placement::Drawing;
 use super::strings::{Strings, Symbol};
 use super::tree::Tree;
 use crate::positions::Positions;
-use crate::{Attribute, Compression, Error, Index, LocalId, Result, Transform, Value, container};
+use crate::{
+    Attribute, Compression, Error, Index, LocalId, Result, Transform, Value, container, file,
+};
 
 /// Makes a model, or changes one that [`Model::edit`](crate::Model::edit) copied.
 ///
 /// It hands out ids, keeps parallel vectors in step, shares equal strings, materials and
 /// transforms, and writes only what That Open's library can load, draw, query and edit.
-#[derive(Clone, Default)]
+///
+/// ```
+/// use fragments::{Attribute, Builder, Model};
+///
+/// let mut builder = Builder::new();
+/// let door = builder.add_item("IFCDOOR");
+/// builder.set_attribute(door, Attribute::new("Name", "Front door"))?;
+/// let model = Model::from_bytes(builder.to_bytes()?)?;
+/// assert_eq!(model.item(door).unwrap().name().unwrap(), "Front door");
+/// # Ok::<(), fragments::Error>(())
+/// ```
+#[derive(Clone)]
 pub struct Builder {
     pub(super) strings: Strings,
     pub(super) records: Vec<Record>,
@@ -26,6 +41,8 @@ pub struct Builder {
     pub(super) coordinates: Transform,
     pub(super) indexes: Vec<Index>,
     pub(super) compression: Compression,
+    /// How many relations lead to each item, once a change of a property has needed to know.
+    pub(super) users: Option<HashMap<LocalId, u32>>,
 }
 
 #[derive(Clone)]
@@ -51,10 +68,32 @@ pub(super) enum State {
 /// Stands in for the targets of a relation that has none.
 pub(super) const NO_TARGET: LocalId = LocalId(u32::MAX);
 
+impl Default for Builder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Builder {
+    /// The highest id that leaves the format's signed fields room for 16 million more.
+    pub const MAX_ID: LocalId = LocalId(i32::MAX as u32 - (1 << 24));
+
     /// An empty model.
     pub fn new() -> Self {
-        Self { next_id: 1, ..Self::default() }
+        Self {
+            strings: Strings::default(),
+            records: Vec::new(),
+            positions: Positions::default(),
+            next_id: 1,
+            tree: Tree::default(),
+            drawing: Drawing::default(),
+            guid: None,
+            metadata: None,
+            coordinates: Transform::IDENTITY,
+            indexes: Vec::new(),
+            compression: Compression::default(),
+            users: None,
+        }
     }
 
     /// Adds an item of a category such as `IFCWALL`.
@@ -64,6 +103,29 @@ impl Builder {
         self.next_id = self.next_id.saturating_add(1);
         self.add_record(id, State::Item, category);
         id
+    }
+
+    /// Adds an item under an id of the caller's, such as its IFC line number.
+    ///
+    /// # Errors
+    /// If an item has or had that id, or it is above [`Builder::MAX_ID`].
+    pub fn add_item_with_id(&mut self, id: LocalId, category: &str) -> Result<()> {
+        if id > Self::MAX_ID {
+            return Err(Error::invalid("local id", format!("{id} is above {}", Self::MAX_ID)));
+        } else if self.positions.get(id).is_some() {
+            return Err(Error::invalid("local id", format!("{id} is in use")));
+        }
+        self.reserve_id(id);
+        self.add_record(id, State::Item, category);
+        Ok(())
+    }
+
+    /// Keeps [`Builder::add_item`] from handing out this id or a lower one. One above
+    /// [`Builder::MAX_ID`] is ignored.
+    pub fn reserve_id(&mut self, id: LocalId) {
+        if id <= Self::MAX_ID {
+            self.next_id = self.next_id.max(id.0 + 1);
+        }
     }
 
     /// Removes an item with its geometry and every relation to it. In the spatial tree its children
@@ -87,7 +149,8 @@ impl Builder {
         Ok(())
     }
 
-    /// Gives an item a GUID, which viewers use to recognise it across versions of the model.
+    /// Gives an item a GUID, which viewers use to recognise it across versions of the model. They
+    /// take items that have the same one for one, of which [`Model::validate`](crate::Model::validate) warns.
     ///
     /// # Errors
     /// If there is no such item.
@@ -121,7 +184,7 @@ impl Builder {
     /// If there is no such item.
     pub fn remove_attribute(&mut self, item: LocalId, name: &str) -> Result<()> {
         let name = self.strings.find(name);
-        self.record(item)?.attributes.retain(|&(own, _)| Some(own) != name);
+        self.record(item)?.attributes.retain(|&(found, _)| Some(found) != name);
         Ok(())
     }
 
@@ -132,7 +195,19 @@ impl Builder {
     pub fn add_relation(&mut self, item: LocalId, name: &str, target: LocalId) -> Result<()> {
         self.record(target)?;
         let name = self.strings.intern(name);
+        self.push_relation(item, name, target)
+    }
+
+    pub(super) fn push_relation(
+        &mut self,
+        item: LocalId,
+        name: Symbol,
+        target: LocalId,
+    ) -> Result<()> {
         self.record(item)?.relations.push((name, target));
+        if let Some(users) = &mut self.users {
+            *users.entry(target).or_default() += 1;
+        }
         Ok(())
     }
 
@@ -142,7 +217,17 @@ impl Builder {
     /// If there is no such item.
     pub fn remove_relation(&mut self, item: LocalId, name: &str, target: LocalId) -> Result<()> {
         let entry = self.strings.find(name).map(|name| (name, target));
-        self.record(item)?.relations.retain(|&own| Some(own) != entry);
+        self.record(item)?.relations.retain(|&found| Some(found) != entry);
+        Ok(())
+    }
+
+    /// Removes the relation `name` of `item` with all its targets, if it has one.
+    ///
+    /// # Errors
+    /// If there is no such item.
+    pub fn clear_relation(&mut self, item: LocalId, name: &str) -> Result<()> {
+        let name = self.strings.find(name);
+        self.record(item)?.relations.retain(|&(found, _)| Some(found) != name);
         Ok(())
     }
 
@@ -167,8 +252,7 @@ impl Builder {
         let set = self.add_item("IFCPROPERTYSET");
         self.set_attribute(set, Attribute::new("Name", name))?;
         for Attribute { name, value, type_name } in properties {
-            let property = self.add_item("IFCPROPERTYSINGLEVALUE");
-            self.set_attribute(property, Attribute::new("Name", name).with_type("IFCIDENTIFIER"))?;
+            let property = self.add_single_value(&name)?;
             self.set_attribute(
                 property,
                 Attribute { name: "NominalValue".into(), value, type_name },
@@ -236,7 +320,7 @@ impl Builder {
     /// # Errors
     /// As for [`Builder::write_to`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        container::save(path.as_ref(), |file| self.write_to(file))
+        file::save(path.as_ref(), |file| self.write_to(file))
     }
 
     pub(super) fn add_record(&mut self, id: LocalId, state: State, category: &str) -> &mut Record {
@@ -252,7 +336,7 @@ impl Builder {
         self.positions.get(item).filter(is_item).ok_or(Error::NoSuchItem(item))
     }
 
-    fn record(&mut self, item: LocalId) -> Result<&mut Record> {
+    pub(super) fn record(&mut self, item: LocalId) -> Result<&mut Record> {
         self.position(item).map(|position| &mut self.records[position as usize])
     }
 }

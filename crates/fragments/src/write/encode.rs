@@ -78,8 +78,8 @@ pub(super) fn encode(builder: &Builder) -> Result<FlatBufferBuilder<'static>> {
 
 /// A little more than the model needs. A buffer that has to grow is doubled and written all over.
 fn size_guess(builder: &Builder) -> usize {
-    let record = |own: &Record| 64 + 8 * own.attributes.len() + 40 * own.relations.len();
-    let piece = |own: &Piece| match own {
+    let record = |item: &Record| 64 + 8 * item.attributes.len() + 40 * item.relations.len();
+    let piece = |piece: &Piece| match piece {
         Piece::Shell(shell) => {
             256 + 12 * shell.points().len() + 24 * shell.profiles().len() + 4 * shell.corners.len()
         }
@@ -88,19 +88,23 @@ fn size_guess(builder: &Builder) -> usize {
     let Builder { strings, records, tree, drawing, .. } = builder;
     let sizes = (records.iter().map(record))
         .chain(drawing.pieces.iter().map(piece))
-        .chain(drawing.placements.iter().map(|own| 64 + 72 * own.parts.len()))
+        .chain(drawing.placements.iter().map(|placement| 64 + 72 * placement.parts.len()))
         .chain([1 << 16, strings.text_len(), 12 * strings.len(), 32 * tree.nodes.len()]);
     sizes.fold(0, usize::saturating_add).min(MAX_BUFFER)
 }
 
-/// A version 8 UUID from an FNV-style hash, which no release of a dependency can change.
-fn content_uuid(bytes: &[u8]) -> String {
+/// An FNV-style hash, which no release of a dependency can change.
+pub(super) fn content_hash(bytes: &[u8]) -> u128 {
     const PRIME: u128 = 0x2d35_8dcc_aa6c_78a5_8bb8_4b93_962e_acc9;
     let mix = |hash: u128, word: u128| (hash ^ word).wrapping_mul(PRIME).rotate_left(61);
     let (words, rest) = bytes.as_chunks();
     let words = words.iter().copied().map(u128::from_le_bytes);
-    let hash = words.chain(rest.iter().map(|&byte| byte.into())).chain([0, 0]).fold(PRIME, mix);
-    let hex = format!("{hash:032x}");
+    words.chain(rest.iter().map(|&byte| byte.into())).chain([0, 0]).fold(PRIME, mix)
+}
+
+/// A version 8 UUID.
+fn content_uuid(bytes: &[u8]) -> String {
+    let hex = format!("{:032x}", content_hash(bytes));
     format!("{}-{}-8{}-a{}-{}", &hex[..8], &hex[8..12], &hex[13..16], &hex[17..20], &hex[20..])
 }
 

@@ -4,13 +4,13 @@ use std::hash::Hash;
 use std::iter::{empty, once};
 
 use flatbuffers::WIPOffset;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::builder::State;
 use super::encode::Buffer;
 use super::placement::Piece;
 use crate::generated as fb;
-use crate::{Axis, AxisPart, Builder, Error, Material, Result, Shell, Transform};
+use crate::{Axis, AxisPart, Builder, Error, LocalId, Material, Result, Shell, Transform};
 
 /// Above this many points That Open's importer switches to 32-bit indices.
 const BIG_SHELL: usize = 65_000;
@@ -39,6 +39,9 @@ struct Instances {
     samples: Vec<fb::Sample>,
     meshes_items: Vec<u32>,
     globals: Vec<fb::Transform>,
+    /// The ids that the samples and global transforms had.
+    sample_ids: Vec<Option<u32>>,
+    global_ids: Vec<Option<u32>>,
     locals: Distinct<[u8; 48]>,
     materials: Distinct<Material>,
     pieces: Distinct<usize>,
@@ -50,6 +53,8 @@ impl Instances {
             samples: Vec::new(),
             meshes_items: Vec::new(),
             globals: Vec::new(),
+            sample_ids: Vec::new(),
+            global_ids: Vec::new(),
             locals: Distinct::new(),
             materials: Distinct::new(),
             pieces: Distinct::new(),
@@ -68,8 +73,12 @@ impl Instances {
                 continue;
             };
             let samples_before = instances.samples.len();
+            let mut ids = placement.ids.iter().copied();
+            let global_id = ids.next().flatten();
             for part in &placement.parts {
+                let mut sample_id = ids.next().flatten();
                 for piece in drawing.pieces_of(part.geometry) {
+                    instances.sample_ids.push(sample_id.take());
                     instances.samples.push(fb::Sample::new(
                         instances.globals.len() as u32,
                         instances.materials.number(part.material),
@@ -80,6 +89,7 @@ impl Instances {
             }
             if instances.samples.len() > samples_before {
                 instances.meshes_items.push(item);
+                instances.global_ids.push(global_id);
                 instances.globals.push(transform(&placement.transform));
             }
         }
@@ -92,8 +102,16 @@ pub(super) fn encode_meshes(
     builder: &Builder,
     buffer: &mut Buffer,
 ) -> Result<(Option<WIPOffset<fb::Meshes<'static>>>, u32)> {
-    let Instances { samples, meshes_items, globals, locals, materials, pieces } =
-        Instances::of(builder);
+    let Instances {
+        samples,
+        meshes_items,
+        globals,
+        sample_ids,
+        global_ids,
+        locals,
+        materials,
+        pieces,
+    } = Instances::of(builder);
     let (mut shells, mut tubes, mut representations) = (Vec::new(), Vec::new(), Vec::new());
     for &piece in &pieces.values {
         let (id, class, bounds) = match &builder.drawing.pieces[piece] {
@@ -110,19 +128,37 @@ pub(super) fn encode_meshes(
         representations.push(fb::Representation::new(id as u32 - 1, &bounds, class));
     }
     let mut next_id = builder.next_id;
-    let mut ids = |count: usize| {
-        let first = next_id;
-        let end = i32::try_from(u64::from(first) + count as u64).or(Err(Error::TooLarge))?;
-        next_id = end as u32;
-        buffer.vector(first..next_id)
+    let mut kept = HashSet::new();
+    let mut ids = |known: &mut dyn Iterator<Item = Option<u32>>| {
+        let is_free =
+            |id: u32| id < builder.next_id && builder.positions.get(LocalId(id)).is_none();
+        let assign = |known: Option<u32>| {
+            known.filter(|&id| is_free(id) && kept.insert(id)).unwrap_or_else(|| {
+                next_id = next_id.saturating_add(1);
+                next_id - 1
+            })
+        };
+        let ids: Vec<u32> = known.map(assign).collect();
+        i32::try_from(next_id).or(Err(Error::TooLarge))?;
+        buffer.vector(ids.into_iter())
     };
+    let known = &builder.drawing.known_ids;
     let arguments = fb::MeshesArgs {
         coordinates: Some(&transform(&builder.coordinates)),
-        material_ids: ids(materials.values.len())?,
-        representation_ids: ids(representations.len())?,
-        sample_ids: ids(samples.len())?,
-        local_transform_ids: ids(locals.values.len())?,
-        global_transform_ids: ids(globals.len())?,
+        material_ids: ids(&mut materials
+            .values
+            .iter()
+            .map(|key| known.materials.get(key).copied()))?,
+        representation_ids: ids(&mut pieces
+            .values
+            .iter()
+            .map(|key| known.representations.get(key).copied()))?,
+        sample_ids: ids(&mut sample_ids.into_iter())?,
+        local_transform_ids: ids(&mut locals
+            .values
+            .iter()
+            .map(|key| known.local_transforms.get(key).copied()))?,
+        global_transform_ids: ids(&mut global_ids.into_iter())?,
         meshes_items: buffer.vector(meshes_items.into_iter())?,
         samples: buffer.vector(samples.into_iter())?,
         representations: buffer.vector(representations.into_iter())?,
@@ -139,7 +175,7 @@ fn vector([x, y, z]: [f32; 3]) -> fb::FloatVector {
     fb::FloatVector::new(x, y, z)
 }
 
-fn transform(transform: &Transform) -> fb::Transform {
+pub(super) fn transform(transform: &Transform) -> fb::Transform {
     let Transform { position: [x, y, z], x_direction, y_direction } = *transform;
     fb::Transform::new(&fb::DoubleVector::new(x, y, z), &vector(x_direction), &vector(y_direction))
 }

@@ -3,20 +3,30 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::builder::{NO_TARGET, State};
+use super::encode_meshes::transform;
 use super::placement::{Piece, Placement};
 use super::tree::TOP;
+use crate::generated as fb;
 use crate::{
     Alignment, Attribute, Builder, Error, Grid, Item, LocalId, Model, Part, Relation, Result,
     threads,
 };
 
+/// Owners of relations are stored as signed numbers.
 const MAX_ID: u32 = i32::MAX as u32;
+
+/// The vectors of ids that share the items' range.
+const MESH_IDS: [u16; 5] = [
+    fb::Meshes::VT_MATERIAL_IDS,
+    fb::Meshes::VT_REPRESENTATION_IDS,
+    fb::Meshes::VT_SAMPLE_IDS,
+    fb::Meshes::VT_LOCAL_TRANSFORM_IDS,
+    fb::Meshes::VT_GLOBAL_TRANSFORM_IDS,
+];
 
 impl Builder {
     pub(crate) fn from_model(model: &Model<'_>) -> Result<Self> {
         let mut builder = Self {
-            // Ids that are handed out must leave room for those of the mesh entries.
-            next_id: Some(model.max_local_id()).filter(|&id| id < MAX_ID / 2).unwrap_or_default(),
             guid: Some(model.guid().to_owned()).filter(|guid| !guid.is_empty()),
             metadata: model.metadata().map(|metadata| metadata.into_owned()),
             coordinates: model.coordinates(),
@@ -24,6 +34,10 @@ impl Builder {
             compression: model.compression(),
             ..Self::default()
         };
+        builder.reserve_id(LocalId(model.max_local_id().saturating_sub(1)));
+        // Some writers leave `max_local_id` too low.
+        let mesh_ids = MESH_IDS.into_iter().flat_map(|slot| model.meshes_table().numbers(slot));
+        mesh_ids.for_each(|id| builder.reserve_id(LocalId(id)));
         let (first, repeated): (Vec<_>, Vec<_>) =
             model.items().partition(|item| model.item(item.id()) == Some(*item));
         let mut record_of = vec![0; model.items().len()];
@@ -43,13 +57,6 @@ impl Builder {
             builder.add_alignment(&alignment)?;
         }
         Ok(builder)
-    }
-
-    /// Keeps new items from taking an id that something already names.
-    fn reserve_id(&mut self, id: LocalId) {
-        if id.0 < MAX_ID / 2 {
-            self.next_id = self.next_id.max(id.0 + 1);
-        }
     }
 
     fn import_item(&mut self, item: Item<'_>, id: LocalId) -> u32 {
@@ -111,20 +118,37 @@ impl Builder {
         let pieces = threads::map(stored.len(), |index| Piece::split(stored[index].shape()));
         let geometries: Vec<_> =
             pieces.into_iter().map(|pieces| self.drawing.add(pieces)).collect();
-        let placements = &mut self.drawing.placements;
+        let id_at = |slot, index: u32| model.meshes_table().number(slot, index as usize);
         let mut placement_of = HashMap::new();
         for sample in model.samples() {
+            let placements = &mut self.drawing.placements;
             let placement = *placement_of.entry(sample.stored.item()).or_insert_with(|| {
-                let record = record_of[sample.item().index()];
                 placements.push(Placement {
-                    record,
+                    record: record_of[sample.item().index()],
                     transform: sample.global_transform(),
                     parts: Vec::new(),
+                    ids: vec![id_at(fb::Meshes::VT_GLOBAL_TRANSFORM_IDS, sample.stored.item())],
                 });
                 placements.len() - 1
             });
-            let part = Part::new(geometries[sample.geometry().index()], sample.material());
-            placements[placement].parts.push(part.with_transform(sample.local_transform()));
+            let part = Part::new(geometries[sample.geometry().index()], sample.material())
+                .with_transform(sample.local_transform());
+            placements[placement].parts.push(part);
+            placements[placement].ids.push(id_at(fb::Meshes::VT_SAMPLE_IDS, sample.index() as u32));
+            let first_piece = self.drawing.pieces_of(part.geometry).next();
+            let known = &mut self.drawing.known_ids;
+            if let Some(id) = id_at(fb::Meshes::VT_MATERIAL_IDS, sample.stored.material()) {
+                known.materials.entry(part.material).or_insert(id);
+            }
+            if let Some(id) =
+                id_at(fb::Meshes::VT_LOCAL_TRANSFORM_IDS, sample.stored.local_transform())
+            {
+                known.local_transforms.entry(transform(&part.transform).0).or_insert(id);
+            }
+            let id = id_at(fb::Meshes::VT_REPRESENTATION_IDS, sample.stored.representation());
+            if let Some((piece, id)) = first_piece.zip(id) {
+                known.representations.entry(piece).or_insert(id);
+            }
         }
     }
 }

@@ -3,8 +3,10 @@
 pub(crate) mod builder;
 mod encode;
 mod encode_meshes;
+mod extract;
 mod import;
 mod model_data;
 pub(crate) mod placement;
+mod properties;
 mod strings;
 mod tree;

@@ -25,7 +25,7 @@ impl Builder {
             Some(Value::Object(entries)) => entries,
             _ => Vec::new(),
         };
-        match entries.iter_mut().rfind(|(own, _)| own == key) {
+        match entries.iter_mut().rfind(|(name, _)| name == key) {
             Some((_, slot)) => *slot = value.into_owned(),
             None => entries.push((key.to_owned().into(), value.into_owned())),
         }

@@ -1,14 +1,19 @@
 //! The builder's geometry, and its placement on items.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashMap};
 
 use crate::{Axis, Builder, Error, LocalId, Material, Result, Shape, Shell, Transform};
 
 /// A geometry of the [`Builder`] that returned it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct GeometryId(usize);
+pub struct GeometryId {
+    index: usize,
+    /// A random number, by which a builder tells its own geometries from another's.
+    stamp: u64,
+}
 
 /// A geometry with its colour and its place within an item.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,13 +53,25 @@ pub(super) struct Placement {
     pub(super) record: u32,
     pub(super) transform: Transform,
     pub(super) parts: Vec<Part>,
+    /// The ids that the global transform and then each part's sample had in the file, if any.
+    pub(super) ids: Vec<Option<u32>>,
+}
+
+/// The ids that shared mesh entries had in the file that is being edited.
+#[derive(Clone, Default)]
+pub(super) struct KnownIds {
+    pub(super) materials: HashMap<Material, u32>,
+    pub(super) local_transforms: HashMap<[u8; 48], u32>,
+    /// By the first piece of each geometry.
+    pub(super) representations: HashMap<usize, u32>,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Drawing {
     pub(super) pieces: Vec<Piece>,
-    /// For each geometry, its pieces.
-    geometries: Vec<Range<usize>>,
+    /// For each geometry, its stamp and its pieces.
+    geometries: Vec<(u64, Range<usize>)>,
+    pub(super) known_ids: KnownIds,
     pub(super) placements: Vec<Placement>,
     /// For records whose geometry was cleared, how many placements there were by then.
     pub(super) cleared: HashMap<u32, usize>,
@@ -76,12 +93,14 @@ impl Drawing {
     pub(super) fn add(&mut self, pieces: Vec<Piece>) -> GeometryId {
         let start = self.pieces.len();
         self.pieces.extend(pieces);
-        self.geometries.push(start..self.pieces.len());
-        GeometryId(self.geometries.len() - 1)
+        let index = self.geometries.len();
+        let stamp = DefaultHashBuilder::default().hash_one(index);
+        self.geometries.push((stamp, start..self.pieces.len()));
+        GeometryId { index, stamp }
     }
 
     pub(super) fn pieces_of(&self, geometry: GeometryId) -> Range<usize> {
-        self.geometries[geometry.0].clone()
+        self.geometries[geometry.index].1.clone()
     }
 }
 
@@ -146,11 +165,12 @@ impl Builder {
         require_rigid(&transform)?;
         for part in &parts {
             require_rigid(&part.transform)?;
-            if part.geometry.0 >= self.drawing.geometries.len() {
+            let GeometryId { index, stamp } = part.geometry;
+            if self.drawing.geometries.get(index).is_none_or(|&(known, _)| known != stamp) {
                 return Err(Error::invalid("part", "its geometry belongs to another builder"));
             }
         }
-        self.drawing.placements.push(Placement { record, transform, parts });
+        self.drawing.placements.push(Placement { record, transform, parts, ids: Vec::new() });
         Ok(())
     }
 

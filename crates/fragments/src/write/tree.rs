@@ -47,6 +47,12 @@ impl Tree {
         self.node_of.contains_key(&item)
     }
 
+    /// The nearest item above this one.
+    pub(super) fn parent(&self, item: LocalId) -> Option<LocalId> {
+        let up = |&node: &usize| (node != TOP).then(|| self.nodes[node].parent);
+        std::iter::successors(up(self.node_of.get(&item)?), up).find_map(|node| self.nodes[node].id)
+    }
+
     /// Whether `item` is `ancestor` or lies below it.
     pub(super) fn is_within(&self, item: LocalId, ancestor: LocalId) -> bool {
         let (Some(&node), Some(&above)) = (self.node_of.get(&item), self.node_of.get(&ancestor))
