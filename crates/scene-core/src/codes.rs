@@ -48,6 +48,14 @@ crate::codes! {
         "coarser levels of detail, which the target cannot hold";
     UNHELD_GEOREFERENCE "unheld-georeference" Dropped Georeference
         "the origin, reference system or anchor, which the target cannot hold";
+    UNUSED_DEFINITIONS "ifc-unused" Note Other
+        "types, materials and sets that describe no element of the model, and so give no properties";
+    FOREIGN_ITEMS "ifc-foreign-items" Dropped Other
+        "items that are neither elements nor properties of one";
+    RELATION_TO_NODE "ifc-relation-to-element" Dropped Relation
+        "a relation that leads from a definition to an element";
+    LINK_SUPERSEDED "ifc-link-superseded" Note Property
+        "a set, type or material that differs from the node's properties gave way to them";
     MERGE_CRS "merge-crs" Dropped Georeference
         "a coordinate reference system that differs from the first model's; nothing was reprojected";
     MERGE_BY_ANCHOR "merge-by-anchor" Approximated Placement

@@ -13,6 +13,7 @@ mod flat_colors;
 mod geometry;
 mod georeference;
 mod id;
+pub mod ifc;
 #[cfg(feature = "images")]
 mod image;
 mod layout;

@@ -1,0 +1,207 @@
+//! Entities to nodes, relations and definitions.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::flatten::Flattener;
+use super::relations::{is_inverse, tree_relation};
+use super::{Entities, Entity, Units, definition_kind, units};
+use crate::{
+    Context, Definition, DefinitionId, DefinitionKind, Link, NodeId, Relation, Result, Scene,
+    TextPool, codes, parallel,
+};
+
+/// Entities that one thread decodes at a go, and that share their text.
+const CHUNK: usize = 4096;
+/// Chunks between two reports of progress.
+const CHUNKS_A_STEP: usize = 16;
+
+/// What an entity becomes.
+#[derive(Clone, Copy)]
+enum Role {
+    Node(NodeId),
+    Definition(DefinitionId),
+}
+
+/// What a run of entities has become. A node's share is carried as a definition.
+#[derive(Default)]
+struct Decoded {
+    nodes: Vec<(NodeId, Definition)>,
+    definitions: Vec<Definition>,
+    relations: Vec<Relation>,
+    /// Relations from definitions to nodes that no link restates.
+    lost: Vec<crate::Text>,
+    has_unknown_unit: bool,
+}
+
+/// Fills a scene's nodes from a model's entities, and makes definitions of all other entities.
+///
+/// `nodes` has, for each entity, its node if it is one. The tree is in `scene` already, and there
+/// are no definitions yet. Each node gets its name, GUID, category, source id and properties; its
+/// transform and meshes stay. Without `keep_definitions` there are no definitions or links
+/// afterwards, and those that gave nothing to a node are reported.
+///
+/// # Errors
+/// If the properties of all nodes pass a limit, or the work is cancelled.
+pub fn describe(
+    entities: &impl Entities,
+    nodes: &[Option<NodeId>],
+    scene: &mut Scene,
+    keep_definitions: bool,
+    context: &mut Context,
+) -> Result<()> {
+    let definitions = decode(entities, nodes, scene, context)?;
+    let mut relations = std::mem::take(&mut scene.relations);
+    relations.retain(|relation| !restates_tree(relation, scene));
+    scene.relations = relations;
+    let assignment = units::assignment(scene, &definitions);
+    let units = Units::of(assignment, &definitions);
+    let mut flattener = Flattener::new(&definitions, &units, &context.limits);
+    let total = scene.nodes.len() as u64;
+    let mut values = Vec::new();
+    for (done, node) in scene.nodes.iter_mut().enumerate() {
+        if done % CHUNK == 0 {
+            context.monitor.step("reading properties", done as u64, total)?;
+        }
+        for attribute in node.properties.iter_mut().filter(|attribute| attribute.unit.is_none()) {
+            attribute.unit = units.of_attribute(node.category.as_deref(), attribute).cloned();
+        }
+        flattener.flatten(&node.links, &mut values)?;
+        node.properties.reserve_exact(values.len());
+        node.properties.append(&mut values);
+    }
+    if keep_definitions {
+        scene.definitions = definitions;
+        // The units hold for every part of the model, with or without its project.
+        scene.links.extend(assignment.map(|units| Link::new(units::IN_CONTEXT, units)));
+    } else {
+        let is_used = flattener.into_used();
+        report_unused(&definitions, &is_used, context);
+        scene.nodes.iter_mut().for_each(|node| node.links = Vec::new());
+    }
+    Ok(())
+}
+
+/// Whether the relation is the one that the hierarchy stands for; see [`tree_relation`].
+pub fn restates_tree(relation: &Relation, scene: &Scene) -> bool {
+    let name = |parent: NodeId, child: NodeId, direction: usize| {
+        let is_below = scene.parent(child) == Some(parent);
+        is_below.then(|| tree_relation(&scene[parent], &scene[child])[direction])
+    };
+    let Relation { from, to, .. } = *relation;
+    name(from, to, 0).or_else(|| name(to, from, 1)) == Some(&relation.name)
+}
+
+fn decode(
+    entities: &impl Entities,
+    nodes: &[Option<NodeId>],
+    scene: &mut Scene,
+    context: &mut Context,
+) -> Result<Vec<Definition>> {
+    let count = entities.count();
+    context.limits.check_items(count as u64, "the number of entities")?;
+    let mut definition_count = 0;
+    let role = |index: usize| match nodes.get(index) {
+        Some(&Some(node)) => Role::Node(node),
+        _ => {
+            definition_count += 1;
+            Role::Definition(DefinitionId::new(definition_count - 1))
+        }
+    };
+    let roles: Vec<Role> = (0..count).map(role).collect();
+    let unknown_unit = DefinitionId::new(definition_count);
+    let chunks: Vec<_> = (0..count).step_by(CHUNK).map(|at| at..count.min(at + CHUNK)).collect();
+    let mut definitions = Vec::with_capacity(definition_count + 1);
+    let mut has_unknown_unit = false;
+    for batch in chunks.chunks(CHUNKS_A_STEP) {
+        context.monitor.step("reading entities", batch[0].start as u64, count as u64)?;
+        let work =
+            |chunk: &Range<usize>| decode_chunk(entities, chunk.clone(), &roles, unknown_unit);
+        for mut decoded in parallel::map(batch, work) {
+            for (id, facts) in decoded.nodes {
+                let node = &mut scene[id];
+                node.name = facts.name.as_deref().map(str::to_owned);
+                node.guid = facts.guid;
+                node.category = facts.category;
+                node.source_id = facts.source_id;
+                node.properties = facts.properties;
+                node.links = facts.links;
+            }
+            definitions.append(&mut decoded.definitions);
+            scene.relations.append(&mut decoded.relations);
+            has_unknown_unit |= decoded.has_unknown_unit;
+            for name in decoded.lost {
+                context.report.record(codes::RELATION_TO_NODE, name);
+            }
+        }
+    }
+    if has_unknown_unit {
+        // A unit without a name, so that the project's is not assumed when this is read again.
+        let mut unit = Definition::new(DefinitionKind::Unit);
+        unit.category = Some("IFCNAMEDUNIT".into());
+        definitions.push(unit);
+    }
+    Ok(definitions)
+}
+
+fn decode_chunk(
+    entities: &impl Entities,
+    chunk: Range<usize>,
+    roles: &[Role],
+    unknown_unit: DefinitionId,
+) -> Decoded {
+    let mut pool = TextPool::default();
+    let mut decoded = Decoded::default();
+    for index in chunk {
+        let Entity { source_id, category, guid, name, attributes, relations } =
+            entities.read(index, &mut pool);
+        let mut item = Definition::new(match roles[index] {
+            Role::Node(_) => DefinitionKind::Other,
+            Role::Definition(_) => definition_kind(category.as_deref().unwrap_or_default()),
+        });
+        let is_relationship = category.as_deref().is_some_and(|class| class.starts_with("IFCREL"));
+        item.name = name;
+        item.guid = guid;
+        item.category = category;
+        item.source_id = source_id;
+        item.properties = attributes;
+        item.properties.shrink_to_fit();
+        for (name, target) in relations {
+            match (roles[index], target.and_then(|target| roles.get(target))) {
+                (Role::Node(from), Some(&Role::Node(to))) => {
+                    decoded.relations.push(Relation::new(name, from, to));
+                }
+                _ if is_inverse(&name) => {}
+                (_, Some(&Role::Definition(to))) => item.links.push(Link::new(name, to)),
+                // A relationship restates the relations of the entities that it joins.
+                (_, Some(Role::Node(_))) => decoded.lost.extend((!is_relationship).then_some(name)),
+                (_, None) if name.ends_with("Unit") => {
+                    decoded.has_unknown_unit = true;
+                    item.links.push(Link::new(name, unknown_unit));
+                }
+                (_, None) => {}
+            }
+        }
+        item.links.shrink_to_fit();
+        match roles[index] {
+            Role::Node(node) => decoded.nodes.push((node, item)),
+            Role::Definition(_) => decoded.definitions.push(item),
+        }
+    }
+    decoded
+}
+
+fn report_unused(definitions: &[Definition], is_used: &[bool], context: &mut Context) {
+    let mut counts = BTreeMap::new();
+    for (item, _) in definitions.iter().zip(is_used).filter(|(_, is_used)| !**is_used) {
+        let category = item.category.as_deref().unwrap_or_default();
+        // Units have been applied, and relationships restate relations.
+        if item.kind != DefinitionKind::Unit && !category.starts_with("IFCREL") {
+            *counts.entry((item.kind == DefinitionKind::Other, category)).or_default() += 1;
+        }
+    }
+    for ((is_foreign, category), count) in counts {
+        let code = if is_foreign { codes::FOREIGN_ITEMS } else { codes::UNUSED_DEFINITIONS };
+        context.report.record_many(code, category, count);
+    }
+}
