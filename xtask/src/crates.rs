@@ -1,111 +1,92 @@
-//! Checks of the crates as they will be published.
+//! The published crates, as `cargo metadata` describes them, and tests of their structure.
 
-use std::fs;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
-use serde_json::Value;
+use anyhow::Result;
+use serde::Deserialize;
 
-use crate::workspace::{self, cargo, output, run};
+use crate::workspace::{self, cargo, output};
 
-const WASM: &str = "wasm32-unknown-unknown";
+/// A published crate.
+#[derive(Deserialize)]
+pub(crate) struct Package {
+    pub(crate) name: String,
+    pub(crate) version: String,
+    /// What each feature turns on, `default` among them.
+    pub(crate) features: BTreeMap<String, Vec<String>>,
+    pub(crate) dependencies: Vec<Dependency>,
+    pub(crate) targets: Vec<Target>,
+    manifest_path: PathBuf,
+    publish: Option<Vec<String>>,
+}
 
-/// A published crate of the workspace, as `cargo metadata` describes it.
-struct Package(Value);
+#[derive(Deserialize)]
+pub(crate) struct Dependency {
+    pub(crate) name: String,
+    /// The versions that are allowed.
+    pub(crate) req: String,
+    pub(crate) uses_default_features: bool,
+    pub(crate) features: Vec<String>,
+    /// Set for our own crates.
+    pub(crate) path: Option<PathBuf>,
+}
+
+/// A library, program, example or test.
+#[derive(Deserialize)]
+pub(crate) struct Target {
+    pub(crate) name: String,
+    pub(crate) kind: Vec<String>,
+    pub(crate) src_path: PathBuf,
+}
 
 impl Package {
-    fn all() -> Result<Vec<Self>> {
-        let metadata: Value =
-            serde_json::from_str(&output(&mut cargo("metadata --no-deps --format-version 1"))?)?;
-        let packages = metadata["packages"].as_array().context("no packages")?;
-        Ok(packages.iter().filter(|own| own["publish"].is_null()).cloned().map(Self).collect())
+    pub(crate) fn all() -> Result<Vec<Self>> {
+        Self::all_in(workspace::root())
     }
 
-    fn text(&self, key: &str) -> &str {
-        self.0[key].as_str().unwrap_or_default()
-    }
-
-    fn features(&self) -> impl Iterator<Item = &str> {
-        let names = self.0["features"].as_object().into_iter().flat_map(|all| all.keys());
-        names.map(String::as_str).filter(|&name| name != "default")
-    }
-}
-
-/// Checks each crate with no features, and with each feature alone.
-pub(crate) fn features() -> Result<()> {
-    for package in Package::all()? {
-        for feature in std::iter::once("").chain(package.features()) {
-            let name = package.text("name");
-            println!("{name} [{feature}]");
-            run(&mut cargo(&format!(
-                "clippy --quiet -p {name} --no-default-features --features={feature} -- -D warnings"
-            )))?;
+    pub(crate) fn all_in(workspace: &Path) -> Result<Vec<Self>> {
+        #[derive(Deserialize)]
+        struct Metadata {
+            packages: Vec<Package>,
         }
+        let printed =
+            output(cargo("metadata --no-deps --format-version 1").current_dir(workspace))?;
+        let Metadata { mut packages } = serde_json::from_str(&printed)?;
+        packages.retain(|package| package.publish.is_none());
+        Ok(packages)
     }
-    Ok(())
-}
 
-/// Packages and verifies every crate, then installs the command line from the packages alone and
-/// converts a file with it. Nothing is published.
-pub(crate) fn package() -> Result<()> {
-    // Cargo puts the packages in dependency order.
-    run(&mut cargo("package --workspace --exclude xtask --allow-dirty"))?;
-    let outside = tempfile::tempdir()?;
-    let mut install = cargo("install --debug --root . --path");
-    let packages = Package::all()?;
-    let folder = |own: &Package| format!("{}-{}", own.text("name"), own.text("version"));
-    install.arg(
-        packages
-            .iter()
-            .find(|own| own.text("name") == "sceneport-cli")
-            .map(folder)
-            .context("no command line")?,
-    );
-    for own in &packages {
-        let archive = workspace::target().join(format!("package/{}.crate", folder(own)));
-        run(Command::new("tar").arg("-xzf").arg(archive).current_dir(&outside))?;
-        if own.text("name") != "sceneport-cli" {
-            install.arg("--config").arg(format!(
-                "patch.crates-io.{}.path={:?}",
-                own.text("name"),
-                outside.path().join(folder(own))
-            ));
+    pub(crate) fn folder(&self) -> &Path {
+        self.manifest_path.parent().expect("a manifest lies in a folder")
+    }
+
+    /// The name of its library in Rust, if it has one.
+    pub(crate) fn library(&self) -> Option<&str> {
+        let library = self.targets.iter().find(|target| target.kind == ["lib"])?;
+        Some(&library.name)
+    }
+
+    /// Its features, without `default`.
+    pub(crate) fn features(&self) -> impl Iterator<Item = &str> {
+        self.features.keys().map(String::as_str).filter(|&name| name != "default")
+    }
+
+    /// All that a feature turns on, directly or through the crate's other features.
+    pub(crate) fn enabled_by<'a>(&'a self, feature: &'a str) -> BTreeSet<&'a str> {
+        let mut enabled = BTreeSet::new();
+        let mut pending = vec![feature];
+        while let Some(feature) = pending.pop() {
+            let listed = self.features.get(feature).into_iter().flatten().map(String::as_str);
+            pending.extend(listed.filter(|&name| enabled.insert(name)));
         }
+        enabled
     }
-    run(install.env("CARGO_TARGET_DIR", workspace::target()).current_dir(&outside))?;
-    fs::copy(testdata("shapes.g"), outside.path().join("shapes.g"))?;
-    run(Command::new(outside.path().join("bin/sceneport"))
-        .args(["convert", "shapes.g", "shapes.brz"])
-        .current_dir(&outside))
-}
-
-/// Builds everything but BRZ for the browser, and converts a file with it under Node.
-pub(crate) fn wasm() -> Result<()> {
-    let folder = workspace::root().join("xtask/wasm");
-    // The `cargo` on the path, as that may be another toolchain's, which has the target.
-    let mut build = Command::new("cargo");
-    run(build
-        .args(["build", "--target", WASM, "--target-dir"])
-        .arg(workspace::target().join("wasm"))
-        .current_dir(&folder))?;
-    let module = workspace::target().join(format!("wasm/{WASM}/debug/sceneport_wasm.wasm"));
-    let printed = output(Command::new("node").arg(folder.join("run.mjs")).arg(module))?;
-    // The plate of `xtask/wasm` is 80 by 40 by 5 mm, with a hole of 8 mm.
-    let (found, exact): (f64, f64) =
-        (printed.trim().parse()?, 5.0 * (80.0 * 40.0 - std::f64::consts::PI * 16.0));
-    ensure!((found / exact - 1.0).abs() < 1e-3, "the volume is {found} mm3, not {exact}");
-    println!(".g -> .frag -> .glb under Node: {found:.1} mm3, of exactly {exact:.1}");
-    Ok(())
-}
-
-fn testdata(name: impl AsRef<Path>) -> PathBuf {
-    workspace::root().join("testdata").join(name)
 }
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeSet;
+    use std::fs;
 
     use super::*;
 
@@ -117,41 +98,35 @@ mod tests {
         printed.lines().filter_map(|line| line.split(' ').next()).map(str::to_owned).collect()
     }
 
+    /// Whether `user` may depend on our crate `used`. A crate with no rule here may use none.
+    fn may_use(user: &str, used: &str) -> bool {
+        match (user, used) {
+            ("sceneport-cli", _) => used == "sceneport",
+            ("sceneport", _) => used.starts_with("scene-"),
+            (_, "scene-core") => user.starts_with("scene-"),
+            ("brlcad-mesh", "brlcad-v5")
+            | ("scene-brlcad", "brlcad-mesh" | "brlcad-v5")
+            | ("scene-brz", "brz" | "scene-glb")
+            | ("scene-fragments", "bim-fragments")
+            | ("scene-glb", "glb-builder")
+            | ("scene-tiles", "scene-glb") => true,
+            _ => false,
+        }
+    }
+
     #[test]
     fn each_crate_depends_only_on_the_layer_below() {
-        let layers: [(&str, &[&str]); 16] = [
-            ("bim-fragments", &[]),
-            ("brlcad-v5", &[]),
-            ("brz", &[]),
-            ("glb-builder", &[]),
-            ("scene-core", &[]),
-            ("brlcad-mesh", &["brlcad-v5"]),
-            ("scene-brlcad", &["brlcad-mesh", "brlcad-v5", "scene-core"]),
-            ("scene-brz", &["brz", "scene-core", "scene-glb"]),
-            ("scene-fragments", &["bim-fragments", "scene-core"]),
-            ("scene-glb", &["glb-builder", "scene-core"]),
-            ("scene-ifc", &["scene-core"]),
-            ("scene-mesh", &["scene-core"]),
-            ("scene-ops", &["scene-core"]),
-            ("scene-tiles", &["scene-core", "scene-glb"]),
-            (
-                "sceneport",
-                &["scene-brlcad", "scene-brz", "scene-core", "scene-fragments", "scene-glb"],
-            ),
-            ("sceneport-cli", &["sceneport"]),
-        ];
         let packages = Package::all().unwrap();
-        assert_eq!(packages.len(), layers.len());
-        for (name, allowed) in layers {
-            let package = packages.iter().find(|own| own.text("name") == name).unwrap();
-            let local = package.0["dependencies"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .filter(|own| own["path"].is_string());
-            let found: BTreeSet<&str> = local.filter_map(|own| own["name"].as_str()).collect();
-            assert_eq!(found, allowed.iter().copied().collect(), "{name}");
+        let mut edges = 0;
+        for Package { name, dependencies, .. } in &packages {
+            // A crate names itself to turn its features on for its tests.
+            for used in dependencies.iter().filter(|used| used.path.is_some() && used.name != *name)
+            {
+                assert!(may_use(name, &used.name), "{name} depends on {}", used.name);
+                edges += 1;
+            }
         }
+        assert!(edges >= packages.len());
     }
 
     #[test]
@@ -172,7 +147,7 @@ mod tests {
     fn each_crate_has_its_readme_and_true_copies_of_licences_and_schemas() {
         let mut schemas = 0;
         for package in Package::all().unwrap() {
-            let folder = Path::new(package.text("manifest_path")).parent().unwrap();
+            let folder = package.folder();
             let readme = fs::read_to_string(folder.join("README.md")).unwrap();
             for feature in package.features() {
                 assert!(
@@ -180,11 +155,12 @@ mod tests {
                     "{folder:?} does not document {feature}"
                 );
             }
-            let own = fs::read_dir(folder.join("schemas")).into_iter().flatten();
-            let own: Vec<_> =
-                own.map(|entry| Path::new("schemas").join(entry.unwrap().file_name())).collect();
-            schemas += own.len();
-            for copy in own.into_iter().chain(["LICENSE-MIT", "LICENSE-APACHE"].map(PathBuf::from))
+            let copies = fs::read_dir(folder.join("schemas")).into_iter().flatten();
+            let copies: Vec<_> =
+                copies.map(|entry| Path::new("schemas").join(entry.unwrap().file_name())).collect();
+            schemas += copies.len();
+            for copy in
+                copies.into_iter().chain(["LICENSE-MIT", "LICENSE-APACHE"].map(PathBuf::from))
             {
                 assert!(
                     fs::read(folder.join(&copy)).unwrap()

@@ -4,6 +4,8 @@ mod bench;
 mod codegen;
 mod conformance;
 mod crates;
+mod guards;
+mod hostile;
 mod layers;
 mod reference;
 mod testdata;
@@ -34,9 +36,24 @@ enum Task {
     /// Runs `.ci/run`: all that a change must pass.
     Ci,
     /// Lints each crate with no features, and with each feature alone.
-    Features,
-    /// Packages and verifies every crate, and installs the command line from the packages.
-    Package,
+    Features {
+        /// The crates to lint; all by default.
+        crates: Vec<String>,
+    },
+    /// Packages every crate, and checks that all compile from the packages alone.
+    Package {
+        /// Also install the command line from the packages, and convert a file with it.
+        #[arg(long)]
+        install: bool,
+    },
+    /// Holds the libraries to the last release: their items, features and signatures.
+    Semver,
+    /// Holds the command line to the released commands, flags, exit statuses and JSON keys.
+    Released {
+        /// Add what is new to `testdata/released.txt`, for a release.
+        #[arg(long)]
+        add: bool,
+    },
     /// Builds everything but BRZ for wasm32-unknown-unknown, and converts a file under Node.
     Wasm,
     /// Writes the files of `testdata/written/` for a new layout version.
@@ -45,7 +62,7 @@ enum Task {
 
 #[derive(clap::Args)]
 struct Selection {
-    /// The folder that holds `corpus/` and `oracles/`.
+    /// The folder that holds `corpus/`, `cases/` and `oracles/`.
     dir: PathBuf,
     /// The suites to run; all by default.
     suites: Vec<String>,
@@ -57,11 +74,11 @@ type Suite<T> = (&'static str, fn(&T) -> anyhow::Result<()>);
 impl Selection {
     fn pick<T>(&self, all: &[Suite<T>]) -> anyhow::Result<Vec<Suite<T>>> {
         let names: Vec<&str> = all.iter().map(|(name, _)| *name).collect();
-        if let Some(unknown) = self.suites.iter().find(|own| !names.contains(&own.as_str())) {
+        if let Some(unknown) = self.suites.iter().find(|suite| !names.contains(&suite.as_str())) {
             anyhow::bail!("there is no suite {unknown:?}; there are {}", names.join(", "));
         }
         let is_picked =
-            |name: &str| self.suites.is_empty() || self.suites.iter().any(|own| own == name);
+            |name: &str| self.suites.is_empty() || self.suites.iter().any(|suite| suite == name);
         Ok(all.iter().copied().filter(|(name, _)| is_picked(name)).collect())
     }
 }
@@ -83,9 +100,11 @@ fn run(task: Task) -> anyhow::Result<()> {
         Task::LookUp { file, name } => bench::look_up(&file, &name),
         Task::Codegen { check } => codegen::run(check),
         Task::Ci => workspace::run(Command::new("bash").arg(workspace::root().join(".ci/run"))),
-        Task::Features => crates::features(),
-        Task::Package => crates::package(),
-        Task::Wasm => crates::wasm(),
+        Task::Features { crates } => guards::features(&crates),
+        Task::Package { install } => guards::package(install),
+        Task::Semver => guards::semver(),
+        Task::Released { add } => guards::command_line(add),
+        Task::Wasm => guards::wasm(),
         Task::Testdata => testdata::run(),
     }
 }

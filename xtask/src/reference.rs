@@ -1,6 +1,7 @@
 //! The corpus of real files, and the independent checkers.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -9,6 +10,9 @@ use scene_core::Bounds;
 use serde_json::Value;
 
 use crate::workspace;
+
+/// What the checkers and our own scripts import. IfcOpenShell's validator needs pytest.
+const PYTHON_PACKAGES: &str = "ifcopenshell==0.9.0.post1 numpy pytest trimesh==5.2.5";
 
 /// The folder that a task was given, with its checkers installed and a place for outputs.
 pub(crate) struct Reference {
@@ -24,16 +28,11 @@ impl Reference {
         for part in ["corpus", "cases", "oracles"] {
             ensure!(dir.join(part).is_dir(), "{} has no folder {part}/", dir.display());
         }
-        let scratch = workspace::target().join(task);
-        if scratch.exists() {
-            fs::remove_dir_all(&scratch)?;
-        }
-        fs::create_dir_all(&scratch)?;
         Ok(Self {
             corpus: dir.join("corpus").canonicalize()?,
             cases: dir.join("cases").canonicalize()?,
             oracles: install(&dir.join("oracles"))?,
-            scratch,
+            scratch: workspace::scratch(task)?,
         })
     }
 
@@ -43,7 +42,6 @@ impl Reference {
     }
 
     /// A small file made to show one fault, such as `"gltf/far.glb"`.
-    #[allow(dead_code)]
     pub(crate) fn case(&self, name: &str) -> PathBuf {
         self.cases.join(name)
     }
@@ -63,6 +61,17 @@ impl Reference {
         let mut command = Command::new(if name.ends_with(".py") { "python3" } else { "node" });
         command.env("PYTHONPATH", self.oracles.join("python")).current_dir(&self.oracles).arg(name);
         command
+    }
+
+    /// The same for one of `xtask/scripts`, which is copied there, as Node looks beside a script.
+    pub(crate) fn own_script(&self, name: &str) -> Result<Command> {
+        let source = workspace::root().join("xtask/scripts").join(name);
+        let (copy, content) = (self.oracles.join(name), fs::read(source)?);
+        // Another check may be starting the copy just now.
+        let mut file = tempfile::NamedTempFile::new_in(&self.oracles)?;
+        file.write_all(&content)?;
+        file.persist(copy)?;
+        Ok(self.script(name))
     }
 
     /// What a checker, such as `"glb-oracle.mjs"`, prints for `file`. It must exit with 0.
@@ -119,17 +128,16 @@ fn install(source: &Path) -> Result<PathBuf> {
             fs::write(folder.join(entry.file_name()), fs::read(entry.path())?)?;
         }
     }
-    let (wanted, stamp) = (fs::read(folder.join("package.json"))?, folder.join("installed.json"));
-    if fs::read(&stamp).ok().as_ref() != Some(&wanted) {
-        workspace::output(
-            Command::new("npm").args(["install", "--no-audit", "--no-fund"]).current_dir(&folder),
-        )?;
-        workspace::output(
-            Command::new("python3")
-                .args(["-m", "pip", "install", "--upgrade", "--target", "python", "numpy"])
-                .current_dir(&folder),
-        )?;
-        fs::write(stamp, wanted)?;
+    let node_packages = fs::read_to_string(folder.join("package.json"))?;
+    let pip = format!("python3 -m pip install --upgrade --target python {PYTHON_PACKAGES}");
+    for (stamp, wanted, command) in [
+        ("installed.json", node_packages.as_str(), "npm install --no-audit --no-fund"),
+        ("installed.txt", PYTHON_PACKAGES, &pip),
+    ] {
+        if fs::read_to_string(folder.join(stamp)).ok().as_deref() != Some(wanted) {
+            workspace::output(Command::new("sh").args(["-c", command]).current_dir(&folder))?;
+            fs::write(folder.join(stamp), wanted)?;
+        }
     }
     Ok(folder)
 }
@@ -146,11 +154,11 @@ impl Figures {
     /// From an object with `triangles`, `area` and `bbox`, as all the checkers print.
     pub(crate) fn from_json(json: &Value) -> Result<Self> {
         let corner = |name: &str| serde_json::from_value(json["bbox"][name].clone()).ok();
-        Ok(Self {
-            triangles: json["triangles"].as_u64().context("no triangle count")?,
-            area: json["area"].as_f64().context("no area")?,
-            bounds: corner("min").zip(corner("max")).map(|(min, max)| Bounds { min, max }),
-        })
+        let triangles = json["triangles"].as_u64().context("no triangle count")?;
+        let bounds = corner("min").zip(corner("max")).map(|(min, max)| Bounds { min, max });
+        // Two missing boxes would agree.
+        ensure!(triangles == 0 || bounds.is_some(), "{triangles} triangles have no box");
+        Ok(Self { triangles, area: json["area"].as_f64().context("no area")?, bounds })
     }
 
     /// The same figures for the model moved by `offset`.

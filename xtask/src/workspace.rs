@@ -1,5 +1,6 @@
 //! Where the workspace is, and running programs in it.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
@@ -12,6 +13,16 @@ pub(crate) fn root() -> &'static Path {
 
 pub(crate) fn target() -> PathBuf {
     root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// An empty folder for one task's files.
+pub(crate) fn scratch(task: &str) -> Result<PathBuf> {
+    let folder = target().join(task);
+    if folder.exists() {
+        fs::remove_dir_all(&folder)?;
+    }
+    fs::create_dir_all(&folder)?;
+    Ok(folder)
 }
 
 /// Cargo with these space-separated arguments, in the workspace.

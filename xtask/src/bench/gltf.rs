@@ -15,11 +15,8 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     let path = bench.scratch("school.glb");
     std::fs::write(&path, write()?)?;
 
-    // Node looks for packages beside the script.
-    let script = workspace::target().join("oracles/gltf-write.mjs");
-    std::fs::write(script, include_str!("../../scripts/gltf-write.mjs"))?;
     let peer: f64 =
-        workspace::output(bench.script("gltf-write.mjs").arg(path).arg(RUNS.to_string()))?
+        workspace::output(bench.own_script("gltf-write.mjs")?.arg(path).arg(RUNS.to_string()))?
             .trim()
             .parse()?;
     let (two, one) = (time(2, write)?, time(1, write)?);

@@ -18,6 +18,7 @@ mod conversions;
 mod damage;
 mod fragments;
 mod gltf;
+mod hostile;
 
 const SUITES: &[Suite<Checks>] = &[
     ("fragments", fragments::run),
@@ -28,6 +29,7 @@ const SUITES: &[Suite<Checks>] = &[
     ("conversions", conversions::run),
     ("commands", commands::run),
     ("damage", damage::run),
+    ("hostile", hostile::run),
 ];
 
 /// Starts the figures of a check that misses its target for a documented cause, and has not got
@@ -62,6 +64,10 @@ impl Checks {
         println!("{verdict}  {name:<56} {detail}");
     }
 
+    fn rows(&self) -> usize {
+        [&self.passed, &self.failed, &self.known].map(|counter| counter.load(Relaxed)).iter().sum()
+    }
+
     /// Runs `check` for each case on all cores, and adds the rows in order.
     pub(crate) fn record_each<T: Sync>(
         &self,
@@ -81,9 +87,11 @@ pub(crate) fn run(selection: &Selection) -> Result<()> {
     let checks = Checks { reference, passed: 0.into(), failed: 0.into(), known: 0.into() };
     for (name, suite) in suites {
         println!("\n== {name}");
-        let start = Instant::now();
+        let (start, rows) = (Instant::now(), checks.rows());
         if let Err(error) = suite(&checks) {
             checks.record(name, Err(error));
+        } else if checks.rows() == rows {
+            checks.record(name, Err(anyhow::anyhow!("the suite checked nothing")));
         }
         println!("      ({:.0} s)", start.elapsed().as_secs_f64());
     }

@@ -1,6 +1,7 @@
 //! Costly BRL-CAD databases, written without our own builder, which would refuse them.
 
-use super::{Case, DEEP};
+use super::Outcome::{Bounded, Limit, Told};
+use super::{DEEP, Input};
 
 const HEADER: [u8; 8] = [0x76, 1, 0, 0, 0, 0, 1, 0x35];
 const TORUS: u8 = 1;
@@ -9,7 +10,7 @@ const BITMAP: u8 = 12;
 const BOT: u8 = 30;
 const COMBINATION: u8 = 31;
 
-pub(super) fn cases(outside_names: &[&str]) -> Vec<Case> {
+pub(super) fn inputs(outside_names: &[(&str, String)]) -> Vec<Input> {
     let sphere = |name: &str, r: f64| {
         object(name, ELLIPSOID, false, &doubles(&[0., 0., 0., r, 0., 0., 0., r, 0., 0., 0., r]))
     };
@@ -27,12 +28,13 @@ pub(super) fn cases(outside_names: &[&str]) -> Vec<Case> {
     ]
     .concat();
     let mut cases = vec![
-        ("2^60 instances".to_owned(), ladder(15, 16, false)),
-        ("2^60 solids in one region".into(), ladder(15, 16, true)),
-        ("a tree 100,000 deep".into(), ladder(DEEP, 1, false)),
-        ("a region 100,000 deep".into(), ladder(DEEP, 1, true)),
+        ("2^60 instances".to_owned(), Limit("max_instances"), ladder(15, 16, false)),
+        ("2^60 solids in one region".into(), Bounded, ladder(15, 16, true)),
+        ("a tree 100,000 deep".into(), Limit("max_depth"), ladder(DEEP, 1, false)),
+        ("a region 100,000 deep".into(), Limit("max_depth"), ladder(DEEP, 1, true)),
         (
             "a cycle".into(),
+            Told("itself"),
             [
                 union("all", false, &["a".into()]),
                 union("a", true, &["s".into(), "a".into()]),
@@ -40,25 +42,28 @@ pub(super) fn cases(outside_names: &[&str]) -> Vec<Case> {
             ]
             .concat(),
         ),
-        ("a vertex index out of range".into(), object("bot", BOT, false, &bot)),
+        ("a vertex index out of range".into(), Told("bot"), object("bot", BOT, false, &bot)),
         (
             "a torus of 1e300".into(),
-            object("t", TORUS, false, &doubles(&[0., 0., 0., 0., 0., 1., 1e300, 1.])),
+            Told("ring"),
+            object("ring", TORUS, false, &doubles(&[0., 0., 0., 0., 0., 1., 1e300, 1.])),
         ),
     ];
     cases.extend(
-        [f64::NAN, f64::INFINITY, 1e300]
-            .map(|radius| (format!("a sphere of {radius:e}"), sphere("s", radius))),
+        [f64::NAN, f64::INFINITY, 1e300].map(|radius| {
+            (format!("a sphere of {radius:e}"), Told("ball"), sphere("ball", radius))
+        }),
     );
-    for name in outside_names {
+    for (place, name) in outside_names {
         cases.push((
-            format!("data at {name:.14}"),
+            format!("data at {place}"),
+            Told("ebm"),
             object("ebm", BITMAP, false, format!("file={name:?} w=6 n=6 d=1\0").as_bytes()),
         ));
     }
     cases
         .into_iter()
-        .map(|(name, objects)| (format!(".g: {name}"), [&HEADER[..], &objects].concat()))
+        .map(|(name, outcome, objects)| (name, outcome, [&HEADER[..], &objects].concat()))
         .collect()
 }
 

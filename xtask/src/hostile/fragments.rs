@@ -5,12 +5,13 @@ use std::io::{self, Read};
 use anyhow::Result;
 use flatbuffers::{FlatBufferBuilder, UnionWIPOffset, WIPOffset};
 
-use super::{BOMB_BYTES, Case, DEEP};
+use super::Outcome::{Limit, Told};
+use super::{DEEP, Input};
 use crate::layers;
 
 type Offset = WIPOffset<UnionWIPOffset>;
 
-pub(super) fn cases() -> Result<Vec<Case>> {
+pub(super) fn inputs(bomb_bytes: u64) -> Result<Vec<Input>> {
     let shared_attributes = model(DEEP, |buffer| {
         let text = buffer
             .create_string(&format!(r#"["Name","{}"]"#, "x".repeat(1 << 20)))
@@ -30,12 +31,16 @@ pub(super) fn cases() -> Result<Vec<Case>> {
         })
     };
     let cases = [
-        ("a zlib stream of 5 GiB", layers::zlib(tree(1, 1).chain(io::repeat(0).take(BOMB_BYTES)))?),
-        ("10 TB of shared strings", shared_attributes),
-        ("2^60 shared tree nodes", tree(60, 2)),
-        ("a tree 100,000 deep", tree(DEEP, 1)),
+        (
+            "an inflation bomb",
+            Limit("max_bytes"),
+            layers::zlib(tree(1, 1).chain(io::repeat(0).take(bomb_bytes)))?,
+        ),
+        ("10 TB of shared strings", Limit("max_"), shared_attributes),
+        ("2^60 shared tree nodes", Told("shared"), tree(60, 2)),
+        ("a tree 100,000 deep", Limit("max_depth"), tree(DEEP, 1)),
     ];
-    Ok(cases.map(|(name, bytes)| (format!("Fragments: {name}"), bytes)).to_vec())
+    Ok(cases.map(|(name, outcome, bytes)| (name.to_owned(), outcome, bytes)).to_vec())
 }
 
 fn list(buffer: &mut FlatBufferBuilder<'_>, item: Offset, times: usize) -> Offset {
