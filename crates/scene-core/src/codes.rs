@@ -3,6 +3,7 @@
 crate::codes! {
     BAKED "transform-baked" Note Instancing
         "a scale, mirror or shear that the target cannot store was baked into a copy of the geometry";
+    OVERFLOW "scale-overflow" Dropped Geometry "a shape that its scale makes too large to store";
     MARKER_AXES "marker-axes" Note Placement
         "a node without geometry has a scale, mirror or shear that the target's transforms cannot store";
     TEXTURE_MEAN "texture-mean" Approximated Texture

@@ -1,13 +1,17 @@
 //! A scene's placements, restated for a format that allows only some transforms.
 
 use foldhash::HashMap;
+use glam::DVec3;
 
+use crate::geometry::widen;
 use crate::{
     Allowed, Context, Geometry, GeometryId, Mesh, NodeId, Result, Scene, Transform, codes,
 };
 
 /// Remainders that agree to this step share a baked copy. It is about the precision of a position.
 const REMAINDER_STEP: f64 = 2.5e-7;
+/// Within this distance of their origin, rounding moves points by under a hundred-thousandth.
+const FAR: f64 = 100.0;
 
 /// A scene's transforms and meshes, restated with only the transforms that a format allows.
 /// Everything is drawn where it was; see [`Scene::layout`].
@@ -26,10 +30,10 @@ impl Scene {
     /// What a node's transform cannot hold is handed down to its children and meshes, and at last
     /// baked into a copy of the geometry, which instances with the same remainder share. The scene
     /// is [checked](Self::check) first. Its names and properties count against the limits at each
-    /// use, as a file will hold them, and so do the copies.
+    /// use, as a file will hold them, and so do the copies. A copy that overflows is empty, and reported.
     ///
     /// # Errors
-    /// If the scene is invalid, passes a limit, or the baked copies overflow.
+    /// If the scene is invalid or passes a limit.
     pub fn layout(&self, allowed: Allowed, context: &mut Context) -> Result<Layout<'_>> {
         self.check()?;
         self.check_data_size(&context.limits)?;
@@ -58,12 +62,19 @@ impl Scene {
             }
             for mesh in &node.meshes {
                 let part = under(own.remainder, mesh.transform);
-                let copy = part.remainder.and_then(|rest| bakery.order(self, mesh.geometry, rest));
-                if copy.is_some() {
-                    context.report.record(codes::BAKED, node.label());
+                let mut restated = Mesh { transform: part.allowed, ..*mesh };
+                if let Some(remainder) = part.remainder {
+                    let pivot = bakery.pivot(self, mesh.geometry);
+                    let mut offset = DVec3::from(remainder.apply(pivot.into()));
+                    if is_rounding(&remainder) {
+                        offset -= pivot;
+                    } else {
+                        restated.geometry = bakery.order(self, id, mesh.geometry, remainder);
+                        context.report.record(codes::BAKED, node.label());
+                    }
+                    restated.transform.translation = part.allowed.apply(offset.into());
                 }
-                let geometry = copy.unwrap_or(mesh.geometry);
-                layout.meshes.push(Mesh { geometry, transform: part.allowed, ..*mesh });
+                layout.meshes.push(restated);
             }
             layout.mesh_starts.push(layout.meshes.len());
         }
@@ -112,41 +123,61 @@ fn is_rounding(remainder: &Transform) -> bool {
 #[derive(Default)]
 struct Bakery {
     known: HashMap<(GeometryId, [[u64; 3]; 3]), GeometryId>,
-    orders: Vec<(GeometryId, Transform)>,
+    /// Each with the first node that wants it.
+    orders: Vec<(GeometryId, Transform, NodeId)>,
+    pivots: HashMap<GeometryId, DVec3>,
 }
 
 impl Bakery {
-    /// The id that the copy will have, or none if the remainder is too small to matter.
-    fn order(
-        &mut self,
-        scene: &Scene,
-        source: GeometryId,
-        remainder: Transform,
-    ) -> Option<GeometryId> {
-        let steps = |transform: Transform| {
-            let count = |part: f64| ((part / REMAINDER_STEP).round() + 0.0).to_bits();
-            transform.axes.map(|axis| axis.map(count))
-        };
-        (!is_rounding(&remainder)).then(|| {
-            *self.known.entry((source, steps(remainder))).or_insert_with(|| {
-                self.orders.push((source, remainder));
-                GeometryId::new(scene.geometries.len() + self.orders.len() - 1)
-            })
+    /// The point of a geometry that becomes the origin of its copies: one of its own if it lies far
+    /// out for its size, where single precision could not hold the scaled positions.
+    fn pivot(&mut self, scene: &Scene, source: GeometryId) -> DVec3 {
+        *self.pivots.entry(source).or_insert_with(|| {
+            let geometry = &scene[source];
+            let mut points =
+                geometry.indices.iter().map(|&at| widen(geometry.positions[at as usize]));
+            let first = points.next().unwrap_or_default();
+            let reach = first.abs().max_element();
+            // Within half the distance, the differences are exact.
+            let is_far = reach > FAR
+                && points.all(|point| (point - first).abs().max_element() < reach / 2.0);
+            if is_far { first } else { DVec3::ZERO }
         })
     }
 
-    fn bake(self, scene: &Scene, context: &Context) -> Result<Vec<Geometry>> {
-        let sources = || self.orders.iter().map(|(source, _)| &scene[*source]);
+    /// The id that the copy will have.
+    fn order(
+        &mut self,
+        scene: &Scene,
+        node: NodeId,
+        source: GeometryId,
+        remainder: Transform,
+    ) -> GeometryId {
+        let count = |part: f64| ((part / REMAINDER_STEP).round() + 0.0).to_bits();
+        let steps = remainder.axes.map(|axis| axis.map(count));
+        *self.known.entry((source, steps)).or_insert_with(|| {
+            let to_pivot = Transform::from_translation((-self.pivots[&source]).into());
+            self.orders.push((source, remainder * to_pivot, node));
+            GeometryId::new(scene.geometries.len() + self.orders.len() - 1)
+        })
+    }
+
+    fn bake(self, scene: &Scene, context: &mut Context) -> Result<Vec<Geometry>> {
+        let sources = || self.orders.iter().map(|(source, ..)| &scene[*source]);
         let elements = sources().map(|source| source.element_count() as u64).sum();
         context.limits.check_triangles(elements, "the number of triangles in baked copies")?;
         let bytes = sources().map(|source| source.byte_size() as u64).sum();
         context.limits.check_bytes(bytes, "the size of the baked copies of geometry")?;
-        let copies = crate::parallel::map(&self.orders, |(source, remainder)| {
-            let copy = scene[*source].transformed(remainder);
-            let place = || format!("geometry {} when scaled", source.index());
-            copy.check().map_err(|problem| crate::Error::Invalid { place: place(), problem })?;
-            Ok(copy)
+        let copies = crate::parallel::map(&self.orders, |(source, remainder, _)| {
+            Some(scene[*source].transformed(remainder)).filter(|copy| copy.flaw().is_none())
         });
-        copies.into_iter().collect()
+        let or_nothing =
+            |(copy, &(source, _, node)): (Option<Geometry>, &(GeometryId, _, NodeId))| {
+                copy.unwrap_or_else(|| {
+                    context.report.record(codes::OVERFLOW, scene[node].label());
+                    Geometry::new(scene[source].topology, Vec::new(), Vec::new())
+                })
+            };
+        Ok(copies.into_iter().zip(&self.orders).map(or_nothing).collect())
     }
 }

@@ -1,10 +1,12 @@
 //! Alignments and grids as lines, in both directions.
 
-use fragments::{Alignment, Curve, CurveKind, Grid, GridAxis};
+use fragments::{Alignment, Curve, CurveKind, Grid, GridAxis, LocalId};
 use scene_core::{Bounds, Geometry, Topology, Transform};
 
 /// The attribute that holds an alignment's or grid's JSON.
 pub(crate) const DATA: &str = "data";
+
+pub(crate) const IFC_GRID: &str = "IFCGRID";
 
 pub(crate) type Polyline = Vec<[f64; 3]>;
 
@@ -15,6 +17,43 @@ pub(crate) enum Civil {
 
 pub(crate) fn is_civil(category: Option<&str>) -> bool {
     matches!(category, Some(Alignment::CATEGORY | Grid::CATEGORY))
+}
+
+/// Whether it is an element of IFC's whose lines Fragments keeps in a grid or an alignment.
+pub(crate) fn is_ifc_civil(category: Option<&str>) -> bool {
+    category.is_some_and(|class| class == IFC_GRID || class.starts_with("IFCALIGNMENT"))
+}
+
+pub(crate) fn alignment(polylines: impl IntoIterator<Item = Polyline>) -> Alignment {
+    let mut alignment = Alignment::default();
+    alignment.absolute =
+        polylines.into_iter().map(|points| Curve::new(CurveKind::Lines, points)).collect();
+    alignment
+}
+
+/// A grid in `frame`, from its tags and axes in model space. A scene does not say which family an
+/// axis is of, so the second family begins with the first axis that crosses the way of the first.
+pub(crate) fn grid(item: LocalId, frame: Transform, axes: Vec<(Option<&str>, Polyline)>) -> Grid {
+    /// The cosine of the least angle between two families, 30°.
+    const CROSSING: f64 = 0.866;
+    let to_model = frame * Transform::Z_UP_TO_Y_UP;
+    let (to_model, to_grid) = to_model
+        .inverse()
+        .map_or((Transform::IDENTITY, Transform::IDENTITY), |back| (to_model, back));
+    let mut grid = Grid::default();
+    grid.id = item.0;
+    grid.transform = to_model.to_matrix();
+    let mut first_bearing = None;
+    for (tag, points) in axes {
+        let points: Polyline = points.into_iter().map(|point| to_grid.apply(point)).collect();
+        let (start, end) = (points[0], points[points.len() - 1]);
+        let bearing = (end[1] - start[1]).atan2(end[0] - start[0]);
+        let crosses = (bearing - *first_bearing.get_or_insert(bearing)).cos().abs() < CROSSING;
+        let family =
+            if crosses || !grid.v_axes.is_empty() { &mut grid.v_axes } else { &mut grid.u_axes };
+        family.push(GridAxis::new(tag.unwrap_or_default(), points));
+    }
+    grid
 }
 
 impl Civil {
@@ -34,10 +73,7 @@ impl Civil {
             grid.u_axes = (1..).zip(polylines).map(axis).collect();
             return Self::Grid(grid);
         }
-        let mut alignment = Alignment::default();
-        alignment.absolute =
-            polylines.into_iter().map(|p| Curve::new(CurveKind::Lines, p)).collect();
-        Self::Alignment(alignment)
+        Self::Alignment(alignment(polylines))
     }
 
     pub(crate) fn to_json(&self) -> String {

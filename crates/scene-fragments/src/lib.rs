@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod civil;
+pub mod codes;
+mod edit;
 mod error;
 mod metadata;
 mod read;
@@ -8,6 +10,7 @@ mod transform;
 mod value;
 mod write;
 
+pub use edit::{copy, extract, set};
 pub use error::{Error, Result};
 pub use fragments;
 pub use read::{ReadOptions, read, to_scene};
@@ -16,28 +19,20 @@ pub use write::{WriteOptions, from_scene, write};
 
 /// A scene's limits, for opening a [`fragments::Model`].
 pub fn limits(limits: &scene_core::Limits) -> fragments::Limits {
-    let mut own = fragments::Limits::default();
-    own.max_bytes = limits.max_bytes;
-    own.max_items = limits.max_items;
-    own.max_depth = limits.max_depth;
-    own.max_instances = limits.max_instances;
-    own.max_triangles = limits.max_triangles;
-    own
+    let mut converted = fragments::Limits::default();
+    converted.max_bytes = limits.max_bytes;
+    converted.max_items = limits.max_items;
+    converted.max_depth = limits.max_depth;
+    converted.max_instances = limits.max_instances;
+    converted.max_triangles = limits.max_triangles;
+    converted
 }
 
-/// The relations that restate the spatial tree, each as parent to child and child to parent.
-const CONTAINMENT: [&str; 2] = ["ContainsElements", "ContainedInStructure"];
-const DECOMPOSITION: [&str; 2] = ["IsDecomposedBy", "Decomposes"];
+/// Beyond this many metres, products of transforms could overflow. No real model comes near.
+const MAX_DISTANCE: f64 = 1e30;
 
 /// Holds the placement of a node that has neither geometry nor children, as a column-major matrix.
 const PLACEMENT_ATTRIBUTE: &str = "sceneport:placement";
 
 /// How often long loops report progress and look for cancellation.
 const PROGRESS_INTERVAL: usize = 4096;
-
-fn restates_tree(relation: &scene_core::Relation, scene: &scene_core::Scene) -> bool {
-    [CONTAINMENT, DECOMPOSITION].iter().any(|&[down, up]| {
-        (&*relation.name == down && scene.parent(relation.to) == Some(relation.from))
-            || (&*relation.name == up && scene.parent(relation.from) == Some(relation.to))
-    })
-}

@@ -12,6 +12,8 @@ const OWN_KEY: &str = "sceneport";
 const VERSION: i64 = 1;
 const CRS_KEY: &str = "crs";
 const MAP_CONVERSION: &str = "mapConversion";
+pub(crate) const GENERATOR_KEY: &str = "generator";
+pub(crate) const GENERATOR: &str = concat!("Sceneport ", env!("CARGO_PKG_VERSION"));
 /// The scene property that holds the model's GUID.
 const MODEL_GUID: &str = "modelGuid";
 /// The source type of text that stands for a JSON object.
@@ -19,8 +21,8 @@ const JSON: &str = "JSON";
 
 pub(crate) fn read(model: &Model<'_>, scene: &mut Scene, pool: &mut TextPool) {
     let metadata = model.metadata().unwrap_or_default();
-    let own = metadata.get(OWN_KEY).filter(|own| own.get("version") == Some(&VERSION.into()));
-    let own_field = |name: &str| own.and_then(|own| own.get(name));
+    let own = metadata.get(OWN_KEY).filter(|fields| fields.get("version") == Some(&VERSION.into()));
+    let own_field = |name: &str| own.and_then(|fields| fields.get(name));
     scene.name = own_field("name").and_then(Stored::as_str).map(str::to_owned);
     scene.georeference.crs = metadata.get(CRS_KEY).and_then(|crs| read_crs(crs, pool));
     if let Some(mut properties) = own_field("georeference").map(read_list) {
@@ -34,8 +36,10 @@ pub(crate) fn read(model: &Model<'_>, scene: &mut Scene, pool: &mut TextPool) {
         scene.properties.push(Property::new("", MODEL_GUID, model.guid()));
     }
     for (key, stored) in entries(&metadata) {
-        if key != CRS_KEY && (key != OWN_KEY || own.is_none()) {
-            let mut property = Property::new("", key, value::to_scene(stored, None, pool).0);
+        let is_ours = key == GENERATOR_KEY
+            && stored.as_str().is_some_and(|name| name.starts_with("Sceneport "));
+        if !is_ours && key != CRS_KEY && (key != OWN_KEY || own.is_none()) {
+            let mut property = Property::new("", key, value::to_scene(stored, pool));
             property.source_type = matches!(stored, Stored::Object(_)).then(|| JSON.into());
             scene.properties.push(property);
         }
@@ -57,7 +61,7 @@ fn read_crs(stored: &Stored<'_>, pool: &mut TextPool) -> Option<Crs> {
     let mut crs = Crs::named(stored.get("name").and_then(Stored::as_str).unwrap_or_default());
     let mut add = |name: String, stored: &Stored<'_>| {
         if *stored != Stored::Null {
-            crs.parameters.push((name, value::to_scene(stored, None, pool).0));
+            crs.parameters.push((name, value::to_scene(stored, pool)));
         }
     };
     for (key, field) in entries(stored) {
@@ -113,7 +117,7 @@ fn read_list(list: &Stored<'_>) -> Vec<Property> {
 
 /// The property's value under a key of the metadata, if it would read back the same from there.
 fn as_key(property: &Property) -> Option<Stored<'_>> {
-    let is_reserved = matches!(&*property.name, OWN_KEY | CRS_KEY | MODEL_GUID);
+    let is_reserved = matches!(&*property.name, OWN_KEY | CRS_KEY | MODEL_GUID | GENERATOR_KEY);
     if is_reserved || !property.group.is_empty() || property.unit.is_some() {
         return None;
     }
@@ -159,5 +163,6 @@ pub(crate) fn write(scene: &Scene, builder: &mut Builder) -> Result<()> {
         own.push(("georeference", stored_list(&georeference)));
     }
     builder.set_metadata(CRS_KEY, crs)?;
+    builder.set_metadata(GENERATOR_KEY, GENERATOR)?;
     Ok(builder.set_metadata(OWN_KEY, object(own))?)
 }

@@ -21,3 +21,7 @@ pub(crate) fn is_storable(transform: Transform) -> bool {
     [dot(x, x) - 1.0, dot(y, y) - 1.0, dot(x, y)].iter().all(|error| error.abs() < 4e-3)
         && (0..3).all(|axis| (z[axis] - stored_z[axis]).abs() < 3e-7)
 }
+
+pub(crate) fn is_moderate(transform: &Transform) -> bool {
+    transform.to_matrix().iter().all(|number| number.abs() < crate::MAX_DISTANCE)
+}

@@ -2,45 +2,19 @@
 
 use std::borrow::Cow;
 
-use scene_core::{Property, Text, TextPool, Value};
+use fragments::Attribute;
+use scene_core::{Property, TextPool, Value, ifc};
 
-const UNTYPED: &str = "UNDEFINED";
-const TIMESTAMP: &str = "IFCDATETIME";
-const DATE: &str = "IFCDATE";
-
-/// JavaScript writes 3.0 as 3, so the type says which kind of number is meant.
-fn is_real_type(name: &str) -> bool {
-    name == "IFCREAL"
-        || (name.starts_with("IFC")
-            && name.ends_with("MEASURE")
-            && !["COUNT", "INTEGER", "COMPOUND"].iter().any(|word| name.contains(word)))
-}
-
-/// A value with its source type, where that says more than the value does.
-pub(crate) fn to_scene(
-    stored: &fragments::Value<'_>,
-    type_name: Option<&str>,
-    pool: &mut TextPool,
-) -> (Value, Option<Text>) {
-    let value = plain_to_scene(stored, type_name.is_some_and(is_real_type), pool);
-    match (value, type_name) {
-        (Value::Text(text), Some(TIMESTAMP)) => (Value::Timestamp(text), None),
-        (Value::Text(text), Some(DATE)) => (Value::Date(text), None),
-        (value, name) => (value, name.filter(|&name| name != UNTYPED).map(|name| pool.get(name))),
-    }
-}
-
-fn plain_to_scene(stored: &fragments::Value<'_>, is_real: bool, pool: &mut TextPool) -> Value {
+pub(crate) fn to_scene(stored: &fragments::Value<'_>, pool: &mut TextPool) -> Value {
     use fragments::Value as Stored;
     match stored {
         Stored::Null => Value::Null,
         &Stored::Boolean(truth) => truth.into(),
-        &Stored::Integer(number) if is_real => Value::Real(number as f64),
         &Stored::Integer(number) => number.into(),
         &Stored::Real(number) => number.into(),
         Stored::Text(text) => pool.get(text).into(),
         Stored::List(values) => {
-            Value::List(values.iter().map(|value| plain_to_scene(value, is_real, pool)).collect())
+            Value::List(values.iter().map(|value| to_scene(value, pool)).collect())
         }
         other => other.to_string().into(),
     }
@@ -64,27 +38,18 @@ fn nested_to_stored(value: &Value, depth: usize) -> fragments::Value<'_> {
     }
 }
 
-pub(crate) fn type_name(property: &Property) -> &str {
-    match (&property.source_type, &property.value) {
-        (Some(name), _) => name,
-        (None, Value::Timestamp(_)) => TIMESTAMP,
-        (None, Value::Date(_)) => DATE,
-        (None, _) => UNTYPED,
-    }
+pub(crate) fn to_attribute<'a>(name: &'a str, property: &'a Property) -> Attribute<'a> {
+    Attribute::new(name, to_stored(&property.value)).with_type(ifc::type_name(property))
 }
 
 /// Whether reading the property back would give the same value and source type.
 pub(crate) fn survives(property: &Property) -> bool {
-    let name = type_name(property);
-    let is_named_by_value = matches!(name, TIMESTAMP | DATE | UNTYPED);
-    match property.value {
-        _ if is_named_by_value && property.source_type.is_some() => false,
-        Value::Text(_) | Value::Boolean(_) | Value::Null => true,
-        Value::Real(number) => number.is_finite(),
-        Value::Integer(_) => !is_real_type(name),
-        _ => {
-            let stored = to_stored(&property.value);
-            to_scene(&stored, Some(name), &mut TextPool::default()).0 == property.value
-        }
-    }
+    let stored = match &property.value {
+        Value::Real(number) if !number.is_finite() => return false,
+        Value::Timestamp(text) | Value::Date(text) => Value::Text(text.clone()),
+        Value::List(_) => to_scene(&to_stored(&property.value), &mut TextPool::default()),
+        plain => plain.clone(),
+    };
+    let (value, source_type) = ifc::typed(stored, Some(ifc::type_name(property)));
+    value == property.value && source_type == property.source_type.as_deref()
 }

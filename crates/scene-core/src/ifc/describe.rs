@@ -139,6 +139,7 @@ fn decode(
         // A unit without a name, so that the project's is not assumed when this is read again.
         let mut unit = Definition::new(DefinitionKind::Unit);
         unit.category = Some("IFCNAMEDUNIT".into());
+        unit.source_id = entities.unused_id();
         definitions.push(unit);
     }
     Ok(definitions)

@@ -9,6 +9,11 @@ pub trait Entities: Sync {
 
     /// Decodes one. Each is asked for once, from any thread. Text that recurs should come from `pool`.
     fn read(&self, index: usize, pool: &mut TextPool) -> Entity;
+
+    /// A number that the file has not used, for the stand-in of a unit that is named and missing.
+    fn unused_id(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// An element, type, set, property, material or unit, in IFC's own terms.

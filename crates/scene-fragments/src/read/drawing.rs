@@ -5,17 +5,15 @@ use std::f64::consts::TAU;
 use foldhash::HashMap;
 use fragments::{Alignment, Item, Model, Sample, Value as Stored};
 use scene_core::{
-    Aspect, Context, EntryKind, Geometry, GeometryId, Material, Mesh, Node, NodeId, Property,
-    Quality, Scene, Tolerance, Topology, Transform,
+    Context, Geometry, GeometryId, Material, Mesh, Node, NodeId, Property, Quality, Scene,
+    Tolerance, Topology, Transform,
 };
 
 use super::ReadOptions;
 use super::tree::Nodes;
 use crate::civil::{self, Civil};
-use crate::{PLACEMENT_ATTRIBUTE, Result, transform};
-
-/// Beyond this, products of transforms could overflow. No real model comes near.
-const MAX_DISTANCE: f64 = 1e30;
+use crate::transform::is_moderate;
+use crate::{PLACEMENT_ATTRIBUTE, Result, codes, transform};
 
 pub(super) fn draw(
     model: &Model<'_>,
@@ -37,8 +35,7 @@ pub(super) fn draw(
         for sample in item.samples() {
             let Some(&Some(geometry)) = geometries.get(sample.geometry().index()) else { continue };
             let Some((global, local)) = placement(sample) else {
-                let message = "a sample that is placed impossibly far away";
-                context.report.dropped(Aspect::Geometry, message, scene[node].label());
+                context.report.record(codes::FAR_SAMPLE, scene[node].label());
                 continue;
             };
             let within = match into_frame {
@@ -70,10 +67,6 @@ pub(super) fn draw(
         }
     }
     Ok(())
-}
-
-fn is_moderate(transform: &Transform) -> bool {
-    transform.to_matrix().iter().all(|number| number.abs() < MAX_DISTANCE)
 }
 
 fn placement(sample: Sample<'_>) -> Option<(Transform, Transform)> {
@@ -114,6 +107,13 @@ fn tube_tolerance(tolerance: Tolerance) -> fragments::Tolerance {
     fragments::Tolerance::new(tolerance.chord.unwrap_or(chord), angle.max(f64::MIN_POSITIVE))
 }
 
+/// For each of the model's geometries, whether a sample has it.
+pub(super) fn drawn_geometries(model: &Model<'_>) -> Vec<bool> {
+    let mut is_drawn = vec![false; model.geometries().len()];
+    model.samples().for_each(|sample| is_drawn[sample.geometry().index()] = true);
+    is_drawn
+}
+
 /// For each of the model's geometries the scene's, unless it draws nothing.
 fn add_geometries(
     model: &Model<'_>,
@@ -121,26 +121,14 @@ fn add_geometries(
     options: &ReadOptions,
     context: &mut Context,
 ) -> Result<Vec<Option<GeometryId>>> {
-    let mut is_used = vec![false; model.geometries().len()];
-    model.samples().for_each(|sample| is_used[sample.geometry().index()] = true);
+    let is_used = drawn_geometries(model);
     let meshes = model.meshes(tube_tolerance(options.tolerance))?;
     let add = |(stored, mesh): (fragments::Geometry<'_>, fragments::Mesh)| {
         let index = stored.index();
         let place = format_args!("geometry {index}");
-        let message = "a face or tube part with a bad index or a number that is not finite";
-        context.report.add(
-            EntryKind::Dropped,
-            Aspect::Geometry,
-            message,
-            place,
-            mesh.damaged_parts as u64,
-        );
+        context.report.record_many(codes::DAMAGED_FACE, place, mesh.damaged_parts as u64);
         if !stored.is_shell() {
-            context.report.note(
-                Aspect::Geometry,
-                "a round tube was meshed to the tolerance",
-                place,
-            );
+            context.report.record(codes::TUBE_MESHED, place);
         }
         (is_used[stored.index()] && !mesh.triangles.is_empty()).then(|| {
             let indices = mesh.triangles.into_flattened();

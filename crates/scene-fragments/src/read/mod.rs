@@ -1,27 +1,36 @@
 //! Fragments to a scene.
 
 mod drawing;
-mod properties;
+mod entities;
 mod tree;
 
 use fragments::{Model, WarningKind};
-use scene_core::{Aspect, Context, EntryKind, Scene, TextPool, Tolerance, Transform};
+use scene_core::{Context, Report, Scene, TextPool, Tolerance, Transform, ifc};
+pub(crate) use tree::add_nodes;
 
-use crate::{Result, metadata, transform};
+use crate::{Result, codes, metadata, transform};
 
 /// How a model becomes a scene.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// Whether to mesh. Without it the scene has only hierarchy and properties. Default true.
     pub geometry: bool,
     /// How finely tubes are meshed.
     pub tolerance: Tolerance,
+    /// Whether to keep types, materials, sets and units as definitions. Their values are in the
+    /// nodes' properties either way. Default true.
+    pub definitions: bool,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        Self { geometry: true, tolerance: Tolerance::default() }
+        Self { geometry: true, tolerance: Tolerance::default(), definitions: true }
     }
 }
 
@@ -39,38 +48,45 @@ pub fn read(bytes: &[u8], options: &ReadOptions, context: &mut Context) -> Resul
 /// If the scene passes a limit, the tolerance is not positive, or the work is cancelled.
 pub fn to_scene(model: &Model<'_>, options: &ReadOptions, context: &mut Context) -> Result<Scene> {
     options.tolerance.check()?;
-    report_warnings(model, context);
+    report_warnings(model, &mut context.report);
+    report_left_out(model, &mut context.report);
+    model.indexes().for_each(|index| context.report.record(codes::INDEX, index.name));
     let mut scene = Scene::new();
-    let mut pool = TextPool::default();
-    metadata::read(model, &mut scene, &mut pool);
+    metadata::read(model, &mut scene, &mut TextPool::default());
     let nodes = tree::add_nodes(model, &mut scene);
     scene.check_limits(&context.limits)?;
-    properties::describe(model, &nodes, &mut scene, pool, context)?;
-    tree::add_relations(model, &nodes, &mut scene);
+    ifc::describe(&entities::Items::of(model), &nodes.0, &mut scene, options.definitions, context)?;
     drawing::draw(model, &nodes, &mut scene, options, context)?;
     set_origin(model, &mut scene, context);
     scene.check_limits(&context.limits)?;
     Ok(scene)
 }
 
-fn report_warnings(model: &Model<'_>, context: &mut Context) {
+pub(crate) fn report_warnings(model: &Model<'_>, report: &mut Report) {
     for warning in model.warnings() {
-        let (kind, aspect) = match warning.kind {
-            WarningKind::DanglingRelation => (EntryKind::Warning, Aspect::Relation),
-            WarningKind::RepeatedLocalId => (EntryKind::Warning, Aspect::Identifier),
-            WarningKind::GuidsByPosition => (EntryKind::Repaired, Aspect::Identifier),
-            WarningKind::MisalignedItems | WarningKind::BadJson => {
-                (EntryKind::Dropped, Aspect::Property)
-            }
+        let code = match warning.kind {
+            WarningKind::DanglingRelation => codes::DANGLING_RELATION,
+            WarningKind::RepeatedLocalId | WarningKind::RepeatedGuid => codes::REPEATED_ID,
+            WarningKind::GuidsByPosition => codes::GUIDS_BY_POSITION,
+            WarningKind::MisalignedItems | WarningKind::BadJson => codes::BAD_DATA,
             WarningKind::BadSample | WarningKind::BadAlignment | WarningKind::ImplicitWalls => {
-                (EntryKind::Dropped, Aspect::Geometry)
+                codes::BAD_GEOMETRY
             }
-            _ => (EntryKind::Dropped, Aspect::Other),
+            _ => codes::BAD_TABLE,
         };
-        context.report.add(kind, aspect, &warning.message, &warning.place, warning.count);
+        report.record_as(code, &warning.message, &warning.place, warning.count);
     }
-    for index in model.indexes() {
-        context.report.dropped(Aspect::Other, "an index, which a scene cannot hold", index.name);
+}
+
+/// Reports what is sound, and yet in neither a scene nor an edit.
+pub(crate) fn report_left_out(model: &Model<'_>, report: &mut Report) {
+    if model.has_unknown_fields() {
+        report.record(codes::UNKNOWN_FIELDS, "");
+    }
+    for (index, _) in
+        drawing::drawn_geometries(model).iter().enumerate().filter(|(_, is_drawn)| !**is_drawn)
+    {
+        report.record(codes::UNDRAWN_GEOMETRY, format_args!("geometry {index}"));
     }
 }
 
@@ -82,11 +98,7 @@ fn set_origin(model: &Model<'_>, scene: &mut Scene, context: &mut Context) {
         coordinates.axes = Transform::IDENTITY.axes;
     }
     let Some(back) = coordinates.inverse().filter(Transform::is_finite) else {
-        return context.report.dropped(
-            Aspect::Georeference,
-            "coordinates that are out of range",
-            "",
-        );
+        return context.report.record(codes::COORDINATES, "");
     };
     scene.georeference.origin = back.translation.map(|part| part + 0.0);
     if back.axes != Transform::IDENTITY.axes {

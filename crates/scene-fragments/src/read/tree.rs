@@ -2,19 +2,19 @@
 
 use foldhash::{HashMap, HashSet};
 use fragments::{Item, LocalId, Model};
-use scene_core::{Node, NodeId, Relation, Scene, TextPool};
+use scene_core::{DefinitionKind, Node, NodeId, Scene, ifc};
 
-use crate::{CONTAINMENT, DECOMPOSITION, civil};
+use crate::civil;
 
 /// For each item, its node if it has one.
-pub(super) struct Nodes(Vec<Option<NodeId>>);
+pub(crate) struct Nodes(pub(super) Vec<Option<NodeId>>);
 
 impl Nodes {
-    pub(super) fn of(&self, item: Item<'_>) -> Option<NodeId> {
+    fn of(&self, item: Item<'_>) -> Option<NodeId> {
         self.0[item.index()]
     }
 
-    pub(super) fn iter<'a>(
+    pub(crate) fn iter<'a>(
         &self,
         model: &'a Model<'_>,
     ) -> impl Iterator<Item = (Item<'a>, NodeId)> {
@@ -26,7 +26,7 @@ impl Nodes {
     }
 }
 
-pub(super) fn add_nodes(model: &Model<'_>, scene: &mut Scene) -> Nodes {
+pub(crate) fn add_nodes(model: &Model<'_>, scene: &mut Scene) -> Nodes {
     let mut nodes = Nodes(vec![None; model.items().len()]);
     let mut pending: Vec<_> = model.spatial_root().map(|root| (root, None)).into_iter().collect();
     while let Some((node, above)) = pending.pop() {
@@ -55,7 +55,7 @@ pub(super) fn add_nodes(model: &Model<'_>, scene: &mut Scene) -> Nodes {
 }
 
 fn upwards(relation: fragments::Relation<'_>) -> Option<LocalId> {
-    let is_upwards = [CONTAINMENT[1], DECOMPOSITION[1]].contains(&&*relation.name);
+    let is_upwards = matches!(&*relation.name, "ContainedInStructure" | "Decomposes");
     relation.targets.first().copied().filter(|_| is_upwards)
 }
 
@@ -74,28 +74,15 @@ fn stated_parent<'a>(
 /// Whether an item outside the spatial tree is a thing of its own, and not data about one.
 fn stands_alone(item: Item<'_>) -> bool {
     let category = item.category();
-    let is_data = |category: &str| {
-        ["IFCREL", "IFCPROPERTY", "IFCELEMENTQUANTITY"]
-            .iter()
-            .any(|start| category.starts_with(start))
-            || category.ends_with("PROPERTIES")
-            || item.is_type()
+    let is_data = |category: &str| match ifc::definition_kind(category) {
+        DefinitionKind::Type | DefinitionKind::PropertySet | DefinitionKind::Property => true,
+        DefinitionKind::Group => item
+            .related("IsGroupedBy")
+            .next()
+            .is_some_and(|member| member.related("HasAssignments").any(|group| group == item)),
+        _ => category.starts_with("IFCREL"),
     };
-    (!category.is_some_and(is_data) && item.guid().is_some())
+    (item.guid().is_some() && !category.is_some_and(is_data))
         || civil::is_civil(category)
         || item.samples().next().is_some()
-}
-
-pub(super) fn add_relations(model: &Model<'_>, nodes: &Nodes, scene: &mut Scene) {
-    let mut pool = TextPool::default();
-    for (item, from) in nodes.iter(model) {
-        for relation in item.relations() {
-            for to in relation.targets.iter().filter_map(|&id| nodes.of(model.item(id)?)) {
-                let edge = Relation::new(pool.get(&relation.name), from, to);
-                if !crate::restates_tree(&edge, scene) {
-                    scene.relations.push(edge);
-                }
-            }
-        }
-    }
 }

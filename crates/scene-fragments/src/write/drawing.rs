@@ -2,13 +2,22 @@
 
 use fragments::{Attribute, Builder, LocalId, Part, Shell};
 use scene_core::{
-    Allowed, Aspect, Bounds, Context, Geometry, GeometryId, Layout, Material, Mesh, Node, NodeId,
-    Report, Scene, Topology, Transform, parallel,
+    Allowed, Bounds, Context, FlatColors, Geometry, GeometryId, Layout, Material, Mesh, Node,
+    NodeId, Report, Scene, Topology, Transform, parallel,
 };
 
 use super::WriteOptions;
 use crate::civil::{self, Civil, Polyline};
-use crate::{PLACEMENT_ATTRIBUTE, PROGRESS_INTERVAL, Result, transform};
+use crate::{PLACEMENT_ATTRIBUTE, PROGRESS_INTERVAL, Result, codes, transform};
+
+/// From this many metres out, a viewer's single precision makes a model shake.
+const FAR_MODEL: f64 = 100_000.0;
+/// No map puts a model further out than this many metres, so what lies beyond is a fault.
+const OFF_EARTH: f64 = 1e8;
+/// Axes are stored in single precision, which at this many metres is a hundredth of a millimetre.
+const FAR_PART: f64 = 100.0;
+/// And at this many a tenth, so a shape that lies further from its own origin is given a new one.
+const FAR_POINTS: f64 = 1000.0;
 
 /// The scene's placements as they are, or restated as rigid ones if it has others.
 struct Placed<'a> {
@@ -17,8 +26,8 @@ struct Placed<'a> {
     world: Vec<Transform>,
 }
 
-/// A geometry that has been added, and the mean of its vertex colours.
-type Added = Option<(fragments::GeometryId, Option<[f32; 4]>)>;
+/// A geometry that has been added, and the point that became its origin. None if it has no area.
+type Added = Option<(fragments::GeometryId, [f32; 3])>;
 
 impl<'a> Placed<'a> {
     fn new(scene: &'a Scene, context: &mut Context) -> Result<Self> {
@@ -26,8 +35,9 @@ impl<'a> Placed<'a> {
         // Transforms that came from Fragments are slightly off rigid, and baking that difference
         // would give every instance a geometry of its own.
         let is_storable = scene.nodes().all(|(id, node)| {
-            let mut own = node.meshes.iter().flat_map(|mesh| [world[id.index()], mesh.transform]);
-            own.all(transform::is_storable)
+            let mut transforms =
+                node.meshes.iter().flat_map(|mesh| [world[id.index()], mesh.transform]);
+            transforms.all(transform::is_storable)
         });
         if is_storable {
             return Ok(Self { scene, layout: None, world });
@@ -53,9 +63,9 @@ impl<'a> Placed<'a> {
         })
     }
 
-    /// The middle of the model to the metre if that is far away, else the origin.
+    /// The middle of the model to the metre if that is far away, else the origin. The model is
+    /// what lies around the median part, so that strays do not count.
     fn far_centre(&self) -> [f64; 3] {
-        const FAR: f64 = 100_000.0;
         let points = self.scene.nodes().flat_map(|(id, _)| {
             self.meshes(id, Topology::Triangles).map(move |mesh| {
                 let geometry = self.geometry(mesh.geometry);
@@ -63,9 +73,19 @@ impl<'a> Placed<'a> {
                 self.world[id.index()].apply(mesh.transform.apply(point))
             })
         });
+        let mut points: Vec<_> = points.filter(|&point| reach(point) < OFF_EARTH).collect();
+        let Some(last) = points.len().checked_sub(1) else { return [0.0; 3] };
+        let median =
+            *points.select_nth_unstable_by(last / 2, |&a, &b| reach(a).total_cmp(&reach(b))).1;
+        points.retain(|point| reach([0, 1, 2].map(|axis| point[axis] - median[axis])) < FAR_MODEL);
         let centre = Bounds::around(points).map(|bounds| bounds.center().map(f64::round));
-        centre.filter(|centre| centre.iter().any(|part| part.abs() > FAR)).unwrap_or_default()
+        centre.filter(|&centre| reach(centre) > FAR_MODEL).unwrap_or_default()
     }
+}
+
+/// The largest of a point's coordinates, without its sign.
+fn reach(point: [f64; 3]) -> f64 {
+    point.into_iter().map(f64::abs).fold(0.0, f64::max)
 }
 
 pub(super) fn draw(
@@ -82,12 +102,31 @@ pub(super) fn draw(
     builder.set_coordinates(fragments::Transform::from_translation(coordinates))?;
     let added = add_geometries(&placed, builder, context)?;
     let original = scene.world_transforms();
+    let mut colors = FlatColors::new(scene, &context.limits);
     for (id, node) in scene.nodes() {
         let (item, frame) = (items[id.index()], shift * placed.world[id.index()]);
-        let meshes = placed.meshes(id, Topology::Triangles);
-        let parts: Vec<_> = meshes.filter_map(|mesh| part(scene, mesh, frame, &added)).collect();
+        let mut parts = Vec::new();
+        for mesh in placed.meshes(id, Topology::Triangles) {
+            let Some((geometry, origin)) = added[mesh.geometry.index()] else {
+                context.report.record(codes::VANISHED, node.label());
+                continue;
+            };
+            let local = mesh.transform * Transform::from_translation(origin.map(f64::from));
+            let Some(local) = stored_local(local, frame) else {
+                context.report.record(codes::FAR_SAMPLE, node.label());
+                continue;
+            };
+            let shape = placed.geometry(mesh.geometry);
+            let flat = colors.material(shape, mesh.material, node.label(), &mut context.report);
+            let color =
+                fragments::Material::new(flat.to_srgb()).with_double_sided(flat.double_sided);
+            parts.push(Part::new(geometry, color).with_transform(local));
+        }
         let own_frame = shift * original[id.index()];
         report_losses(&placed, id, &mut context.report);
+        if civil::is_ifc_civil(node.category.as_deref()) {
+            add_civil_item(&placed, id, item, frame, builder, &mut context.report)?;
+        }
         if civil::is_civil(node.category.as_deref()) {
             let lines = placed.meshes(id, Topology::Lines);
             let lines = lines
@@ -97,8 +136,7 @@ pub(super) fn draw(
                     item,
                     Attribute::new(civil::DATA, json).with_type("UNDEFINED"),
                 )?;
-                let message = "the data of an alignment or grid follows its lines";
-                context.report.note(Aspect::Property, message, node.label());
+                context.report.record(codes::CIVIL_DATA, node.label());
             }
         } else if parts.is_empty() && scene.children(id).is_empty() && !own_frame.is_identity() {
             let matrix = own_frame.to_matrix().map(Into::into).to_vec();
@@ -123,36 +161,75 @@ fn add_geometries(
     let mut added = vec![None; placed.geometry_count()];
     for (done, batch) in (0..).step_by(PROGRESS_INTERVAL).zip(used.chunks(PROGRESS_INTERVAL)) {
         context.monitor.step("merging faces", done, used.len() as u64)?;
-        let shells = parallel::map(batch, |&id| {
-            let geometry = placed.geometry(id);
-            Shell::from_triangles(&geometry.positions, geometry.triangles())
-        });
+        let shells = parallel::map(batch, |&id| shell_of(placed.geometry(id)));
         for (&id, shell) in batch.iter().zip(shells) {
-            let tint = placed.geometry(id).colors.as_deref().map(mean_color);
-            added[id.index()] = Some((builder.add_geometry(shell)?, tint));
+            let Some((shell, origin)) = shell else { continue };
+            added[id.index()] = Some((builder.add_geometry(shell)?, origin));
         }
     }
     Ok(added)
 }
 
-fn mean_color(colors: &[[f32; 4]]) -> [f32; 4] {
-    let sum = |channel: usize| colors.iter().map(|color| f64::from(color[channel])).sum::<f64>();
-    [0, 1, 2, 3].map(|channel| (sum(channel) / colors.len() as f64).clamp(0.0, 1.0) as f32)
+/// The geometry's shell, unless it has no area, and the point that became its origin.
+fn shell_of(geometry: &Geometry) -> Option<(Shell, [f32; 3])> {
+    let point = |vertex: u32| geometry.positions[vertex as usize].map(f64::from);
+    let has_area = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(point);
+        let turn =
+            |x: usize, y: usize| (b[x] - a[x]) * (c[y] - a[y]) != (b[y] - a[y]) * (c[x] - a[x]);
+        turn(0, 1) || turn(1, 2) || turn(2, 0)
+    };
+    let origin =
+        geometry.positions[geometry.triangles().iter().find(|it| has_area(it))?[0] as usize];
+    let moved = |position: &[f32; 3]| [0, 1, 2].map(|axis| position[axis] - origin[axis]);
+    let distance = reach(origin.map(f64::from));
+    // Points that lie far from their own origin, and near each other, are moved without rounding.
+    let is_near = |&vertex: &u32| {
+        reach(moved(&geometry.positions[vertex as usize]).map(f64::from)) < distance / 2.0
+    };
+    if distance > FAR_POINTS && geometry.indices.iter().all(is_near) {
+        let positions: Vec<_> = geometry.positions.iter().map(moved).collect();
+        return Some((Shell::from_triangles(&positions, geometry.triangles()), origin));
+    }
+    Some((Shell::from_triangles(&geometry.positions, geometry.triangles()), [0.0; 3]))
 }
 
-fn part(scene: &Scene, mesh: &Mesh, frame: Transform, added: &[Added]) -> Option<Part> {
-    let (geometry, tint) = added[mesh.geometry.index()]?;
-    let mut material = mesh.material.map(|id| scene[id].clone()).unwrap_or_default();
-    material.base_color.iter_mut().zip(tint.into_iter().flatten()).for_each(|(own, by)| *own *= by);
-    let color =
-        fragments::Material::new(material.to_srgb()).with_double_sided(material.double_sided);
-    // Axes are stored in single precision, which would throw a distant part off by decimetres.
-    let mut local = mesh.transform;
-    if local.translation.iter().any(|part| part.abs() > 100.0) {
+/// A part's place in its item's frame as that is stored, unless it is too far out to be read back.
+fn stored_local(mut local: Transform, frame: Transform) -> Option<fragments::Transform> {
+    if reach(local.translation) > FAR_PART {
         let stored_frame = transform::to_scene(transform::to_stored(frame));
         local.translation = stored_frame.inverse()?.apply(frame.apply(local.translation));
     }
-    Some(Part::new(geometry, color).with_transform(transform::to_stored(local)))
+    (transform::is_moderate(&frame) && transform::is_moderate(&local))
+        .then(|| transform::to_stored(local))
+}
+
+/// Stores the lines of an IFC grid or alignment in an item beside its own, as That Open's importer
+/// does. Each shape of a grid is an axis, and its name the tag.
+fn add_civil_item(
+    placed: &Placed<'_>,
+    node: NodeId,
+    item: LocalId,
+    frame: Transform,
+    builder: &mut Builder,
+    report: &mut Report,
+) -> Result<()> {
+    let tagged = placed.meshes(node, Topology::Lines).flat_map(|mesh| {
+        let lines = placed.geometry(mesh.geometry);
+        let polylines = civil::from_lines(lines, frame * mesh.transform);
+        polylines.into_iter().map(|points| (lines.name.as_deref(), points))
+    });
+    let tagged: Vec<_> = tagged.collect();
+    if tagged.is_empty() {
+        return Ok(());
+    }
+    report.record(codes::CIVIL_ITEM, placed.scene[node].label());
+    if placed.scene[node].category.as_deref() == Some(civil::IFC_GRID) {
+        builder.add_grid(&civil::grid(item, frame, tagged))?;
+    } else {
+        builder.add_alignment(&civil::alignment(tagged.into_iter().map(|(_, points)| points)))?;
+    }
+    Ok(())
 }
 
 /// New JSON for an alignment or grid that has been moved, or whose lines are not those of its data.
@@ -174,51 +251,42 @@ fn changed_data(node: &Node, frame: Transform, lines: Vec<Polyline>) -> Option<S
 
 fn report_losses(placed: &Placed<'_>, id: NodeId, report: &mut Report) {
     let node = &placed.scene[id];
-    let mut drop_if = |holds: bool, aspect, message| {
-        if holds {
-            report.dropped(aspect, message, node.label());
-        }
-    };
     let has = |topology| placed.meshes(id, topology).next().is_some();
-    let triangles = || placed.meshes(id, Topology::Triangles).map(|m| placed.geometry(m.geometry));
+    let shapes = || node.drawn_meshes().map(|mesh| &placed.scene[mesh.geometry]);
     let materials = || node.drawn_meshes().filter_map(|mesh| Some(&placed.scene[mesh.material?]));
-    let loses_lines = has(Topology::Lines) && !civil::is_civil(node.category.as_deref());
-    drop_if(
-        loses_lines,
-        Aspect::Geometry,
-        "lines, which Fragments holds only as alignments and grids",
-    );
-    drop_if(has(Topology::Points), Aspect::Geometry, "points, which Fragments cannot hold");
-    let has_levels = node.drawn_meshes().count() < node.meshes.len();
-    drop_if(
-        has_levels,
-        Aspect::LevelOfDetail,
-        "coarser levels of detail, which Fragments cannot hold",
-    );
-    let has_textures = materials().any(|material| !material.textures.is_empty());
-    drop_if(has_textures, Aspect::Texture, "textures, which Fragments cannot hold");
-    let all = || node.drawn_meshes().map(|mesh| &placed.scene[mesh.geometry]);
-    let has_vertex_data = all().any(|shape| !shape.uv_sets.is_empty() || shape.colors.is_some());
-    drop_if(
-        has_vertex_data,
-        Aspect::VertexData,
-        "UVs and vertex colours, which Fragments cannot hold",
-    );
-    if triangles().any(|shape| shape.normals.is_some()) {
-        report.note(Aspect::VertexData, "normals are left to the viewer's crease angle", "");
+    let is_coloured_line = |mesh: &Mesh| {
+        let shape = &placed.scene[mesh.geometry];
+        shape.topology != Topology::Triangles && (mesh.material.is_some() || shape.colors.is_some())
+    };
+    let category = node.category.as_deref();
+    let keeps_lines = civil::is_civil(category) || civil::is_ifc_civil(category);
+    let findings = [
+        (has(Topology::Lines) && !keeps_lines, codes::LINES),
+        (has(Topology::Points), codes::POINTS),
+        (node.drawn_meshes().count() < node.meshes.len(), codes::LEVELS),
+        (
+            shapes().any(|shape| !shape.uv_sets.is_empty() || !shape.attributes.is_empty()),
+            codes::VERTEX_DATA,
+        ),
+        (!materials().all(Material::is_plain), codes::FINISH),
+        (node.drawn_meshes().any(is_coloured_line), codes::LINE_COLOR),
+    ];
+    let is_described = |material: &Material| {
+        material.name.is_some()
+            || material.alpha_mode != Material::from_color(material.base_color).alpha_mode
+    };
+    let of_the_file = [
+        (
+            shapes().any(|shape| shape.topology == Topology::Triangles && shape.normals.is_some()),
+            codes::NORMALS,
+        ),
+        (shapes().any(|shape| shape.name.is_some()), codes::SHAPE_NAMES),
+        (materials().any(is_described), codes::MATERIAL_NAMES),
+    ];
+    for (_, code) in findings.into_iter().filter(|&(holds, _)| holds) {
+        report.record(code, node.label());
     }
-    if triangles().any(|shape| shape.colors.is_some()) {
-        report.approximated(
-            Aspect::Material,
-            "vertex colours became one mean colour",
-            node.label(),
-        );
-    }
-    if !materials().all(Material::is_plain) {
-        let message = "a finish other than matt, as Fragments holds only colour and opacity";
-        report.approximated(Aspect::Material, message, node.label());
-    }
-    if (has(Topology::Lines) || has(Topology::Points)) && materials().next().is_some() {
-        report.dropped(Aspect::Material, "the colours of lines and points", node.label());
+    for (_, code) in of_the_file.into_iter().filter(|&(holds, _)| holds) {
+        report.record(code, "");
     }
 }

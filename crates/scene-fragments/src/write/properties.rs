@@ -2,10 +2,11 @@
 
 use foldhash::{HashMap, HashSet};
 use fragments::{Attribute, Builder, LocalId};
-use scene_core::{Aspect, Node, Property, Report, Value};
+use scene_core::{Node, Property, Report, Value, ifc};
 
+use super::UnitWriter;
 use crate::civil::{self, Civil};
-use crate::{PLACEMENT_ATTRIBUTE, Result, value};
+use crate::{PLACEMENT_ATTRIBUTE, Result, codes, value};
 
 /// The category and value attribute of a member of a set.
 type Class = (&'static str, &'static str);
@@ -30,17 +31,12 @@ enum ValueKey<'a> {
 }
 
 /// Equal members, sets and units are written once, and shared.
-#[derive(Default)]
 pub(super) struct Writer<'a> {
     members: HashMap<(Class, &'a str, ValueKey<'a>, &'a str, Option<&'a str>), LocalId>,
     sets: HashMap<(&'a str, Vec<LocalId>), LocalId>,
-    units: HashMap<&'a str, LocalId>,
+    pub(super) units: UnitWriter,
     names: HashSet<&'a str>,
     ranks: HashMap<&'a str, usize>,
-}
-
-fn attribute<'a>(name: &'a str, property: &'a Property) -> Attribute<'a> {
-    Attribute::new(name, value::to_stored(&property.value)).with_type(value::type_name(property))
 }
 
 fn quantity_class(property: &Property) -> Option<Class> {
@@ -49,23 +45,46 @@ fn quantity_class(property: &Property) -> Option<Class> {
     known.map(|&(_, class)| class)
 }
 
-fn is_reserved(node: &Node, property: &Property) -> bool {
+pub(super) fn is_reserved_name(name: &str) -> bool {
+    matches!(name, "Name" | "_category" | "_localId" | "_guid" | PLACEMENT_ATTRIBUTE)
+}
+
+/// Whether an attribute of this name would mean something else on the node's item.
+pub(crate) fn is_reserved(node: &Node, property: &Property) -> bool {
     let category = node.category.as_deref();
-    match &*property.name {
-        "Name" | "_category" | "_localId" | "_guid" | PLACEMENT_ATTRIBUTE => true,
-        civil::DATA if civil::is_civil(category) => {
-            property.value.as_str().and_then(|json| Civil::parse(category, json)).is_none()
-        }
-        _ => false,
+    if &*property.name == civil::DATA && civil::is_civil(category) {
+        return property.value.as_str().and_then(|json| Civil::parse(category, json)).is_none();
     }
+    is_reserved_name(&property.name)
 }
 
 impl<'a> Writer<'a> {
-    /// A property without a group becomes an attribute. If it has a unit, or a name that is reserved
-    /// or repeated, it goes into a set without a name, which reads back as no group.
+    pub(super) fn new(units: UnitWriter) -> Self {
+        Self {
+            units,
+            members: HashMap::default(),
+            sets: HashMap::default(),
+            names: HashSet::default(),
+            ranks: HashMap::default(),
+        }
+    }
+
+    pub(super) fn add_member(
+        &mut self,
+        set: LocalId,
+        property: &'a Property,
+        builder: &mut Builder,
+    ) -> Result<()> {
+        let member = self.member(SINGLE_VALUE, property, builder)?;
+        Ok(builder.add_relation(set, "HasProperties", member)?)
+    }
+
+    /// A property without a group becomes an attribute. If its unit is not the model's, or its name
+    /// is reserved or repeated, it goes into a set without a name, which reads back as no group.
     pub(super) fn write(
         &mut self,
-        node: &'a Node,
+        node: &Node,
+        properties: &[&'a Property],
         item: LocalId,
         builder: &mut Builder,
         report: &mut Report,
@@ -74,14 +93,16 @@ impl<'a> Writer<'a> {
         self.ranks.clear();
         let mut grouped = Vec::new();
         let mut is_in_order = true;
-        for property in &node.properties {
+        for &property in properties {
             if !value::survives(property) {
-                let message = "a value or type that Fragments restates, such as NaN as text";
-                report.approximated(Aspect::Property, message, &property.name);
+                report.record(codes::VALUE, &property.name);
             }
             let is_first = property.group.is_empty() && self.names.insert(&property.name);
-            if is_first && property.unit.is_none() && !is_reserved(node, property) {
-                builder.set_attribute(item, attribute(&property.name, property))?;
+            if is_first
+                && self.units.is_implied(node.category.as_deref(), property)
+                && !is_reserved(node, property)
+            {
+                builder.set_attribute(item, value::to_attribute(&property.name, property))?;
                 is_in_order &= grouped.is_empty();
             } else {
                 let next = self.ranks.len();
@@ -89,11 +110,7 @@ impl<'a> Writer<'a> {
             }
         }
         if !is_in_order || !grouped.is_sorted_by_key(|&(rank, _)| rank) {
-            report.note(
-                Aspect::Property,
-                "properties were put in the order of their sets",
-                node.label(),
-            );
+            report.record(codes::PROPERTY_ORDER, node.label());
             grouped.sort_by_key(|&(rank, _)| rank);
         }
         for group in grouped.chunk_by(|a, b| a.0 == b.0) {
@@ -151,7 +168,7 @@ impl<'a> Writer<'a> {
             other => ValueKey::Other(other.to_json()),
         };
         let key =
-            (class, &*property.name, value, value::type_name(property), property.unit.as_deref());
+            (class, &*property.name, value, ifc::type_name(property), property.unit.as_deref());
         if let Some(&known) = self.members.get(&key) {
             return Ok(known);
         }
@@ -171,15 +188,7 @@ impl<'a> Writer<'a> {
             member,
             Attribute::new("Name", &*property.name).with_type("IFCIDENTIFIER"),
         )?;
-        builder.set_attribute(member, attribute(field, property))?;
-        if let Some(name) = property.unit.as_deref() {
-            if !self.units.contains_key(name) {
-                let unit = builder.add_item("IFCCONTEXTDEPENDENTUNIT");
-                builder.set_attribute(unit, Attribute::new("Name", name))?;
-                self.units.insert(name, unit);
-            }
-            builder.add_relation(member, "Unit", self.units[name])?;
-        }
-        Ok(member)
+        builder.set_attribute(member, value::to_attribute(field, property))?;
+        self.units.attach(member, property, builder).map(|()| member)
     }
 }

@@ -1,38 +1,15 @@
 //! Scenes to Fragments and back.
 
 use scene_core::{
-    Anchor, Aspect, CompareOptions, Context, Crs, Geometry, Limits, Material, Mesh, Node, Property,
-    Relation, Scene, Topology, Transform, Value, compare,
+    Anchor, Aspect, Context, Crs, Geometry, Limits, Material, Mesh, Node, Property, Relation,
+    Scene, Topology, Transform, Value,
 };
 use scene_fragments::fragments::{self, Attribute, Builder, Model, Shape};
 
-fn write(scene: &Scene, context: &mut Context) -> Model<'static> {
-    let mut bytes = Vec::new();
-    scene_fragments::write(scene, &mut bytes, &Default::default(), context).unwrap();
-    let model = Model::from_bytes(bytes).unwrap();
-    assert_eq!(model.validate(), []);
-    model
-}
-
-fn read(model: &Model<'_>) -> Scene {
-    scene_fragments::to_scene(model, &Default::default(), &mut Context::default()).unwrap()
-}
-
-fn assert_survives(scene: &Scene) -> Model<'static> {
-    let (mut context, mut options) = (Context::default(), CompareOptions::default());
-    options.exact = true;
-    let model = write(scene, &mut context);
-    assert_eq!(compare(scene, &read(&model), &options), []);
-    assert_eq!(context.report.losses().count(), 0, "{}", context.report);
-    model
-}
-
-fn element(name: &str) -> Node {
-    Node::named(name).with_guid(name).with_category("IFCWALL")
-}
+use crate::{assert_survives, element, lines, open, read, write};
 
 fn house() -> Scene {
-    read(&Model::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/house.frag")).unwrap())
+    read(&open("house.frag"))
 }
 
 #[test]
@@ -42,12 +19,25 @@ fn the_house_keeps_its_tree_instances_georeference_and_grid() {
     assert_eq!(scene.path(scene.find("East wall").unwrap()), "House/Ground floor/East wall");
     assert_eq!((scene.geometries().len(), scene.measure().lines), (3, 2));
     let model = assert_survives(&scene);
-    assert_eq!((model.geometries().len(), model.categories()["IFCPROPERTYSET"]), (2, 2));
+    assert_eq!(
+        (model.geometries().len(), model.categories()),
+        (2, open("house.frag").categories())
+    );
     let wall = model.items_in_category("IFCWALL").next().unwrap();
     let Shape::Shell(shell) = wall.samples().next().unwrap().geometry().shape() else { panic!() };
     assert_eq!(shell.profiles().len(), 10, "the faces around the window are whole again");
     assert_eq!(wall.related("ContainedInStructure").next(), wall.parent());
     assert_eq!(model.grids().next().unwrap().u_axes[0].tag.as_deref(), Some("A"));
+}
+
+#[test]
+fn equal_sets_of_a_scene_without_definitions_are_written_once() {
+    let mut scene = Scene::new();
+    for (name, rating) in [("first", 30), ("second", 30), ("third", 60)] {
+        scene
+            .add_node(None, element(name).with_property(Property::new("Common", "Rating", rating)));
+    }
+    assert_eq!(assert_survives(&scene).categories()["IFCPROPERTYSET"], 2);
 }
 
 #[test]
@@ -67,6 +57,25 @@ fn a_grid_follows_its_node_and_bare_lines_become_an_alignment() {
         model.alignments().next().unwrap().absolute[0].points,
         [[0., 0., 0.], [1., 0., 0.], [2., 0., 1.]]
     );
+}
+
+#[test]
+fn the_lines_of_an_ifc_grid_become_a_grid_item() {
+    let mut scene = Scene::new();
+    let mut node = element("grid").with_category("IFCGRID");
+    node.source_id = Some(70);
+    for (tag, end) in [("A", [5., 0., 0.]), ("1", [0., 0., -4.])] {
+        let mut axis = Geometry::new(Topology::Lines, vec![[0.; 3], end], vec![0, 1]);
+        axis.name = Some(tag.into());
+        node.meshes.push(Mesh::new(scene.add_geometry(axis)));
+    }
+    scene.add_node(None, node.with_transform(Transform::from_translation([0., 3., 0.])));
+    let mut context = Context::default();
+    let model = write(&scene, &mut context);
+    let grid = model.grids().next().unwrap();
+    assert_eq!((grid.id, grid.u_axes[0].tag.as_deref()), (70, Some("A")));
+    assert_eq!(grid.v_axes[0].points, [[0.; 3], [0., 4., 0.]]);
+    assert_eq!((read(&model).bounds(), context.report.losses().count()), (scene.bounds(), 0));
 }
 
 #[test]
@@ -134,22 +143,6 @@ fn properties_of_every_kind_relations_and_the_models_own_data_survive() {
 }
 
 #[test]
-fn generated_guids_are_distinct_and_outlast_other_changes() {
-    let guids = |names: &[&str]| {
-        let mut scene = Scene::new();
-        names.iter().for_each(|&name| _ = scene.add_node(None, Node::named(name)));
-        Vec::from_iter(
-            write(&scene, &mut Context::default())
-                .items()
-                .map(|item| item.guid().unwrap().to_owned()),
-        )
-    };
-    let (before, after) = (guids(&["bolt", "bolt"]), guids(&["nut", "bolt", "bolt"]));
-    assert!(before[0] != before[1] && before[0].len() == 22 && before[0].as_bytes()[0] <= b'3');
-    assert_eq!(before, after[1..]);
-}
-
-#[test]
 fn what_fragments_cannot_hold_is_reported() {
     let mut scene = Scene::new();
     let block = scene.add_geometry(Geometry::cuboid([0.; 3], [1.; 3]));
@@ -171,7 +164,7 @@ fn the_type_layers_classification_and_units_become_properties() {
     let mut add =
         |owner: Option<(fragments::LocalId, &str)>, category, attributes: &[Attribute<'_>]| {
             let item = builder.add_item(category);
-            attributes.iter().for_each(|own| builder.set_attribute(item, own.clone()).unwrap());
+            attributes.iter().for_each(|value| builder.set_attribute(item, value.clone()).unwrap());
             match owner {
                 Some((owner, relation)) => builder.add_relation(owner, relation, item).unwrap(),
                 None => builder.set_parent(item, None).unwrap(),
@@ -211,15 +204,6 @@ fn the_type_layers_classification_and_units_become_properties() {
     add(Some((code, "ReferencedSource")), "IFCCLASSIFICATION", &[name("Uniformat")]);
 
     let scene = read(&Model::from_bytes(builder.to_bytes().unwrap()).unwrap());
-    let line = |own: &Property| {
-        format!(
-            "{}/{} {} {}",
-            own.group,
-            own.name,
-            own.value.to_json(),
-            own.unit.as_deref().unwrap_or("-")
-        )
-    };
     let expected = [
         r#"Material/Names ["Brick","Block"] -"#,
         "Material/LayerThicknesses [100.0,190.0] MILLIMETRE",
@@ -228,7 +212,7 @@ fn the_type_layers_classification_and_units_become_properties() {
         r#"Type/Name "Cavity" -"#,
         "Size/Width 290.0 MILLIMETRE",
     ];
-    assert_eq!(Vec::from_iter(scene[scene.roots()[0]].properties.iter().map(line)), expected);
+    assert_eq!(lines(&scene[scene.roots()[0]]), expected);
 }
 
 #[test]
