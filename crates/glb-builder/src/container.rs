@@ -134,7 +134,7 @@ impl<'data> Binary<'data> {
         start
     }
 
-    fn write_to(&self, out: impl Write) -> io::Result<()> {
+    pub(crate) fn write_to(&self, out: impl Write) -> io::Result<()> {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         self.pieces.iter().try_for_each(|piece| out.write_all(piece))?;
         out.flush()
@@ -177,16 +177,10 @@ impl Package<'_> {
         Ok(self.binary.write_to(out)?)
     }
 
-    pub(crate) fn write_gltf(
-        &self,
-        json: impl Write,
-        binary: impl Write,
-        binary_name: &str,
-    ) -> Result<()> {
+    pub(crate) fn write_json_naming(&self, out: impl Write, buffer_name: &str) -> Result<()> {
         const ESCAPED: &AsciiSet =
             &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b'/');
-        self.binary.write_to(binary)?;
-        self.write_json(json, &utf8_percent_encode(binary_name, ESCAPED).to_string())
+        self.write_json(out, &utf8_percent_encode(buffer_name, ESCAPED).to_string())
     }
 
     pub(crate) fn write_embedded(&self, out: impl Write) -> Result<()> {

@@ -19,6 +19,7 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: io::Error,
     },
     /// A file could not be written.
@@ -28,6 +29,7 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: io::Error,
     },
     /// The writer failed.
@@ -55,6 +57,7 @@ pub enum Error {
         /// The URI, shortened if it holds data.
         name: String,
         /// Why not.
+        #[source]
         cause: io::Error,
     },
     /// The file, or the part that was asked for, breaks these rules and cannot be read.

@@ -33,4 +33,4 @@ pub use node::{Mesh, Node, Primitive, Scene};
 pub use read::Document;
 pub use resolver::{Folder, NoFiles, Resolver};
 pub use transform::Transform;
-pub use writer::Writer;
+pub use writer::{SplitGltf, Writer};

@@ -11,7 +11,8 @@ use crate::{Error, Result};
 )]
 #[non_exhaustive]
 pub struct Limits {
-    /// Bytes of external and decompressed data, and again of all geometry and images once decoded.
+    /// Bytes of a file opened by its path; of external and decompressed data; and of all geometry
+    /// and images once decoded.
     /// Default 4 GiB, untrusted 256 MiB.
     pub max_bytes: u64,
     /// JSON objects. Default 100 million, untrusted 5 million.

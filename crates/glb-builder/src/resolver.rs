@@ -36,17 +36,28 @@ impl Resolver for NoFiles {
 /// A resolver for regular files in one folder or below it. It refuses URLs, absolute paths, and any
 /// `..` or symbolic link that leads outside.
 #[derive(Clone, Debug)]
-pub struct Folder(PathBuf);
+pub struct Folder {
+    allowed: PathBuf,
+    /// Where names start from, if not from `allowed`.
+    start: Option<PathBuf>,
+}
 
 impl Folder {
     /// Confines reading to `folder`.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self(folder.into())
+        Self { allowed: folder.into(), start: None }
     }
 
     /// Confines reading to the folder that holds `file`.
     pub fn beside(file: impl AsRef<Path>) -> Self {
         Self::new(file.as_ref().parent().unwrap_or(Path::new("")))
+    }
+
+    /// Takes names as relative to `start`, the glTF file's own folder, while reading stays
+    /// confined as before. That admits `../textures/brick.png` within a project's folder.
+    #[must_use]
+    pub fn resolving_from(self, start: impl Into<PathBuf>) -> Self {
+        Self { start: Some(start.into()), ..self }
     }
 }
 
@@ -58,16 +69,27 @@ impl Resolver for Folder {
         }
         // Exporters on Windows write backslashes.
         let relative = PathBuf::from(name.replace('\\', "/"));
-        let depth = relative.components().try_fold(0_usize, |depth, part| match part {
-            Component::Normal(_) => Some(depth + 1),
-            Component::CurDir => Some(depth),
-            Component::ParentDir => depth.checked_sub(1),
-            Component::RootDir | Component::Prefix(_) => None,
-        });
-        let outside = || refuse("it lies outside the input's folder");
-        depth.ok_or_else(outside)?;
-        let folder = Path::new(".").join(&self.0).canonicalize()?;
-        let path = folder.join(relative).canonicalize()?;
+        let real = |folder: &Path| Path::new(".").join(folder).canonicalize();
+        let folder = real(&self.allowed)?;
+        let start = self.start.as_deref().map_or_else(|| Ok(folder.clone()), real)?;
+        let outside = || match self.start {
+            Some(_) if start != folder => refuse("it lies outside the folder that may be read"),
+            _ => refuse("it lies outside the input's folder"),
+        };
+        // Judging the name first keeps a file from learning what exists elsewhere.
+        let mut named = start.clone();
+        for part in relative.components() {
+            match part {
+                Component::Normal(name) => named.push(name),
+                Component::CurDir => {}
+                Component::ParentDir if named.pop() => {}
+                _ => return Err(outside()),
+            }
+        }
+        if !named.starts_with(&folder) {
+            return Err(outside());
+        }
+        let path = named.canonicalize()?;
         if !path.starts_with(&folder) {
             return Err(outside());
         }

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::io::Write;
 
-use crate::Result;
 use crate::container::Package;
+use crate::{Builder, Document, Result};
 
 /// What can be written.
 pub(crate) trait Contents: Sync {
@@ -21,7 +21,7 @@ pub(crate) trait Contents: Sync {
 #[derive(Clone, Copy)]
 pub struct Writer<'a>(pub(crate) &'a dyn Contents);
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
     /// Writes a `.glb` that holds every buffer and image. One that was read so is copied unchanged.
     ///
     /// # Errors
@@ -58,7 +58,17 @@ impl Writer<'_> {
         binary: impl Write,
         binary_name: &str,
     ) -> Result<()> {
-        self.0.package()?.write_gltf(json, binary, binary_name)
+        let parts = self.split()?;
+        parts.write_buffer_to(binary)?;
+        parts.write_json_to(json, binary_name)
+    }
+
+    /// Lays out a `.gltf` and its buffer, which can then be written one at a time.
+    ///
+    /// # Errors
+    /// If the JSON cannot be made.
+    pub fn split(self) -> Result<SplitGltf<'a>> {
+        self.0.package().map(SplitGltf)
     }
 
     /// Writes a `.gltf` that holds its binary data as a data URI.
@@ -76,40 +86,86 @@ impl fmt::Debug for Writer<'_> {
     }
 }
 
-/// Gives a type that has [`Contents`] the output methods that every format crate has.
-macro_rules! outputs {
-    ($owner:ident) => {
-        impl $owner<'_> {
-            /// Every way to write it, the two forms of `.gltf` included.
-            pub fn writer(&self) -> $crate::Writer<'_> {
-                $crate::Writer(self)
-            }
+impl Builder<'_> {
+    /// Every way to write it, the two forms of `.gltf` included.
+    pub fn writer(&self) -> Writer<'_> {
+        Writer(self)
+    }
 
-            /// Writes a `.glb`.
-            ///
-            /// # Errors
-            /// As for [`Writer::write_to`](crate::Writer::write_to).
-            pub fn write_to(&self, out: impl std::io::Write) -> $crate::Result<()> {
-                self.writer().write_to(out)
-            }
+    /// Short for [`Writer::write_to`].
+    #[expect(clippy::missing_errors_doc, reason = "the link has them")]
+    pub fn write_to(&self, out: impl Write) -> Result<()> {
+        self.writer().write_to(out)
+    }
 
-            /// The bytes of a `.glb`.
-            ///
-            /// # Errors
-            /// As for [`Writer::to_bytes`](crate::Writer::to_bytes).
-            pub fn to_bytes(&self) -> $crate::Result<Vec<u8>> {
-                self.writer().to_bytes()
-            }
+    /// Short for [`Writer::to_bytes`].
+    #[expect(clippy::missing_errors_doc, reason = "the link has them")]
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        self.writer().to_bytes()
+    }
 
-            /// Saves a `.gltf` and a `.bin` if the path ends in `.gltf`, and otherwise a `.glb`.
-            ///
-            /// # Errors
-            /// As for [`Writer::save`](crate::Writer::save).
-            #[cfg(not(target_family = "wasm"))]
-            pub fn save(&self, path: impl AsRef<std::path::Path>) -> $crate::Result<()> {
-                self.writer().save(path)
-            }
-        }
-    };
+    /// Short for [`Writer::save`].
+    #[cfg(not(target_family = "wasm"))]
+    #[expect(clippy::missing_errors_doc, reason = "the link has them")]
+    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
+        self.writer().save(path)
+    }
 }
-pub(crate) use outputs;
+
+impl Document<'_> {
+    /// Every way to write it, the two forms of `.gltf` included.
+    pub fn writer(&self) -> Writer<'_> {
+        Writer(self)
+    }
+
+    /// Short for [`Writer::write_to`].
+    #[expect(clippy::missing_errors_doc, reason = "the link has them")]
+    pub fn write_to(&self, out: impl Write) -> Result<()> {
+        self.writer().write_to(out)
+    }
+
+    /// Short for [`Writer::to_bytes`].
+    #[expect(clippy::missing_errors_doc, reason = "the link has them")]
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        self.writer().to_bytes()
+    }
+
+    /// Short for [`Writer::save`].
+    #[cfg(not(target_family = "wasm"))]
+    #[expect(clippy::missing_errors_doc, reason = "the link has them")]
+    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
+        self.writer().save(path)
+    }
+}
+
+/// A `.gltf` and its one buffer, to be written in any order and any number of times.
+pub struct SplitGltf<'a>(Package<'a>);
+
+impl SplitGltf<'_> {
+    /// The size of the buffer in bytes. If it is 0, the JSON names no buffer, and needs none.
+    pub fn buffer_len(&self) -> u64 {
+        self.0.binary.length
+    }
+
+    /// Writes the buffer.
+    ///
+    /// # Errors
+    /// If `out` fails.
+    pub fn write_buffer_to(&self, out: impl Write) -> Result<()> {
+        Ok(self.0.binary.write_to(out)?)
+    }
+
+    /// Writes the JSON, which expects the buffer beside it as the file `buffer_name`.
+    ///
+    /// # Errors
+    /// If `out` fails.
+    pub fn write_json_to(&self, out: impl Write, buffer_name: &str) -> Result<()> {
+        self.0.write_json_naming(out, buffer_name)
+    }
+}
+
+impl fmt::Debug for SplitGltf<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SplitGltf").field("buffer_len", &self.buffer_len()).finish_non_exhaustive()
+    }
+}

@@ -11,7 +11,7 @@ use std::collections::HashMap;
 
 use crate::container::Package;
 use crate::schema::{self, Int};
-use crate::writer::{Contents, outputs};
+use crate::writer::Contents;
 use crate::{
     Error, Extensions, Image, ImageId, Json, Material, MaterialId, Mesh, MeshId, Primitive, Result,
     SceneId, Texture,
@@ -239,8 +239,6 @@ impl<'data> Builder<'data> {
         extensions.keys().for_each(|name| self.use_extension(name));
     }
 }
-
-outputs!(Builder);
 
 impl Contents for Builder<'_> {
     fn package(&self) -> Result<Package<'_>> {

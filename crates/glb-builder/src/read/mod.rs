@@ -10,6 +10,8 @@ mod validate;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::fs::File;
+use std::io::Read;
 use std::ops::Index;
 use std::path::Path;
 
@@ -81,7 +83,15 @@ impl Document<'static> {
     /// As for [`Document::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let path = path.as_ref();
-        let file = std::fs::read(path).map_err(Error::reading(path))?;
+        let failed = Error::reading(path);
+        let opened = File::open(path).map_err(failed)?;
+        let size = opened.metadata().map_err(failed)?.len();
+        within!(limits.max_bytes, size, "the size of the file")?;
+        // A pipe or a device has no size, and may never end.
+        let mut file = Vec::new();
+        file.try_reserve_exact(size as usize).map_err(|error| failed(error.into()))?;
+        opened.take(limits.max_bytes.saturating_add(1)).read_to_end(&mut file).map_err(failed)?;
+        within!(limits.max_bytes, file.len() as u64, "the size of the file")?;
         Self::read(file.into(), limits, &Folder::beside(path))
     }
 }
@@ -259,14 +269,6 @@ impl<'data> Document<'data> {
     /// If there is no such accessor, or it cannot be decoded.
     pub fn accessor(&self, index: usize) -> Result<Vec<f32>> {
         Ok(self.reader(Int(index))?.floats(None))
-    }
-
-    /// The names of the buffers that a file keeps beside it, as far as it can be read.
-    #[cfg(not(target_family = "wasm"))]
-    pub(crate) fn buffer_names(file: &[u8]) -> Vec<String> {
-        let root = container::unpack(file).and_then(|parts| structure::parse(&parts.json));
-        let uris = root.into_iter().flat_map(|root| root.buffers).filter_map(|buffer| buffer.uri);
-        uris.map(|uri| data::file_name(&uri).into_owned()).collect()
     }
 }
 

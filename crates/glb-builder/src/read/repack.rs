@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Document;
 use crate::container::{self, Binary, Package};
 use crate::schema::{self, Int};
-use crate::writer::{Contents, outputs};
+use crate::writer::Contents;
 use crate::{Error, ImageId, Json, Result};
 
 /// A JSON object whose values stay as they were written.
@@ -13,8 +13,6 @@ type Object = BTreeMap<String, Json>;
 
 /// Where a buffer's bytes are in the new file: the buffer, and the offset in it.
 type Home = (usize, usize);
-
-outputs!(Document);
 
 impl Contents for Document<'_> {
     fn whole_glb(&self) -> Option<&[u8]> {

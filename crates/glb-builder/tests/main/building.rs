@@ -1,8 +1,6 @@
 //! What the builder writes, and what it refuses.
 
-mod common;
-
-use common::{CORNERS, PNG, add_mesh, builder_of, first_geometry, json_of};
+use crate::common::{CORNERS, PNG, add_mesh, builder_of, first_geometry, json_of};
 use glb_builder::{
     AlphaMode, Builder, Document, Error, Filter, Geometry, Image, Json, Material, Mesh, Node,
     Options, Scene, Texture, Transform, UvTransform, Wrap,
@@ -169,24 +167,6 @@ fn a_glb_past_four_gibibytes_is_refused_with_advice_before_anything_is_written()
     assert!(matches!(error, Error::TooLargeForGlb(_)) && error.to_string().contains(".gltf"));
     assert!(out.is_empty());
     builder.writer().write_gltf_to(&mut out, std::io::sink(), "big.bin").unwrap();
-}
-
-#[test]
-fn saving_a_gltf_replaces_its_own_bin_and_no_other() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = |name: &str| folder.path().join(name);
-    std::fs::write(path("my terrain.bin"), "heights").unwrap();
-    let builder = builder_of(Geometry::triangles(&CORNERS));
-    for _ in 0..2 {
-        builder.save(path("my terrain.GLTF")).unwrap();
-    }
-    assert_eq!(std::fs::read(path("my terrain.bin")).unwrap(), b"heights");
-    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 3);
-    assert!(
-        std::fs::read_to_string(path("my terrain.GLTF")).unwrap().contains("my%20terrain-1.bin")
-    );
-    let document = Document::open(path("my terrain.GLTF")).unwrap();
-    assert_eq!(*first_geometry(&document).unwrap().positions, CORNERS);
 }
 
 #[cfg(feature = "meshopt")]

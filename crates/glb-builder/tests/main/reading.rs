@@ -1,10 +1,8 @@
 //! Files as other tools write them, and damaged ones.
 
-mod common;
-
+use crate::common::{CORNERS, PNG, builder_of, first_geometry, json_of};
 use base64::Engine;
-use common::{CORNERS, PNG, builder_of, first_geometry, json_of};
-use glb_builder::{Document, Error, Geometry, Limits, Topology, WarningKind};
+use glb_builder::{Document, Error, Folder, Geometry, Limits, Resolver, Topology, WarningKind};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
@@ -204,6 +202,20 @@ fn files_are_found_beside_the_input_and_nowhere_else() {
 }
 
 #[test]
+fn a_wider_folder_admits_a_sibling_of_the_input_and_nothing_beyond() {
+    let outer = tempfile::tempdir().unwrap();
+    let project = outer.path().join("project");
+    std::fs::create_dir_all(project.join("model")).unwrap();
+    std::fs::write(project.join("inside.bin"), "in").unwrap();
+    std::fs::write(outer.path().join("outside.bin"), "out").unwrap();
+    let files = Folder::new(&project).resolving_from(project.join("model"));
+    assert_eq!(files.read("../inside.bin", 9).unwrap(), b"in");
+    for name in ["../../outside.bin", "../../absent.bin"] {
+        assert_eq!(files.read(name, 9).unwrap_err().kind(), std::io::ErrorKind::PermissionDenied);
+    }
+}
+
+#[test]
 fn repacking_embeds_images_and_keeps_what_has_no_type() {
     let cameras = json!([{"type": "perspective", "perspective": {"yfov": 0.7, "znear": 0.01}}]);
     let file = gltf(
@@ -237,7 +249,7 @@ fn sample_glb() -> Vec<u8> {
     let mut builder = glb_builder::Builder::with_options(options);
     let triangle =
         Geometry::triangles(&CORNERS).with_indices(&[0, 1, 2]).with_normals(&[[0.0, 1.0, 0.0]; 3]);
-    common::add_mesh(&mut builder, triangle);
+    crate::common::add_mesh(&mut builder, triangle);
     builder.to_bytes().unwrap()
 }
 
