@@ -1,5 +1,7 @@
 //! What every step of a conversion shares.
 
+mod files;
+
 use std::fmt;
 use std::io;
 use std::path::PathBuf;

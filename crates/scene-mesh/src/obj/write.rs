@@ -1,0 +1,322 @@
+//! Writing OBJ.
+
+use std::io::Write;
+
+use foldhash::HashMap;
+use glam::{DVec3, Vec2, Vec3};
+use scene_core::{
+    Budget, Content, Context, Report, Scene, Texture, Topology, linear_to_srgb, parallel,
+};
+
+use super::write_materials::{Library, leading_texture};
+use super::{FORMAT, USUAL_FRAME};
+use crate::distinct::Distinct;
+use crate::frame::Frame;
+use crate::names::{self, Names};
+use crate::parts::{self, Part, Shape};
+use crate::{Error, Result, Save, WriteOptions, codes};
+
+/// Parts that are indexed side by side, which bounds what is held at once.
+const BATCH: usize = 256;
+/// Text is handed on in pieces of about this size.
+const BUFFER_BYTES: usize = 1 << 16;
+/// What the file holds without a material library.
+const HELD_ALONE: [Content; 5] =
+    [Content::Names, Content::Lines, Content::Points, Content::Normals, Content::VertexColors];
+
+/// Writes a scene as one file alone, with an object for each node, and so without materials.
+///
+/// # Errors
+/// If the scene is invalid or passes a limit, the unit is invalid, the writer fails, or the work
+/// is cancelled.
+pub fn write(
+    scene: &Scene,
+    mut out: impl Write,
+    options: &WriteOptions,
+    context: &mut Context,
+) -> Result<()> {
+    let (mut writer, parts) = Writer::new(scene, options, context)?;
+    parts::report_losses(scene, &HELD_ALONE, &mut context.report);
+    writer.file(&parts, &mut out, context)
+}
+
+/// Writes a scene, and gives `save` its material library and textures, whose names start with
+/// `stem`. They belong beside the file.
+///
+/// # Errors
+/// As for [`write()`].
+pub fn write_with_files(
+    scene: &Scene,
+    mut out: impl Write,
+    stem: &str,
+    save: &mut Save<'_>,
+    options: &WriteOptions,
+    context: &mut Context,
+) -> Result<()> {
+    let (mut writer, parts) = Writer::new(scene, options, context)?;
+    writer.add_library(&parts, stem, save, &mut context.report)?;
+    writer.file(&parts, &mut out, context)
+}
+
+/// Gives `save` a file for each node that has geometry, and the library and textures that they share.
+///
+/// The parts keep their places. Each file is named after its node, in a way that is safe on every
+/// system and distinct in any letter case.
+///
+/// # Errors
+/// As for [`write()`], or if no node has geometry.
+pub fn write_parts(
+    scene: &Scene,
+    save: &mut Save<'_>,
+    options: &WriteOptions,
+    context: &mut Context,
+) -> Result<()> {
+    let (mut writer, parts) = Writer::new(scene, options, context)?;
+    if parts.is_empty() {
+        return Err(Error::NoParts(FORMAT));
+    }
+    writer.add_library(&parts, "materials", save, &mut context.report)?;
+    let (mut names, mut file) = (Names::default(), Vec::new());
+    for part in &parts {
+        file.clear();
+        writer.file(std::slice::from_ref(part), &mut file, context)?;
+        save(&format!("{}.obj", names.claim(part.label)), &file)?;
+    }
+    Ok(())
+}
+
+struct Writer<'scene> {
+    scene: &'scene Scene,
+    frame: Frame,
+    library: Option<Library>,
+    budget: Budget,
+    text: Vec<u8>,
+}
+
+impl<'scene> Writer<'scene> {
+    fn new(
+        scene: &'scene Scene,
+        options: &WriteOptions,
+        context: &mut Context,
+    ) -> Result<(Self, Vec<Part<'scene>>)> {
+        let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report)?;
+        let parts = parts::collect(scene, frame, |_| true, context)?;
+        let budget = Budget::new(&context.limits);
+        Ok((Self { scene, frame, library: None, budget, text: Vec::new() }, parts))
+    }
+
+    fn add_library(
+        &mut self,
+        parts: &[Part<'_>],
+        stem: &str,
+        save: &mut Save<'_>,
+        report: &mut Report,
+    ) -> Result<()> {
+        let held = [&HELD_ALONE[..], &[Content::Materials, Content::Textures]].concat();
+        parts::report_losses(self.scene, &held, report);
+        self.library = Library::save(self.scene, parts, stem, save, report)?;
+        Ok(())
+    }
+
+    fn file(
+        &mut self,
+        parts: &[Part<'_>],
+        out: &mut dyn Write,
+        context: &mut Context,
+    ) -> Result<()> {
+        writeln!(self.text, "# Written by Sceneport, in {}", self.frame.describe())?;
+        if let Some(library) = &self.library {
+            writeln!(self.text, "mtllib {}", library.file)?;
+        }
+        // Many readers take either every vertex to have a colour, or none.
+        let has_colors =
+            parts.iter().flat_map(|part| &part.shapes).any(|shape| shape.geometry.colors.is_some());
+        let mut firsts = [1; 3];
+        for (number, batch) in parts.chunks(BATCH).enumerate() {
+            context.monitor.step("writing objects", (number * BATCH) as u64, parts.len() as u64)?;
+            let objects =
+                parallel::map(batch, |part| Object::new(part, self.scene, self.library.is_some()));
+            for (part, object) in batch.iter().zip(objects) {
+                let name = names::on_one_line(
+                    part.node.name.as_deref().unwrap_or(part.label),
+                    &mut context.report,
+                );
+                writeln!(self.text, "o {name}")?;
+                context.report.record_many(codes::VERTEX_DATA, part.label, object.lost_data);
+                self.vertices(&object, has_colors, out)?;
+                for (shape, corners) in part.shapes.iter().zip(&object.corners) {
+                    self.elements(shape, corners, firsts, out)?;
+                }
+                let counts =
+                    [object.points.keys.len(), object.uvs.keys.len(), object.normals.keys.len()];
+                firsts = [0, 1, 2].map(|kind| firsts[kind] + counts[kind] as u64);
+            }
+        }
+        self.hand_on(0, out)?;
+        Ok(out.flush()?)
+    }
+
+    fn vertices(&mut self, object: &Object, has_colors: bool, out: &mut dyn Write) -> Result<()> {
+        for (position, color) in &object.points.keys {
+            let [x, y, z] = position.map(f64::from_bits);
+            write!(self.text, "v {x} {y} {z}")?;
+            if let (true, [red, green, blue]) = (has_colors, color.map(f32::from_bits)) {
+                write!(self.text, " {red} {green} {blue}")?;
+            }
+            self.end_line(out)?;
+        }
+        for [u, v] in object.uvs.keys.iter().map(|uv| uv.map(f32::from_bits)) {
+            write!(self.text, "vt {u} {v}")?;
+            self.end_line(out)?;
+        }
+        for [x, y, z] in object.normals.keys.iter().map(|normal| normal.map(f32::from_bits)) {
+            write!(self.text, "vn {x} {y} {z}")?;
+            self.end_line(out)?;
+        }
+        Ok(())
+    }
+
+    /// `firsts` are the file's numbers for the object's first position, UV and normal.
+    fn elements(
+        &mut self,
+        shape: &Shape<'_>,
+        corners: &[Corner],
+        firsts: [u64; 3],
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        if let Some(library) = &self.library {
+            writeln!(self.text, "usemtl {}", library.names[&shape.material])?;
+        }
+        let topology = shape.geometry.topology;
+        for element in corners.chunks_exact(topology.corners()) {
+            self.text.push(match topology {
+                Topology::Triangles => b'f',
+                Topology::Lines => b'l',
+                Topology::Points => b'p',
+            });
+            for corner in element {
+                let number = |kind: usize, index: u32| firsts[kind] + u64::from(index);
+                write!(self.text, " {}", number(0, corner.point))?;
+                match (corner.uv, corner.normal) {
+                    (None, None) => {}
+                    (Some(uv), None) => write!(self.text, "/{}", number(1, uv))?,
+                    (None, Some(normal)) => write!(self.text, "//{}", number(2, normal))?,
+                    (Some(uv), Some(normal)) => {
+                        write!(self.text, "/{}/{}", number(1, uv), number(2, normal))?;
+                    }
+                }
+            }
+            self.end_line(out)?;
+        }
+        Ok(())
+    }
+
+    fn end_line(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.text.push(b'\n');
+        self.hand_on(BUFFER_BYTES, out)
+    }
+
+    fn hand_on(&mut self, least: usize, out: &mut dyn Write) -> Result<()> {
+        if self.text.len() >= least {
+            self.budget.spend_bytes(self.text.len() as u64, "the size of the OBJ")?;
+            out.write_all(&self.text)?;
+            self.text.clear();
+        }
+        Ok(())
+    }
+}
+
+/// Indices into an [`Object`].
+#[derive(Clone, Copy)]
+struct Corner {
+    point: u32,
+    uv: Option<u32>,
+    normal: Option<u32>,
+}
+
+/// A part's distinct values, as bits. Faces share a position whatever their normals, so that a
+/// closed solid is closed by its indices too.
+struct Object {
+    /// Each position, with its colour in sRGB.
+    points: Distinct<([u64; 3], [u32; 3])>,
+    uvs: Distinct<[u32; 2]>,
+    normals: Distinct<[u32; 3]>,
+    /// For each shape.
+    corners: Vec<Vec<Corner>>,
+    /// How many shapes have vertex data that OBJ has no place for.
+    lost_data: u64,
+}
+
+impl Object {
+    fn new(part: &Part<'_>, scene: &Scene, has_textures: bool) -> Self {
+        let mut object = Self {
+            points: Distinct::with_capacity(0),
+            uvs: Distinct::with_capacity(0),
+            normals: Distinct::with_capacity(0),
+            corners: Vec::new(),
+            lost_data: 0,
+        };
+        for shape in &part.shapes {
+            let material = shape.material.filter(|_| has_textures);
+            object.add(part, shape, material.and_then(|id| leading_texture(&scene[id])));
+        }
+        object
+    }
+
+    fn add(&mut self, part: &Part<'_>, shape: &Shape<'_>, texture: Option<&Texture>) {
+        let geometry = shape.geometry;
+        let uvs = geometry.uv_sets.get(texture.map_or(0, |texture| texture.uv_set as usize));
+        let uvs = uvs.filter(|_| geometry.topology != Topology::Points);
+        let normals =
+            geometry.normals.as_ref().filter(|_| geometry.topology == Topology::Triangles);
+        let for_normals = shape.to_file.for_normals();
+        let mut is_clear = false;
+        let mut corner = |vertex: u32| {
+            let at = vertex as usize;
+            let position = part.decimals.round(shape.position(vertex)).to_array().map(f64::to_bits);
+            let [red, green, blue, opacity] =
+                geometry.colors.as_ref().map_or([1.0; 4], |colors| colors[at]);
+            is_clear |= opacity < 1.0;
+            // Rounding makes white exact again, after the curve.
+            let color =
+                [red, green, blue].map(|part| rounded(linear_to_srgb(part.clamp(0.0, 1.0))));
+            let normal = normals.map(|normals| {
+                let turned = DVec3::from(
+                    for_normals.apply_to_vector(Vec3::from(normals[at]).as_dvec3().into()),
+                );
+                turned.normalize_or_zero().as_vec3().to_array().map(rounded)
+            });
+            Corner {
+                point: self.points.number((position, color)),
+                uv: uvs.map(|uvs| self.uvs.number(placed(uvs[at], texture).map(f32::to_bits))),
+                normal: normal.map(|normal| self.normals.number(normal)),
+            }
+        };
+        let mut known: HashMap<u32, Corner> = HashMap::default();
+        let corners = shape
+            .indices()
+            .map(|vertex| *known.entry(vertex).or_insert_with(|| corner(vertex)))
+            .collect();
+        self.corners.push(corners);
+        let is_lost = is_clear
+            || geometry.uv_sets.len() > usize::from(uvs.is_some())
+            || geometry.normals.is_some() != normals.is_some();
+        self.lost_data += u64::from(is_lost);
+    }
+}
+
+/// The bits of a number up to 1, to six decimal places.
+fn rounded(number: f32) -> u32 {
+    ((number * 1e6).round() / 1e6 + 0.0).to_bits()
+}
+
+/// Coordinates as OBJ has them. A texture's transform is applied, as most readers ignore its options.
+fn placed(uv: [f32; 2], texture: Option<&Texture>) -> [f32; 2] {
+    let [u, v] = texture.and_then(|texture| texture.uv_transform).map_or(uv, |transform| {
+        // With v running down the image, a counter-clockwise turn has a negative angle.
+        let turned = Vec2::from_angle(-transform.rotation)
+            .rotate(Vec2::from(uv) * Vec2::from(transform.scale));
+        (turned + Vec2::from(transform.offset)).into()
+    });
+    [u, 1.0 - v]
+}
