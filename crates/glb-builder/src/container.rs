@@ -7,7 +7,7 @@ use std::ops::Range;
 use base64::prelude::BASE64_STANDARD;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::{Error, Result};
+use crate::{Error, Json, Result};
 
 const HEADER: usize = 12;
 const CHUNK_HEADER: usize = 8;
@@ -51,22 +51,35 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Unpacked<'_>> {
         let word = bytes.get(at..).and_then(|rest| rest.first_chunk());
         word.map(|word| u32::from_le_bytes(*word) as usize)
     };
-    let (version, length) =
+    let (version, mut length) =
         word(4).zip(word(8)).ok_or(Error::Damaged("the header is cut short".into()))?;
     if version != 2 {
         return Err(Error::UnsupportedVersion(version.to_string()));
     }
-    if length > bytes.len() {
-        return Err(Error::Damaged(format!("it is cut short: {} of {length} bytes", bytes.len())));
-    }
     let mut faults = Vec::new();
-    if length < bytes.len() {
+    let chunk_end = |at: usize| word(at)?.checked_add(at + CHUNK_HEADER);
+    let ends = std::iter::successors(Some(HEADER), |&at| chunk_end(at));
+    // A file that stops after its JSON has lost its data, however whole that chunk is.
+    let fills_file = ends.skip(2).any(|end| end == bytes.len());
+    if length != bytes.len() && fills_file {
+        faults.push("the header's length is not that of the chunks");
+        length = bytes.len();
+    } else if length > bytes.len() {
+        return Err(Error::Damaged(format!("it is cut short: {} of {length} bytes", bytes.len())));
+    } else if length < bytes.len() {
         faults.push("bytes follow the end of the GLB");
     }
     let (mut json, mut binary, mut at) = (None, None, HEADER);
     while at < length {
         let start = at + CHUNK_HEADER;
-        let end = word(at).and_then(|size| start.checked_add(size)).filter(|&end| end <= length);
+        let mut end = chunk_end(at).filter(|&end| end <= length);
+        if end.is_none() && start <= length && &bytes[at + 4..start] == BIN {
+            faults.push("the binary chunk claims more bytes than the GLB has");
+            end = Some(length);
+        } else if end.is_none() && binary.is_some() && length - at < CHUNK_HEADER {
+            faults.push("bytes follow the last chunk");
+            break;
+        }
         let end =
             end.ok_or_else(|| Error::Damaged(format!("the chunk at byte {at} runs past the end")))?;
         match &bytes[at + 4..start] {
@@ -134,6 +147,13 @@ impl<'data> Binary<'data> {
         start
     }
 
+    /// Makes the next piece start where 64-bit numbers can.
+    pub(crate) fn align_for_any_number(&mut self) {
+        if !self.length.is_multiple_of(size_of::<u64>() as u64) {
+            self.append([Cow::from(&[0; 4])]);
+        }
+    }
+
     pub(crate) fn write_to(&self, out: impl Write) -> io::Result<()> {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         self.pieces.iter().try_for_each(|piece| out.write_all(piece))?;
@@ -147,7 +167,7 @@ pub(crate) struct Package<'data> {
     pub(crate) json: Vec<u8>,
     pub(crate) binary: Binary<'data>,
     /// The JSON of the buffers after the first.
-    pub(crate) further_buffers: Vec<String>,
+    pub(crate) further_buffers: Vec<Json>,
 }
 
 impl Package<'_> {
@@ -208,7 +228,7 @@ impl Package<'_> {
         }
         let uri = uri.map(|uri| format!(r#","uri":"{uri}""#)).unwrap_or_default();
         let further: String =
-            self.further_buffers.iter().flat_map(|buffer| [",", buffer]).collect();
+            self.further_buffers.iter().flat_map(|buffer| [",", buffer.as_str()]).collect();
         format!(r#","buffers":[{{"byteLength":{}{uri}}}{further}]}}"#, self.binary.length)
     }
 }

@@ -64,6 +64,13 @@ impl Rule {
     pub(crate) const IMAGE: Self = Self("image", "supply a whole PNG or JPEG");
     pub(crate) const EMPTY: Self = Self("not-empty", "fill it or remove it");
     pub(crate) const EXTENSION: Self = Self("extension-declared", "list it in extensionsUsed");
+    pub(crate) const VALUE: Self =
+        Self("json-value", "write a value of the type that glTF asks for");
+    pub(crate) const ANIMATION: Self = Self("animation", "correct the keyframes or their target");
+    pub(crate) const SKIN: Self = Self("skin", "correct the joints or their matrices");
+    pub(crate) const CAMERA: Self = Self("camera-or-light", "correct its type and numbers");
+    #[cfg(feature = "draco")]
+    pub(crate) const DRACO: Self = Self("draco", "compress the file again");
     #[cfg(feature = "meshopt")]
     pub(crate) const MESHOPT: Self = Self("meshopt", "compress the file again");
 
@@ -87,6 +94,12 @@ pub enum WarningKind {
     Container,
     /// An image could not be loaded, so its bytes are empty.
     MissingImage,
+    /// A value broke a rule, and was made good with nothing lost.
+    Repaired,
+    /// A triangle, attribute, link or other small part has no clear meaning, and was left out.
+    Dropped,
+    /// An extension that this crate does not know is required, or stands in the way of an edit.
+    UnknownExtension,
 }
 
 /// Something that the reader tolerated.
@@ -98,6 +111,13 @@ pub struct Warning {
     pub kind: WarningKind,
     /// What was found.
     pub message: String,
+}
+
+impl Warning {
+    /// That a broken rule was tolerated.
+    pub(crate) fn of(kind: WarningKind, violation: &Violation) -> Self {
+        Self { kind, message: format!("{}: {}", violation.place, violation.message) }
+    }
 }
 
 impl fmt::Display for Warning {

@@ -88,6 +88,9 @@ pub enum Error {
         /// What was too large.
         what: String,
     },
+    /// A document or an editor was given a handle that it did not give out.
+    #[error("the handle is from another builder or document")]
+    ForeignHandle,
 }
 
 impl Error {
@@ -117,7 +120,10 @@ impl From<Violation> for Error {
 
 fn advice_for(extension: &str) -> &'static str {
     match extension {
-        crate::schema::MESHOPT => "which needs the Cargo feature `meshopt`",
+        crate::schema::MESHOPT | crate::schema::KHR_MESHOPT => {
+            "which needs the Cargo feature `meshopt`"
+        }
+        crate::schema::DRACO => "which needs the Cargo feature `draco`",
         _ => "which is not supported; export it again without that extension",
     }
 }

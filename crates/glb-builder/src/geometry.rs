@@ -2,6 +2,12 @@
 
 use std::borrow::Cow;
 
+use crate::Attribute;
+use crate::attribute::check_each;
+
+/// How far off 1 the Khronos validator lets a direction's squared length be, rounded down.
+const SQUARED_UNIT_TOLERANCE: f32 = 0.0134;
+
 /// What a geometry's vertices make.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(
@@ -20,17 +26,27 @@ pub enum Topology {
 }
 
 impl Topology {
-    /// The glTF mode, and the number of vertices in one element.
-    pub(crate) fn mode_and_corners(self) -> (usize, usize) {
+    /// The number of vertices in one element.
+    pub(crate) fn corners(self) -> usize {
         match self {
-            Self::Triangles => (4, 3),
-            Self::Lines => (1, 2),
-            Self::Points => (0, 1),
+            Self::Triangles => 3,
+            Self::Lines => 2,
+            Self::Points => 1,
         }
     }
 }
 
 /// Triangles, lines or points, borrowed or owned. Every array has one entry for each position.
+///
+/// ```
+/// use glb_builder::Geometry;
+///
+/// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+/// let square = Geometry::triangles(&corners)
+///     .with_indices(&[0, 1, 2, 0, 2, 3])
+///     .with_attribute("_TEMPERATURE", 1, &[20.0, 20.5, 23.0, 22.5]);
+/// assert_eq!(square.attribute("_TEMPERATURE").map(|found| found.values[2]), Some(23.0));
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -49,21 +65,33 @@ pub struct Geometry<'data> {
     pub uv_sets: Vec<Cow<'data, [[f32; 2]]>>,
     /// Linear red, green, blue and opacity, each from 0 to 1.
     pub colors: Option<Cow<'data, [[f32; 4]]>>,
-    /// The application's own attributes. A reader also puts here those of skins, and further colours.
+    /// The application's own attributes, and those of skins and further colours: `JOINTS_n`,
+    /// `WEIGHTS_n`, and `COLOR_1` onwards.
     pub attributes: Vec<Attribute<'data>>,
+    /// Other shapes that it can be blended into, by the weights of its mesh or node.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub morph_targets: Vec<MorphTarget<'data>>,
 }
 
-/// A further vertex attribute.
-#[derive(Clone, Debug, PartialEq)]
+/// What is added to each vertex of a [`Geometry`] at a weight of 1.
+#[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
-pub struct Attribute<'data> {
-    /// Its name. The builder requires a leading underscore, as in `_TEMPERATURE`.
-    pub name: String,
-    /// How many numbers each vertex has: 1 to 4.
-    pub width: usize,
-    /// The numbers of each vertex in turn.
-    pub values: Cow<'data, [f32]>,
+pub struct MorphTarget<'data> {
+    /// Added to the positions.
+    pub positions: Option<Cow<'data, [[f32; 3]]>>,
+    /// Added to the normals, which the geometry must have.
+    pub normals: Option<Cow<'data, [[f32; 3]]>>,
+    /// Added to the tangents, which the geometry must have.
+    pub tangents: Option<Cow<'data, [[f32; 3]]>>,
+}
+
+impl<'data> MorphTarget<'data> {
+    /// A target that shifts each position by one of these. If most are zero, the builder stores
+    /// only the others, in a sparse accessor.
+    pub fn new(positions: impl Into<Cow<'data, [[f32; 3]]>>) -> Self {
+        Self { positions: Some(positions.into()), ..Self::default() }
+    }
 }
 
 impl<'data> Geometry<'data> {
@@ -121,55 +149,84 @@ impl<'data> Geometry<'data> {
         width: usize,
         values: impl Into<Cow<'data, [f32]>>,
     ) -> Self {
-        self.attributes.push(Attribute { name: name.into(), width, values: values.into() });
+        self.attributes.push(Attribute::new(name, width, values));
         self
+    }
+
+    /// Adds a set of four joints for each vertex, by their positions in a [`Skin`](crate::Skin),
+    /// and how strongly each pulls. A joint that is not needed is 0 with a weight of 0.
+    #[must_use]
+    pub fn with_joints(mut self, joints: &[[u16; 4]], weights: &[[f32; 4]]) -> Self {
+        let set = self.joint_sets().count();
+        let joints = joints.as_flattened().iter().map(|&joint| joint.into()).collect();
+        self.attributes.push(Attribute::from_integers(format!("JOINTS_{set}"), 4, joints));
+        self.with_attribute(format!("WEIGHTS_{set}"), 4, weights.as_flattened().to_vec())
+    }
+
+    /// Adds a morph target.
+    #[must_use]
+    pub fn with_morph_target(mut self, target: MorphTarget<'data>) -> Self {
+        self.morph_targets.push(target);
+        self
+    }
+
+    /// The one of [`attributes`](Self::attributes) that has this name.
+    pub fn attribute(&self, name: &str) -> Option<&Attribute<'data>> {
+        self.attributes.iter().find(|attribute| attribute.name == name)
+    }
+
+    /// Each set of joints, which are whole numbers, with its weights.
+    pub fn joint_sets(&self) -> impl Iterator<Item = (&[[f32; 4]], &[[f32; 4]])> {
+        let quads = |semantic: &str, set: usize| {
+            let attribute = self.attribute(&format!("{semantic}_{set}"))?;
+            (attribute.width == 4).then(|| attribute.values.as_chunks().0)
+        };
+        (0..self.attributes.len())
+            .map_while(move |set| quads("JOINTS", set).zip(quads("WEIGHTS", set)))
     }
 
     /// The first thing in the vertex data that glTF forbids.
     pub(crate) fn check_values(&self) -> Result<(), String> {
         let count = self.positions.len();
-        let is_unit = |[x, y, z]: [f32; 3]| (x * x + y * y + z * z - 1.0).abs() <= 0.0134;
-        let finite = |numbers: &[f32]| numbers.iter().all(|number| number.is_finite());
-        check_each("position", &self.positions, count, "is not finite", |own| finite(own))?;
+        check_each("position", &self.positions, count, "is not finite", is_finite)?;
         if let Some(normals) = &self.normals {
-            check_each("normal", normals, count, "is not of unit length", |own| is_unit(*own))?;
+            check_each("normal", normals, count, "is not of unit length", is_unit)?;
         }
         if let Some(tangents) = &self.tangents {
-            let sound = |&[x, y, z, side]: &[f32; 4]| is_unit([x, y, z]) && side.abs() == 1.0;
-            check_each("tangent", tangents, count, "is not a unit vector with 1 or -1", sound)?;
+            let is_sound = |&[x, y, z, side]: &[f32; 4]| is_unit(&[x, y, z]) && side.abs() == 1.0;
+            check_each("tangent", tangents, count, "is not a unit vector with 1 or -1", is_sound)?;
         }
         for uvs in &self.uv_sets {
-            check_each("UV", uvs, count, "is not finite", |own| finite(own))?;
+            check_each("UV", uvs, count, "is not finite", is_finite)?;
         }
         if let Some(colors) = &self.colors {
-            let sound = |own: &[f32; 4]| own.iter().all(|part| (0.0..=1.0).contains(part));
-            check_each("colour", colors, count, "is not between 0 and 1", sound)?;
+            let is_sound = |color: &[f32; 4]| color.iter().all(|part| (0.0..=1.0).contains(part));
+            check_each("colour", colors, count, "is not between 0 and 1", is_sound)?;
         }
-        for Attribute { name, width, values } in &self.attributes {
-            if !(1..=4).contains(width) {
-                return Err(format!("{name:?} has a width of {width}, not 1 to 4"));
+        self.attributes.iter().try_for_each(|attribute| attribute.check(count))?;
+        for MorphTarget { positions, normals, tangents } in &self.morph_targets {
+            let mut parts = [positions, normals, tangents].into_iter().flatten().peekable();
+            if parts.peek().is_none()
+                || (normals.is_some() && self.normals.is_none())
+                || (tangents.is_some() && self.tangents.is_none())
+            {
+                return Err("a morph target changes nothing, or what the geometry lacks".into());
             }
-            let what = format!("{name:?} number");
-            check_each(&what, values, count * width, "is not finite", |own| own.is_finite())?;
+            parts.try_for_each(|shifts| {
+                check_each("shift", shifts, count, "is not finite", is_finite)
+            })?;
         }
         Ok(())
     }
 }
 
-fn check_each<T>(
-    what: &str,
-    values: &[T],
-    count: usize,
-    fault: &str,
-    sound: impl Fn(&T) -> bool,
-) -> Result<(), String> {
-    if values.len() != count {
-        return Err(format!("{} {what}s where {count} are needed", values.len()));
-    }
-    match values.iter().position(|value| !sound(value)) {
-        Some(at) => Err(format!("{what} {at} {fault}")),
-        None => Ok(()),
-    }
+pub(crate) fn is_finite(numbers: &(impl AsRef<[f32]> + ?Sized)) -> bool {
+    // Without an early exit the loop is vectorised.
+    numbers.as_ref().iter().fold(true, |all, number| all & number.is_finite())
+}
+
+pub(crate) fn is_unit([x, y, z]: &[f32; 3]) -> bool {
+    (x * x + y * y + z * z - 1.0).abs() <= SQUARED_UNIT_TOLERANCE
 }
 
 /// The least and greatest x, y and z.

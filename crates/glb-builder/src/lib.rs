@@ -1,9 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod animation;
+mod attribute;
 mod build;
+mod camera;
 mod container;
 mod diagnostics;
 mod error;
+pub mod extensions;
 mod geometry;
 mod id;
 mod json;
@@ -18,17 +22,26 @@ mod resolver;
 mod save;
 mod schema;
 mod transform;
+#[expect(dead_code, reason = "the editor is its other user")]
+mod tree;
 mod writer;
 
+pub use animation::{Animation, Channel, Interpolation, Keyframes, Skin};
+pub use attribute::Attribute;
 pub use build::{Builder, Options};
+pub use camera::{Camera, Light, LightKind, Projection};
 pub use container::{is_glb, is_gltf};
 pub use diagnostics::{Severity, Violation, Warning, WarningKind};
 pub use error::{Error, Result};
-pub use geometry::{Attribute, Geometry, Topology};
-pub use id::{GeometryId, ImageId, MaterialId, MeshId, NodeId, SceneId};
+pub use geometry::{Geometry, MorphTarget, Topology};
+pub use id::{
+    AnimationId, Array, GeometryId, Handle, ImageId, MaterialId, MeshId, NodeId, SceneId, SkinId,
+};
 pub use json::{Extensions, Json};
 pub use limits::Limits;
-pub use material::{AlphaMode, Filter, Image, Material, Sampler, Texture, UvTransform, Wrap};
+pub use material::{
+    AlphaMode, Filter, Image, Material, Sampler, Texture, UvTransform, Variant, Wrap,
+};
 pub use node::{Mesh, Node, Primitive, Scene};
 pub use read::Document;
 pub use resolver::{Folder, NoFiles, Resolver};

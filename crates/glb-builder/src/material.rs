@@ -2,11 +2,20 @@
 
 use std::borrow::Cow;
 
-use crate::{Extensions, ImageId, Json};
+use crate::extensions::{self, Extension};
+use crate::schema::{self, Attributes};
+use crate::{Extensions, ImageId, Json, MaterialId, MeshId};
 
 /// A metallic-roughness material. Colours are linear, and factors are from 0 to 1.
 ///
 /// The default is glTF's: white and fully metallic. [`Material::from_color`] suits most models.
+///
+/// ```
+/// use glb_builder::Material;
+///
+/// let mut brass = Material::from_color([0.9, 0.7, 0.3, 1.0]);
+/// (brass.metallic, brass.roughness) = (1.0, 0.3);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {
@@ -73,6 +82,14 @@ impl Material {
         Self { base_color_texture: Some(Texture::new(image)), ..Self::from_color([1.0; 4]) }
     }
 
+    /// Adds the data of an [extension](crate::extensions).
+    ///
+    /// # Errors
+    /// As for [`Extension::attach`].
+    pub fn with_extension(mut self, extension: &impl Extension) -> crate::Result<Self> {
+        extension.attach(&mut self.extensions).map(|()| self)
+    }
+
     pub(crate) fn textures(&self) -> impl Iterator<Item = &Texture> {
         let (color, finish) = (&self.base_color_texture, &self.metallic_roughness_texture);
         [color, finish, &self.normal_texture, &self.occlusion_texture, &self.emissive_texture]
@@ -91,27 +108,51 @@ impl Material {
         if matches!(self.alpha_mode, AlphaMode::Mask(at) if !(0.0..=f32::MAX).contains(&at)) {
             return Err("the alpha cutoff is negative or not finite");
         }
-        let numbers = |texture: &Texture| {
-            let UvTransform { offset: [u, v], rotation, scale: [width, height] } =
-                texture.uv_transform.unwrap_or_default();
-            [texture.strength, u, v, rotation, width, height]
-        };
-        if self.textures().flat_map(numbers).all(f32::is_finite) {
-            Ok(())
-        } else {
-            Err("a texture's strength or transform is not finite")
-        }
+        self.textures().try_for_each(Texture::check_values)
     }
 
     /// What this material needs that a geometry with these attributes lacks.
-    pub(crate) fn check_fits(&self, uv_sets: usize, has_normals: bool) -> Result<(), String> {
-        if let Some(texture) = self.textures().find(|texture| texture.uv_set as usize >= uv_sets) {
-            Err(format!("the material needs UV set {}, which the geometry lacks", texture.uv_set))
-        } else if self.normal_texture.is_some() && !has_normals {
-            Err("the material has a normal map, and the geometry has no normals".into())
-        } else {
-            Ok(())
+    pub(crate) fn check_fits(&self, attributes: &Attributes) -> Result<(), String> {
+        let has = |name: &str| attributes.contains_key(name);
+        let in_extensions = extensions::check(&self.extensions).unwrap_or_default();
+        let mut uv_sets = (self.textures().map(|texture| texture.uv_set))
+            .chain(in_extensions.iter().map(|texture| texture.0.uv_set()));
+        if let Some(set) = uv_sets.find(|set| !has(&format!("TEXCOORD_{set}"))) {
+            return Err(format!("the material needs UV set {set}, which the geometry lacks"));
         }
+        if self.normal_texture.is_some() && !has("NORMAL") {
+            return Err("the material has a normal map, and the geometry has no normals".into());
+        }
+        // Viewers work tangents out from a normal map's coordinates.
+        let has_tangents = self.normal_texture.is_some() || (has("NORMAL") && has("TANGENT"));
+        if !has_tangents && extensions::need_tangents(&self.extensions) {
+            return Err("the material needs normals and tangents, which the geometry lacks".into());
+        }
+        Ok(())
+    }
+}
+
+/// A named set of other materials that a viewer can switch to, through `KHR_materials_variants`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Variant {
+    /// Its name.
+    pub name: String,
+    /// A mesh, the position of one of its primitives, and the material that it then has.
+    pub materials: Vec<(MeshId, usize, MaterialId)>,
+}
+
+impl Variant {
+    /// A variant that changes nothing yet.
+    pub fn named(name: impl Into<String>) -> Self {
+        Self { name: name.into(), materials: Vec::new() }
+    }
+
+    /// Gives one primitive of a mesh another material.
+    #[must_use]
+    pub fn with_material(mut self, mesh: MeshId, primitive: usize, material: MaterialId) -> Self {
+        self.materials.push((mesh, primitive, material));
+        self
     }
 }
 
@@ -132,7 +173,7 @@ pub enum AlphaMode {
     Blend,
 }
 
-/// A PNG or JPEG file, undecoded.
+/// An image file, undecoded.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -151,14 +192,55 @@ impl<'data> Image<'data> {
 
     /// `image/png` or `image/jpeg`, if the bytes have the signature and header of one.
     pub fn media_type(&self) -> Option<&'static str> {
-        let bytes = &*self.bytes;
+        let is_core = |found: &MediaType| matches!(found, MediaType::Png | MediaType::Jpeg);
+        MediaType::of(&self.bytes).filter(is_core).map(MediaType::name)
+    }
+}
+
+/// The formats of image that glTF and its extensions know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MediaType {
+    Png,
+    Jpeg,
+    Webp,
+    Ktx2,
+    Avif,
+}
+
+impl MediaType {
+    pub(crate) fn of(bytes: &[u8]) -> Option<Self> {
         let has = |marker: &[u8]| bytes.windows(marker.len()).any(|window| window == marker);
-        if bytes.starts_with(b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR") && has(b"IDAT") {
-            Some("image/png")
-        } else if bytes.starts_with(b"\xff\xd8\xff") && has(b"\xff\xda") {
-            Some("image/jpeg")
-        } else {
-            None
+        let at = |offset: usize, signature: &[u8]| {
+            bytes.get(offset..).is_some_and(|rest| rest.starts_with(signature))
+        };
+        [
+            (Self::Png, at(0, b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR") && has(b"IDAT")),
+            (Self::Jpeg, at(0, b"\xff\xd8\xff") && has(b"\xff\xda")),
+            (Self::Webp, at(0, b"RIFF") && at(8, b"WEBP")),
+            (Self::Ktx2, at(0, b"\xabKTX 20")),
+            (Self::Avif, at(4, b"ftypavif")),
+        ]
+        .into_iter()
+        .find_map(|(media_type, matches)| matches.then_some(media_type))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Png => "image/png",
+            Self::Jpeg => "image/jpeg",
+            Self::Webp => "image/webp",
+            Self::Ktx2 => "image/ktx2",
+            Self::Avif => "image/avif",
+        }
+    }
+
+    /// The extension through which a texture has such an image.
+    pub(crate) fn extension(self) -> Option<&'static str> {
+        match self {
+            Self::Png | Self::Jpeg => None,
+            Self::Webp => Some(schema::WEBP),
+            Self::Ktx2 => Some(schema::BASISU),
+            Self::Avif => Some(schema::AVIF),
         }
     }
 }
@@ -180,6 +262,16 @@ pub struct Texture {
 }
 
 impl Texture {
+    pub(crate) fn check_values(&self) -> Result<(), &'static str> {
+        let UvTransform { offset: [u, v], rotation, scale: [width, height] } =
+            self.uv_transform.unwrap_or_default();
+        if crate::geometry::is_finite(&[self.strength, u, v, rotation, width, height]) {
+            Ok(())
+        } else {
+            Err("a texture's strength or transform is not finite")
+        }
+    }
+
     /// A repeating texture on the first set of coordinates.
     pub fn new(image: ImageId) -> Self {
         Self { image, uv_set: 0, uv_transform: None, strength: 1.0, sampler: Sampler::default() }

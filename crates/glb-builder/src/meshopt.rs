@@ -1,12 +1,16 @@
-//! `EXT_meshopt_compression`: one buffer view's bytes, to and from their compressed form.
+//! `EXT_meshopt_compression` and its `KHR_` successor: one buffer view's bytes, to and from their compressed form.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use optimesh::{indexcodec, vertexcodec, vertexfilter};
 
 use crate::schema::Meshopt;
 
-/// The extension allows only the first version of the vertex codec.
+/// `EXT_meshopt_compression` allows only the first version of the vertex codec.
 const VERTEX_CODEC_VERSION: i32 = 0;
+/// The codec's own default effort.
+const LEVEL: i32 = 2;
+/// No mode expands further than this, so a larger count is damage, and is never allocated.
+const MAX_EXPANSION: usize = 1024;
 
 pub(crate) fn encode_attributes(bytes: &[u8], stride: usize) -> Vec<u8> {
     let count = bytes.len() / stride;
@@ -16,7 +20,7 @@ pub(crate) fn encode_attributes(bytes: &[u8], stride: usize) -> Vec<u8> {
         bytes,
         count,
         stride,
-        2,
+        LEVEL,
         VERTEX_CODEC_VERSION,
     );
     encoded.truncate(length);
@@ -34,8 +38,7 @@ pub(crate) fn encode_triangles(indices: &[u32]) -> Vec<u8> {
 /// The caller has held `count` times `byte_stride` against the limits.
 pub(crate) fn decode(view: &Meshopt, encoded: &[u8]) -> Result<Vec<u8>, String> {
     let (count, stride) = (view.count.0, view.byte_stride.0);
-    // No mode expands further than this, so a larger count is damage, and is never allocated.
-    if count.saturating_mul(stride) / 1024 > encoded.len() {
+    if count.saturating_mul(stride) / MAX_EXPANSION > encoded.len() {
         return Err(format!("{count} elements cannot come from {} bytes", encoded.len()));
     }
     let damaged = |_| "the compressed data is damaged".to_owned();
@@ -71,6 +74,8 @@ fn unfilter(filter: &str, stride: usize, words: &mut [u32]) -> Result<(), String
         ("OCTAHEDRAL", 4) => vertexfilter::decode_filter_oct8(cast_slice_mut(words)),
         ("OCTAHEDRAL", 8) => vertexfilter::decode_filter_oct16(cast_slice_mut(words)),
         ("QUATERNION", 8) => vertexfilter::decode_filter_quat(cast_slice_mut(words)),
+        ("COLOR", 4) => vertexfilter::decode_filter_color8(cast_slice_mut(words)),
+        ("COLOR", 8) => vertexfilter::decode_filter_color16(cast_slice_mut(words)),
         ("EXPONENTIAL", _) => vertexfilter::decode_filter_exp(words),
         _ => return Err(format!("filter {filter:?} cannot apply to elements of {stride} bytes")),
     }

@@ -1,6 +1,6 @@
 //! Scenes, nodes and meshes.
 
-use crate::{Extensions, GeometryId, Json, MaterialId, MeshId, Transform};
+use crate::{Attribute, Extensions, GeometryId, Json, MaterialId, MeshId, Transform};
 
 /// A set of root nodes that are shown together.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,6 +22,16 @@ impl Scene {
 }
 
 /// A place in the tree, which may draw a mesh.
+///
+/// ```
+/// use glb_builder::{Builder, Node, Transform};
+///
+/// let mut gltf = Builder::new();
+/// let site = Transform::from_translation([500_000.123, 0.0, -5_700_000.456]);
+/// let site = gltf.add_root(Node::named("site").with_transform(site))?;
+/// gltf.add_child(site, Node::named("building"))?;
+/// # Ok::<(), glb_builder::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Node {
@@ -38,6 +48,14 @@ pub struct Node {
     pub extras: Option<Json>,
     /// The data of extensions, apart from `EXT_mesh_gpu_instancing`.
     pub extensions: Extensions,
+    /// The weights of its mesh's morph targets, in place of the mesh's own; one each, or none.
+    pub weights: Vec<f32>,
+    /// The application's own attributes, with values for each instance. A node that has any is
+    /// written with `EXT_mesh_gpu_instancing`.
+    pub instance_attributes: Vec<Attribute<'static>>,
+    /// The data of extensions that describe the instances, such as `EXT_instance_features`. It is
+    /// written on each child node that draws a batch, and so is read as that node's `extensions`.
+    pub instance_extensions: Extensions,
 }
 
 impl Node {
@@ -83,6 +101,8 @@ pub struct Mesh {
     pub extras: Option<Json>,
     /// The data of extensions.
     pub extensions: Extensions,
+    /// The weights of its morph targets at rest; one each, or none for zeros.
+    pub weights: Vec<f32>,
 }
 
 impl Mesh {

@@ -26,7 +26,11 @@ pub enum Transform {
 pub(crate) const NO_ROTATION: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 
 /// How far off unit length the Khronos validator lets a quaternion be, rounded down.
-const UNIT_TOLERANCE: f64 = 5e-3;
+pub(crate) const UNIT_TOLERANCE: f64 = 5e-3;
+/// A quaternion that is closer than this to unit length was only rounded, not quantised.
+const ROUNDING: f64 = 1e-6;
+/// The greatest cosine between a matrix's axes that the Khronos validator takes for a right angle.
+const SHEAR_TOLERANCE: f64 = 5e-5;
 
 impl Default for Transform {
     fn default() -> Self {
@@ -49,11 +53,24 @@ impl Transform {
             Self::Matrix(matrix) => matrix,
             Self::Trs { translation, rotation, scale } => {
                 let stored = DVec4::from(rotation);
-                let is_quantised = (1e-6..=UNIT_TOLERANCE).contains(&(stored.length() - 1.0).abs());
+                let is_quantised =
+                    (ROUNDING..=UNIT_TOLERANCE).contains(&(stored.length() - 1.0).abs());
                 let rotation = if is_quantised { stored } else { stored.normalize_or(DVec4::W) };
                 let (rotation, translation) = (DQuat::from_vec4(rotation), translation.into());
                 DMat4::from_scale_rotation_translation(scale.into(), rotation, translation)
                     .to_cols_array()
+            }
+        }
+    }
+
+    /// A bound on the factor by which it lengthens a vector; exact if it has no shear.
+    pub(crate) fn stretch(&self) -> f64 {
+        match self {
+            Self::Trs { scale, .. } => DVec3::from(*scale).abs().max_element(),
+            Self::Matrix(matrix) => {
+                // No eigenvalue of a matrix passes the largest of its absolute column sums.
+                let linear = DAffine3::from_mat4(DMat4::from_cols_array(matrix)).matrix3;
+                ((linear.transpose() * linear).abs() * DVec3::ONE).max_element().sqrt()
             }
         }
     }
@@ -101,7 +118,7 @@ impl Parts {
             return Err("the matrix flattens space; give a zero scale as Transform::Trs");
         }
         let [x, y, z] = [0, 1, 2].map(|axis| affine.matrix3.col(axis).normalize());
-        if [x.dot(y), y.dot(z), z.dot(x)].iter().any(|cosine| cosine.abs() > 5e-5) {
+        if [x.dot(y), y.dot(z), z.dot(x)].iter().any(|cosine| cosine.abs() > SHEAR_TOLERANCE) {
             return Err("the matrix has shear, which must be baked into the geometry");
         }
         let (scale, rotation, translation) = affine.to_scale_rotation_translation();

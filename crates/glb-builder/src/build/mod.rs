@@ -1,22 +1,31 @@
 //! Building a file.
 
+mod accessors;
+mod columns;
+mod materials;
+mod meshes;
+mod motion;
 mod nodes;
 #[cfg(feature = "meshopt")]
 mod quantize;
 mod streams;
+#[cfg(feature = "meshopt")]
+mod stretch;
 mod vertices;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::container::Package;
+use crate::container::{Binary, Package};
+use crate::id::{Issuer, Stamp};
+use crate::material::MediaType;
 use crate::schema::{self, Int};
 use crate::writer::Contents;
-use crate::{
-    Error, Extensions, Image, ImageId, Json, Material, MaterialId, Mesh, MeshId, Primitive, Result,
-    SceneId, Texture,
-};
-use streams::{Streams, Usage};
+use crate::{Error, Extensions, ImageId, Json, Material, Result, SceneId};
+use meshes::StoredMesh;
+use motion::StoredSkin;
+use nodes::Parent;
+use streams::Streams;
 use vertices::StoredGeometry;
 
 /// Extensions that a [`Builder`] may use. All are off by default, which any viewer can open.
@@ -31,11 +40,11 @@ pub struct Options {
     /// Write a node's [`instances`](crate::Node::instances) with `EXT_mesh_gpu_instancing`, instead
     /// of a child node each. Mirrored instances go in a batch of their own, under a mirrored node,
     /// as viewers choose the winding of triangles by the node. Instances are stored in single
-    /// precision, about the middle of their batch.
+    /// precision about the middle of their batch, so those over 2 km apart get separate batches.
     pub gpu_instancing: bool,
     /// Use `KHR_mesh_quantization` and `EXT_meshopt_compression`. Normals and tangents get 8 bits,
     /// and colours 16. A position moves along each axis by at most 1/65,536 of its geometry's size,
-    /// and by at most 0.13 mm.
+    /// and by at most 0.13 mm in the world, however nodes, skins and animations scale it.
     #[cfg(feature = "meshopt")]
     pub compress: bool,
 }
@@ -43,14 +52,52 @@ pub struct Options {
 /// Builds a valid glTF file from parts, each of which is checked as it is added.
 ///
 /// A part that is refused leaves the builder as it was. Slices are borrowed for `'data`.
+///
+/// ```
+/// use glb_builder::{Builder, Geometry, Mesh, Node};
+///
+/// let mut gltf = Builder::new();
+/// let line = gltf.add_geometry(Geometry::lines(&[[0.0; 3], [0.0, 2.0, 0.0]]))?;
+/// let mesh = gltf.add_mesh(Mesh::new().with_primitive(line, None))?;
+/// gltf.add_root(Node::named("pole").with_mesh(mesh))?;
+/// assert!(gltf.to_bytes()?.starts_with(b"glTF"));
+/// # Ok::<(), glb_builder::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Builder<'data> {
     options: Options,
-    root: schema::Root,
+    issuer: Issuer,
+    /// All of the JSON but the accessors, the views and the file's own extensions.
+    pub(crate) root: schema::Root,
+    /// How many elements come before this builder's own, if it adds to a file.
+    first: Offsets,
+    accessors: Vec<schema::Accessor>,
+    extensions: Extensions,
+    lights: Vec<Json>,
+    variants: Vec<schema::Variant>,
     streams: Streams<'data>,
-    geometries: Vec<StoredGeometry>,
+    geometries: Vec<StoredGeometry<'data>>,
+    images: Vec<Option<MediaType>>,
     materials: Vec<Material>,
     textures: HashMap<(ImageId, crate::Sampler), Int>,
+    meshes: Vec<StoredMesh>,
+    parents: Vec<Parent>,
+    skins: Vec<StoredSkin>,
+    /// By node, the most that an animation or one of its GPU instances scales.
+    scalings: Scalings,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Offsets {
+    accessors: usize,
+    textures: usize,
+    samplers: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Scalings {
+    animated: HashMap<usize, f64>,
+    instanced: HashMap<usize, f64>,
 }
 
 impl Default for Builder<'_> {
@@ -59,7 +106,7 @@ impl Default for Builder<'_> {
     }
 }
 
-impl<'data> Builder<'data> {
+impl Builder<'_> {
     /// A builder of plain glTF, with one empty scene.
     pub fn new() -> Self {
         Self::with_options(Options::default())
@@ -74,68 +121,30 @@ impl<'data> Builder<'data> {
             scenes: vec![schema::Scene::default()],
             ..Default::default()
         };
-        let (streams, geometries, materials, textures) = Default::default();
-        Self { options, root, streams, geometries, materials, textures }
-    }
-
-    /// Adds a PNG or JPEG file.
-    ///
-    /// # Errors
-    /// If it is neither.
-    pub fn add_image(&mut self, image: Image<'data>) -> Result<ImageId> {
-        let media_type = image.media_type();
-        let media_type =
-            media_type.ok_or_else(|| refused("image", &image.name, "it is not a PNG or JPEG"))?;
-        let buffer_view = Some(Int(self.add_buffer_view(image.bytes)?));
-        let mime_type = Some(media_type.to_owned());
-        self.root.images.push(schema::Image {
-            name: image.name,
-            uri: None,
-            mime_type,
-            buffer_view,
-        });
-        Ok(ImageId(self.root.images.len() - 1))
-    }
-
-    /// Adds a material, with its textures and their samplers.
-    ///
-    /// # Errors
-    /// If a value is out of range, or an image is from another builder.
-    pub fn add_material(&mut self, material: Material) -> Result<MaterialId> {
-        let refuse = |problem| refused("material", &material.name, problem);
-        material.check_values().map_err(refuse)?;
-        if material.textures().any(|texture| texture.image.0 >= self.root.images.len()) {
-            return Err(refuse(FOREIGN_HANDLE));
+        Self {
+            options,
+            issuer: Issuer::after(Stamp::new()),
+            root,
+            first: Offsets::default(),
+            accessors: Vec::new(),
+            extensions: Extensions::new(),
+            lights: Vec::new(),
+            variants: Vec::new(),
+            streams: Streams::default(),
+            geometries: Vec::new(),
+            images: Vec::new(),
+            materials: Vec::new(),
+            textures: HashMap::new(),
+            meshes: Vec::new(),
+            parents: Vec::new(),
+            skins: Vec::new(),
+            scalings: Scalings::default(),
         }
-        let encoded = schema::Material::encode(&material, |texture| self.texture_index(texture));
-        self.declare_all(&material.extensions);
-        self.root.materials.push(encoded);
-        self.materials.push(material);
-        Ok(MaterialId(self.materials.len() - 1))
-    }
-
-    /// Adds a mesh. Each geometry must have the UVs and normals that its material's textures need.
-    ///
-    /// # Errors
-    /// If it has no primitives, a geometry lacks what its material needs, or a handle is from
-    /// another builder.
-    pub fn add_mesh(&mut self, mesh: Mesh) -> Result<MeshId> {
-        let Mesh { name, primitives, extras, extensions } = mesh;
-        let primitives: Result<Vec<_>, String> =
-            primitives.into_iter().map(|own| self.encode(own)).collect();
-        let primitives = primitives.map_err(|problem| refused("mesh", &name, problem))?;
-        if primitives.is_empty() {
-            return Err(refused("mesh", &name, "it has no primitives"));
-        }
-        primitives.iter().for_each(|primitive| self.declare_all(&primitive.extensions));
-        self.declare_all(&extensions);
-        self.root.meshes.push(schema::Mesh { primitives, name, extras, extensions });
-        Ok(MeshId(self.root.meshes.len() - 1))
     }
 
     /// The scene that viewers show, to which [`add_root`](Self::add_root) adds.
     pub fn default_scene(&self) -> SceneId {
-        SceneId(0)
+        SceneId(0, self.issuer.first())
     }
 
     /// Sets the name, extras and extensions of the default scene.
@@ -148,7 +157,7 @@ impl<'data> Builder<'data> {
     pub fn add_scene(&mut self, scene: crate::Scene) -> SceneId {
         let scene = self.encode_scene(scene, Vec::new());
         self.root.scenes.push(scene);
-        SceneId(self.root.scenes.len() - 1)
+        SceneId(self.root.scenes.len() - 1, self.issuer.issue())
     }
 
     /// Names the program that made the file, in place of this crate.
@@ -169,7 +178,7 @@ impl<'data> Builder<'data> {
     /// Sets an extension's data on the file as a whole. The builder does not check it.
     pub fn set_extension(&mut self, name: &str, data: Json) {
         self.use_extension(name);
-        self.root.extensions.insert(name.to_owned(), data);
+        self.extensions.insert(name.to_owned(), data);
     }
 
     /// Lists an extension as used. The keys of `extensions` maps are listed without this.
@@ -183,80 +192,98 @@ impl<'data> Builder<'data> {
         list_once(&mut self.root.extensions_required, name);
     }
 
-    /// Stores bytes for an extension, and returns the index of their buffer view.
-    ///
-    /// # Errors
-    /// If there are no bytes.
-    pub fn add_buffer_view(&mut self, bytes: impl Into<Cow<'data, [u8]>>) -> Result<usize> {
-        match bytes.into() {
-            bytes if bytes.is_empty() => Err(refused("buffer view", &None, "it is empty")),
-            bytes => Ok(self.streams.push(Usage::Alone, bytes).0.0),
-        }
-    }
-
-    fn encode(&self, primitive: Primitive) -> Result<schema::Primitive, String> {
-        let Primitive { geometry, material, extras, extensions } = primitive;
-        let geometry = self.geometries.get(geometry.0).ok_or(FOREIGN_HANDLE)?;
-        if let Some(material) = material {
-            let material = self.materials.get(material.0).ok_or(FOREIGN_HANDLE)?;
-            material.check_fits(geometry.uv_sets, geometry.has_normals)?;
-        }
-        let material = material.map(|id| Int(id.0));
-        Ok(schema::Primitive { material, extras, extensions, ..geometry.primitive.clone() })
-    }
-
     fn encode_scene(&mut self, scene: crate::Scene, nodes: Vec<Int>) -> schema::Scene {
         self.declare_all(&scene.extensions);
-        schema::Scene {
-            name: scene.name,
-            nodes,
-            extras: scene.extras,
-            extensions: scene.extensions,
-        }
-    }
-
-    fn texture_index(&mut self, texture: &Texture) -> Int {
-        if texture.uv_transform.is_some() {
-            self.use_extension(schema::TEXTURE_TRANSFORM);
-        }
-        let schema::Root { samplers, textures, .. } = &mut self.root;
-        *self.textures.entry((texture.image, texture.sampler)).or_insert_with(|| {
-            let sampler = schema::Sampler::encode(texture.sampler);
-            let known = samplers.iter().position(|known| *known == sampler);
-            let sampler = known.unwrap_or_else(|| {
-                samplers.push(sampler);
-                samplers.len() - 1
-            });
-            textures.push(schema::Texture {
-                source: Some(Int(texture.image.0)),
-                sampler: Some(Int(sampler)),
-            });
-            Int(textures.len() - 1)
-        })
+        let crate::Scene { name, extras, extensions } = scene;
+        schema::Scene { name, nodes, extras, extensions }
     }
 
     fn declare_all(&mut self, extensions: &Extensions) {
         extensions.keys().for_each(|name| self.use_extension(name));
+    }
+
+    /// Why a handle with this stamp is refused. One that is admitted is in range.
+    pub(crate) fn admit(&self, stamp: Stamp) -> Result<(), &'static str> {
+        if self.issuer.admits(stamp) { Ok(()) } else { Err("it has a handle from another builder") }
+    }
+
+    /// Appends the builder's data to `binary`, and describes it. Compressed views decode into the
+    /// buffer `stand_in`.
+    pub(crate) fn lay_out<'all>(
+        &'all self,
+        #[cfg_attr(not(feature = "meshopt"), expect(unused_variables))] nodes: &[schema::Node],
+        binary: &mut Binary<'all>,
+        stand_in: usize,
+    ) -> Stored<'all> {
+        let mut stored = Stored { accessors: Cow::from(&self.accessors), ..Stored::default() };
+        self.streams.lay_out(binary, stand_in, &mut stored);
+        #[cfg(feature = "meshopt")]
+        if self.options.compress {
+            let positions = self.round_positions(nodes, stored.accessors.to_mut());
+            positions.lay_out_owned(binary, stand_in, &mut stored);
+        }
+        stored
+    }
+
+    fn file_extensions(&self) -> Result<Extensions> {
+        let mut extensions = self.extensions.clone();
+        if !self.lights.is_empty() {
+            let lights = schema::Lights { lights: self.lights.clone() };
+            extensions.insert(schema::LIGHTS.into(), Json::new(&lights)?);
+        }
+        if !self.variants.is_empty() {
+            let variants = schema::Variants { variants: self.variants.clone() };
+            extensions.insert(schema::VARIANTS.into(), Json::new(&variants)?);
+        }
+        Ok(extensions)
+    }
+}
+
+/// What describes a builder's binary data.
+#[derive(Default)]
+pub(crate) struct Stored<'builder> {
+    pub(crate) accessors: Cow<'builder, [schema::Accessor]>,
+    pub(crate) views: Vec<schema::View>,
+    /// The bytes that the compressed views decode to.
+    pub(crate) decoded: usize,
+}
+
+impl Stored<'_> {
+    /// The empty buffer that compressed views decode into, if there are any.
+    pub(crate) fn stand_in(&self) -> Option<schema::Buffer> {
+        let mut buffer = schema::Buffer { byte_length: Int(self.decoded), ..Default::default() };
+        buffer.extensions.meshopt = Some(schema::Fallback { fallback: true });
+        (self.decoded > 0).then_some(buffer)
     }
 }
 
 impl Contents for Builder<'_> {
     fn package(&self) -> Result<Package<'_>> {
         #[derive(serde::Serialize)]
-        struct WithViews<'root> {
+        #[serde(rename_all = "camelCase")]
+        struct File<'parts> {
             #[serde(flatten)]
-            root: &'root schema::Root,
-            #[serde(rename = "bufferViews", skip_serializing_if = "Vec::is_empty")]
-            views: Vec<schema::View>,
+            root: &'parts schema::Root,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            accessors: &'parts [schema::Accessor],
+            #[serde(skip_serializing_if = "Extensions::is_empty")]
+            extensions: Extensions,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            buffer_views: &'parts [schema::View],
         }
-        let (views, binary, further_buffers) = self.streams.lay_out()?;
-        let json =
-            serde_json::to_vec(&WithViews { root: &self.root, views }).map_err(Error::json)?;
+        let mut binary = Binary::default();
+        let stored = self.lay_out(&self.root.nodes, &mut binary, 1);
+        let file = File {
+            root: &self.root,
+            accessors: &stored.accessors,
+            extensions: self.file_extensions()?,
+            buffer_views: &stored.views,
+        };
+        let json = serde_json::to_vec(&file).map_err(Error::json)?;
+        let further_buffers = stored.stand_in().iter().map(Json::new).collect::<Result<_>>()?;
         Ok(Package { json, binary, further_buffers })
     }
 }
-
-const FOREIGN_HANDLE: &str = "it has a handle from another builder";
 
 fn refused(kind: &str, name: &Option<String>, problem: impl Into<String>) -> Error {
     let what =

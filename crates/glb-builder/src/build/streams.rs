@@ -2,30 +2,46 @@
 
 use std::borrow::Cow;
 
-use crate::Result;
+use super::Stored;
 use crate::container::Binary;
-use crate::schema::{Int, View};
-
-const ARRAY_BUFFER: Int = Int(34962);
-const ELEMENT_ARRAY_BUFFER: Int = Int(34963);
+use crate::schema::{ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER, Int, Meshopt, View};
 
 /// What a stream holds. Data of equal usage shares one view, which keeps the JSON short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Usage {
+pub(crate) enum Usage {
     /// A view of its own.
     Alone,
-    /// Floats that are not vertex attributes.
-    Numbers,
+    /// The indices and values of sparse accessors, all of 4 bytes.
+    Sparse,
+    /// Elements of this size that are not vertex attributes.
+    Numbers(usize),
     /// Vertex attributes of this stride.
     Vertices(usize),
     /// Indices of this size.
     Indices(usize),
+    /// Like `Numbers`, to compress.
+    #[cfg(feature = "meshopt")]
+    PackedNumbers(usize),
     /// Vertex attributes of this stride to compress, which the decoder passes through this filter.
     #[cfg(feature = "meshopt")]
     PackedVertices(usize, Option<&'static str>),
     /// Triangle indices to compress, which decode to this size. They wait here as `u32`.
     #[cfg(feature = "meshopt")]
     PackedTriangles(usize),
+}
+
+#[cfg(feature = "meshopt")]
+impl Usage {
+    /// The same bytes, compressed if the codec can take them as they are.
+    pub(crate) fn packed(self) -> Self {
+        match self {
+            Self::Vertices(stride) => Self::PackedVertices(stride, None),
+            Self::Numbers(size) if size.is_multiple_of(crate::schema::ALIGNMENT) => {
+                Self::PackedNumbers(size)
+            }
+            other => other,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -37,15 +53,29 @@ struct Stream<'data> {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Streams<'data> {
+pub(crate) struct Streams<'data> {
+    /// The index of the first stream's view.
+    first: usize,
     all: Vec<Stream<'data>>,
     /// The streams that can take more.
     shared: Vec<usize>,
 }
 
 impl<'data> Streams<'data> {
+    /// Streams whose views follow `first` others.
+    #[cfg_attr(not(feature = "meshopt"), allow(dead_code))]
+    pub(crate) fn after(first: usize) -> Self {
+        Self { first, ..Self::default() }
+    }
+
+    /// The index that the next new view will have.
+    #[cfg_attr(not(feature = "meshopt"), allow(dead_code))]
+    pub(crate) fn end(&self) -> usize {
+        self.first + self.all.len()
+    }
+
     /// Stores `bytes`, and returns their view and their offset in it.
-    pub(super) fn push(&mut self, usage: Usage, bytes: Cow<'data, [u8]>) -> (Int, Int) {
+    pub(crate) fn push(&mut self, usage: Usage, bytes: Cow<'data, [u8]>) -> (Int, Int) {
         let known = self.shared.iter().copied().find(|&view| self.all[view].usage == usage);
         let view = known.unwrap_or_else(|| {
             self.shared.extend((usage != Usage::Alone).then_some(self.all.len()));
@@ -56,68 +86,85 @@ impl<'data> Streams<'data> {
         let offset = stream.length;
         stream.length += match usage {
             #[cfg(feature = "meshopt")]
-            Usage::PackedTriangles(size) => bytes.len() / 4 * size,
+            Usage::PackedTriangles(size) => bytes.len() / size_of::<u32>() * size,
             _ => bytes.len(),
         };
         stream.pieces.push(bytes);
-        (Int(view), Int(offset))
+        (Int(self.first + view), Int(offset))
     }
 
-    /// The views, the buffer, and the JSON of the empty buffer that compressed views decode into.
-    pub(super) fn lay_out(&self) -> Result<(Vec<View>, Binary<'_>, Vec<String>)> {
-        let (mut views, mut binary, mut decoded) = (Vec::new(), Binary::default(), 0);
-        for stream in &self.all {
-            let mut view = stream.view();
-            if let Some((mut packing, packed)) = stream.packed() {
-                packing.byte_offset = Int(binary.append([packed.into()]));
-                (view.buffer, view.byte_offset) = (Int(1), Int(decoded));
-                view.extensions.meshopt = Some(Box::new(packing));
-                decoded += stream.length.next_multiple_of(4);
-            } else {
-                view.byte_offset =
-                    Int(binary.append(stream.pieces.iter().map(|piece| Cow::from(&**piece))));
-            }
-            views.push(view);
+    /// Appends each stream to `binary`, and its view to `stored`.
+    pub(crate) fn lay_out<'all>(
+        &'all self,
+        binary: &mut Binary<'all>,
+        stand_in: usize,
+        stored: &mut Stored<'_>,
+    ) {
+        for Stream { usage, pieces, length } in &self.all {
+            let pieces = pieces.iter().map(|piece| Cow::from(&**piece)).collect();
+            Stream { usage: *usage, pieces, length: *length }.lay_out(binary, stand_in, stored);
         }
-        let mut fallback =
-            crate::schema::Buffer { byte_length: Int(decoded), ..Default::default() };
-        fallback.extensions.meshopt = Some(crate::schema::Fallback { fallback: true });
-        let further = (decoded > 0).then(|| serde_json::to_string(&fallback)).transpose();
-        Ok((views, binary, further.map_err(crate::Error::json)?.into_iter().collect()))
+    }
+
+    /// Like [`lay_out`](Self::lay_out), for streams that are not needed again.
+    #[cfg_attr(not(feature = "meshopt"), allow(dead_code))]
+    pub(crate) fn lay_out_owned(
+        self,
+        binary: &mut Binary<'data>,
+        stand_in: usize,
+        stored: &mut Stored<'_>,
+    ) {
+        self.all.into_iter().for_each(|stream| stream.lay_out(binary, stand_in, stored));
     }
 }
 
-impl Stream<'_> {
+impl<'data> Stream<'data> {
+    fn lay_out(self, binary: &mut Binary<'data>, stand_in: usize, stored: &mut Stored<'_>) {
+        let mut view = self.view();
+        if let Some((mut packing, packed)) = self.packed() {
+            packing.byte_offset = Int(binary.append([packed.into()]));
+            (view.buffer, view.byte_offset) = (Int(stand_in), Int(stored.decoded));
+            view.extensions.meshopt = Some(Box::new(packing));
+            stored.decoded += self.length.next_multiple_of(crate::schema::ALIGNMENT);
+        } else {
+            if self.usage == Usage::Alone {
+                binary.align_for_any_number();
+            }
+            view.byte_offset = Int(binary.append(self.pieces));
+        }
+        stored.views.push(view);
+    }
+
     fn view(&self) -> View {
         let (target, stride) = match self.usage {
-            Usage::Alone | Usage::Numbers => (None, None),
             Usage::Vertices(stride) => (Some(ARRAY_BUFFER), Some(Int(stride))),
             Usage::Indices(_) => (Some(ELEMENT_ARRAY_BUFFER), None),
             #[cfg(feature = "meshopt")]
             Usage::PackedVertices(stride, _) => (Some(ARRAY_BUFFER), Some(Int(stride))),
             #[cfg(feature = "meshopt")]
             Usage::PackedTriangles(_) => (Some(ELEMENT_ARRAY_BUFFER), None),
+            _ => (None, None),
         };
         View { byte_length: Int(self.length), byte_stride: stride, target, ..View::default() }
     }
 
     #[cfg(feature = "meshopt")]
-    fn packed(&self) -> Option<(crate::schema::Meshopt, Vec<u8>)> {
+    fn packed(&self) -> Option<(Meshopt, Vec<u8>)> {
+        use crate::meshopt::{encode_attributes, encode_triangles};
+        let attributes = |stride, filter| {
+            ("ATTRIBUTES", stride, filter, encode_attributes(&self.pieces.concat(), stride))
+        };
         let (mode, stride, filter, packed) = match self.usage {
-            Usage::PackedVertices(stride, filter) => (
-                "ATTRIBUTES",
-                stride,
-                filter,
-                crate::meshopt::encode_attributes(&self.pieces.concat(), stride),
-            ),
+            Usage::PackedNumbers(size) => attributes(size, None),
+            Usage::PackedVertices(stride, filter) => attributes(stride, filter),
             Usage::PackedTriangles(size) => {
                 let words = self.pieces.iter().flat_map(|piece| piece.as_chunks().0);
                 let indices: Vec<u32> = words.map(|word| u32::from_le_bytes(*word)).collect();
-                ("TRIANGLES", size, None, crate::meshopt::encode_triangles(&indices))
+                ("TRIANGLES", size, None, encode_triangles(&indices))
             }
             _ => return None,
         };
-        let packing = crate::schema::Meshopt {
+        let packing = Meshopt {
             byte_length: Int(packed.len()),
             byte_stride: Int(stride),
             count: Int(self.length / stride),
@@ -129,19 +176,7 @@ impl Stream<'_> {
     }
 
     #[cfg(not(feature = "meshopt"))]
-    fn packed(&self) -> Option<(crate::schema::Meshopt, Vec<u8>)> {
+    fn packed(&self) -> Option<(Meshopt, Vec<u8>)> {
         None
     }
-}
-
-/// The little-endian bytes of values that are made of 4-byte numbers, borrowed where they can be.
-pub(super) fn bytes_of<T: bytemuck::Pod>(values: Cow<'_, [T]>) -> Cow<'_, [u8]> {
-    let mut bytes = match values {
-        Cow::Borrowed(values) => Cow::Borrowed(bytemuck::cast_slice(values)),
-        Cow::Owned(values) => Cow::Owned(bytemuck::cast_slice(&values).to_vec()),
-    };
-    if cfg!(target_endian = "big") {
-        bytes.to_mut().chunks_exact_mut(4).for_each(<[u8]>::reverse);
-    }
-    bytes
 }

@@ -2,225 +2,247 @@
 
 use std::borrow::Cow;
 
-use super::streams::{Usage, bytes_of};
+use super::columns::Column;
+#[cfg(feature = "meshopt")]
+use super::quantize;
 use super::{Builder, refused};
+use crate::attribute::{EXACT_IN_FLOAT, check_names};
 use crate::geometry::bounds;
-use crate::schema::{self, Component, Int, Shape};
-use crate::{Geometry, GeometryId, Result, Topology};
+use crate::schema::{self, Attributes, Component, Int, Mode};
+use crate::{Attribute, Geometry, GeometryId, MorphTarget, Result, Topology};
 
-#[derive(Clone, Debug)]
-pub(super) struct StoredGeometry {
+/// A morph target is stored sparse if it moves fewer than one vertex in this many.
+const SPARSE_FROM: usize = 2;
+/// How far from 1 the validator lets the weights of a vertex sum, rounded down.
+const WEIGHT_TOLERANCE: f64 = 1e-7;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct StoredGeometry<'data> {
     /// What every primitive of this geometry has in common.
     pub(super) primitive: schema::Primitive,
-    pub(super) uv_sets: usize,
-    pub(super) has_normals: bool,
-}
-
-/// The data of one accessor.
-pub(super) struct Column<'data> {
-    pub(super) usage: Usage,
-    pub(super) component: Component,
-    pub(super) width: usize,
-    pub(super) count: usize,
-    pub(super) bytes: Cow<'data, [u8]>,
-    pub(super) bounds: Option<[[f32; 3]; 2]>,
-}
-
-impl<'data> Column<'data> {
-    pub(super) fn floats<T: bytemuck::Pod>(values: Cow<'data, [T]>, width: usize) -> Self {
-        let bytes = bytes_of(values);
-        let (usage, count) = (Usage::Vertices(4 * width), bytes.len() / (4 * width));
-        Self { usage, component: Component::F32, width, count, bytes, bounds: None }
-    }
-
-    fn positions(positions: Cow<'data, [[f32; 3]]>) -> Self {
-        Self { bounds: Some(bounds(&positions)), ..Self::floats(positions, 3) }
-    }
-
-    /// The highest value of each type is reserved for restarting a strip.
-    pub(super) fn indices(indices: Cow<'data, [u32]>, highest: u32) -> Self {
-        let count = indices.len();
-        let (component, bytes) = if highest < u8::MAX.into() {
-            (Component::U8, indices.iter().map(|&index| index as u8).collect())
-        } else if highest < u16::MAX.into() {
-            let narrow: Vec<[u8; 2]> =
-                indices.iter().map(|&index| (index as u16).to_le_bytes()).collect();
-            (Component::U16, narrow.into_flattened().into())
-        } else {
-            (Component::U32, bytes_of(indices))
-        };
-        Self {
-            usage: Usage::Indices(component.size()),
-            component,
-            width: 1,
-            count,
-            bytes,
-            bounds: None,
-        }
-    }
-}
-
-/// How each kind of vertex data is stored.
-pub(super) trait Encoding {
-    fn positions(positions: Cow<'_, [[f32; 3]]>) -> Column<'_>;
-    fn directions<const N: usize>(directions: Cow<'_, [[f32; N]]>) -> Column<'_>;
-    fn colors(colors: Cow<'_, [[f32; 4]]>) -> Column<'_>;
-    fn others<T: bytemuck::Pod>(values: Cow<'_, [T]>, width: usize) -> Column<'_>;
-    fn triangles(indices: Cow<'_, [u32]>, highest: u32) -> Column<'_>;
-}
-
-/// Floats as they were given.
-struct Plain;
-
-impl Encoding for Plain {
-    fn positions(positions: Cow<'_, [[f32; 3]]>) -> Column<'_> {
-        Column::positions(positions)
-    }
-
-    fn directions<const N: usize>(directions: Cow<'_, [[f32; N]]>) -> Column<'_> {
-        match directions {
-            Cow::Borrowed(all) => Column::floats(all.as_flattened().into(), N),
-            Cow::Owned(all) => Column::floats::<f32>(all.into_flattened().into(), N),
-        }
-    }
-
-    fn colors(colors: Cow<'_, [[f32; 4]]>) -> Column<'_> {
-        Column::floats(colors, 4)
-    }
-
-    fn others<T: bytemuck::Pod>(values: Cow<'_, [T]>, width: usize) -> Column<'_> {
-        Column::floats(values, width)
-    }
-
-    fn triangles(indices: Cow<'_, [u32]>, highest: u32) -> Column<'_> {
-        Column::indices(indices, highest)
-    }
+    pub(super) highest_joint: Option<usize>,
+    /// Positions that cannot be rounded until it is known how nodes scale them.
+    #[cfg_attr(not(feature = "meshopt"), expect(dead_code))]
+    pub(super) waiting_positions: Option<Cow<'data, [[f32; 3]]>>,
 }
 
 impl<'data> Builder<'data> {
-    /// Adds vertex data, which any number of meshes can then use with any material.
+    /// Adds vertex data, which any number of meshes can then use with any material. The weights of
+    /// each vertex's joints are scaled to sum to 1.
     ///
     /// # Errors
     /// If it is empty, its arrays differ in length, an index is out of range, or a value is not one
     /// that glTF allows.
-    pub fn add_geometry(&mut self, geometry: Geometry<'data>) -> Result<GeometryId> {
-        let highest = check(&geometry).map_err(|problem| refused("geometry", &None, problem))?;
+    pub fn add_geometry(&mut self, mut geometry: Geometry<'data>) -> Result<GeometryId> {
+        let checked = check(&geometry).and_then(|highest| Ok((highest, bind(&mut geometry)?)));
+        let (highest, highest_joint) =
+            checked.map_err(|problem| refused("geometry", &None, problem))?;
+        let stored = StoredGeometry { highest_joint, ..self.store(geometry, highest) };
+        self.geometries.push(stored);
+        Ok(GeometryId(self.geometries.len() - 1, self.issuer.issue()))
+    }
+
+    fn store(&mut self, geometry: Geometry<'data>, highest: u32) -> StoredGeometry<'data> {
+        let mut stored = StoredGeometry::default();
+        let position = self.store_positions(geometry.positions, &mut stored);
+        let mut columns = Vec::new();
+        columns.extend(
+            geometry.normals.map(|normals| ("NORMAL".to_owned(), self.directions(normals))),
+        );
+        columns.extend(
+            geometry.tangents.map(|tangents| ("TANGENT".into(), self.directions(tangents))),
+        );
+        for (set, uvs) in geometry.uv_sets.into_iter().enumerate() {
+            columns.push((format!("TEXCOORD_{set}"), Column::vectors(uvs)));
+        }
+        columns.extend(geometry.colors.map(|colors| ("COLOR_0".into(), self.colors(colors))));
+        columns.extend(geometry.attributes.into_iter().map(further_column));
+
+        let primitive = &mut stored.primitive;
+        primitive.attributes.insert("POSITION".into(), position);
+        primitive
+            .attributes
+            .extend(columns.into_iter().map(|(name, column)| (name, self.packed(column))));
+        let topology = geometry.topology;
+        primitive.indices =
+            geometry.indices.map(|indices| self.store_indices(indices, highest, topology));
+        primitive.mode =
+            (topology != Topology::Triangles).then_some(Int(Mode::list_of(topology) as usize));
+        primitive.targets =
+            geometry.morph_targets.into_iter().map(|target| self.store_target(target)).collect();
+        stored
+    }
+
+    #[cfg_attr(not(feature = "meshopt"), expect(unused_variables))]
+    fn store_positions(
+        &mut self,
+        positions: Cow<'data, [[f32; 3]]>,
+        stored: &mut StoredGeometry<'data>,
+    ) -> Int {
         #[cfg(feature = "meshopt")]
         if self.options.compress {
             self.require_extension(schema::QUANTIZATION);
             self.require_extension(schema::MESHOPT);
-            return Ok(self.store::<super::quantize::Quantized>(geometry, highest));
+            stored.waiting_positions = Some(positions);
+            return self.push_accessor(schema::Accessor::default());
         }
-        Ok(self.store::<Plain>(geometry, highest))
+        self.accessor(Column::positions(positions))
     }
 
-    /// Stores `width` floats for each element, for an extension, and returns their accessor's index.
-    ///
-    /// # Errors
-    /// If `width` is not 1 to 4, or the values are not finite or do not make whole elements.
-    pub fn add_accessor(
+    #[cfg_attr(not(feature = "meshopt"), expect(unused_variables))]
+    fn store_indices(
         &mut self,
-        width: usize,
-        values: impl Into<Cow<'data, [f32]>>,
-    ) -> Result<usize> {
-        let values = values.into();
-        if !(1..=4).contains(&width) || values.is_empty() || !values.len().is_multiple_of(width) {
-            let problem =
-                format!("{} numbers do not make elements of {width}, from 1 to 4", values.len());
-            return Err(refused("accessor", &None, problem));
+        indices: Cow<'data, [u32]>,
+        highest: u32,
+        topology: Topology,
+    ) -> Int {
+        #[cfg(feature = "meshopt")]
+        if self.options.compress && topology == Topology::Triangles {
+            return self.accessor(quantize::triangles(indices, highest));
         }
-        if !values.iter().all(|value| value.is_finite()) {
-            return Err(refused("accessor", &None, "a number is not finite"));
+        self.accessor(Column::indices(indices, highest))
+    }
+
+    fn directions<const N: usize>(&self, directions: Cow<'data, [[f32; N]]>) -> Column<'data> {
+        #[cfg(feature = "meshopt")]
+        if self.options.compress {
+            return quantize::directions(&directions);
         }
-        Ok(self.accessor(Column { usage: Usage::Numbers, ..Column::floats(values, width) }).0)
+        Column::vectors(directions)
     }
 
-    fn store<E: Encoding>(&mut self, geometry: Geometry<'data>, highest: u32) -> GeometryId {
-        let Geometry {
-            topology,
-            positions,
-            indices,
-            normals,
-            tangents,
-            uv_sets,
-            colors,
-            attributes,
-        } = geometry;
-        let (uv_count, has_normals) = (uv_sets.len(), normals.is_some());
-        let mut columns = vec![("POSITION".to_owned(), E::positions(positions))];
-        columns.extend(normals.map(|all| ("NORMAL".into(), E::directions(all))));
-        columns.extend(tangents.map(|all| ("TANGENT".into(), E::directions(all))));
-        columns.extend(
-            (0..).zip(uv_sets).map(|(set, all)| (format!("TEXCOORD_{set}"), E::others(all, 2))),
-        );
-        columns.extend(colors.map(|all| ("COLOR_0".into(), E::colors(all))));
-        columns
-            .extend(attributes.into_iter().map(|own| (own.name, E::others(own.values, own.width))));
-
-        let is_triangles = topology == Topology::Triangles;
-        let encode_indices = |indices| match is_triangles {
-            true => E::triangles(indices, highest),
-            false => Column::indices(indices, highest),
-        };
-        let primitive = schema::Primitive {
-            attributes: columns
-                .into_iter()
-                .map(|(name, column)| (name, self.accessor(column)))
-                .collect(),
-            indices: indices.map(|indices| self.accessor(encode_indices(indices))),
-            mode: (!is_triangles).then_some(Int(topology.mode_and_corners().0)),
-            ..Default::default()
-        };
-        self.geometries.push(StoredGeometry { primitive, uv_sets: uv_count, has_normals });
-        GeometryId(self.geometries.len() - 1)
+    fn colors(&self, colors: Cow<'data, [[f32; 4]]>) -> Column<'data> {
+        #[cfg(feature = "meshopt")]
+        if self.options.compress {
+            return quantize::colors(colors.as_flattened(), 4);
+        }
+        Column::vectors(colors)
     }
 
-    fn accessor(&mut self, column: Column<'data>) -> Int {
-        let (view, byte_offset) = self.streams.push(column.usage, column.bytes);
-        let [min, max] = column
-            .bounds
-            .map(|both| both.map(|own| own.map(f64::from).to_vec()))
-            .unwrap_or_default();
-        self.root.accessors.push(schema::Accessor {
-            component_type: Int(column.component as usize),
-            count: Int(column.count),
-            r#type: Shape::VECTORS[column.width - 1],
-            buffer_view: Some(view),
-            byte_offset,
-            // The only whole numbers that are not indices are quantised fractions.
-            normalized: column.component != Component::F32 && column.width > 1,
-            min,
-            max,
-            sparse: None,
-        });
-        Int(self.root.accessors.len() - 1)
+    fn store_target(&mut self, target: MorphTarget<'data>) -> Attributes {
+        let MorphTarget { positions, normals, tangents } = target;
+        let mut attributes = Attributes::new();
+        for (name, shifts) in [("POSITION", positions), ("NORMAL", normals), ("TANGENT", tangents)]
+        {
+            let Some(shifts) = shifts else { continue };
+            let bounds = (name == "POSITION").then(|| bounds(&shifts).map(Vec::from));
+            let moved =
+                (0_u32..).zip(shifts.iter().copied()).filter(|(_, shift)| *shift != [0.0; 3]);
+            let accessor = if moved.clone().count() * SPARSE_FROM < shifts.len() {
+                let (indices, values): (Vec<u32>, Vec<[f32; 3]>) = moved.unzip();
+                self.sparse(
+                    shifts.len(),
+                    indices,
+                    Column { bounds, ..Column::vectors(values.into()) },
+                )
+            } else {
+                self.packed(Column { bounds, ..Column::vectors(shifts) })
+            };
+            attributes.insert(name.into(), accessor);
+        }
+        attributes
     }
+}
+
+fn further_column(attribute: Attribute<'_>) -> (String, Column<'_>) {
+    let narrow = attribute.integers().map(|integers| Column::integers(integers, attribute.width));
+    let column = match narrow.filter(|column| column.component != Component::U32) {
+        Some(column) => column.padded(),
+        None => Column::floats(attribute.values, attribute.width),
+    };
+    (attribute.name, column)
 }
 
 /// The highest index, or what is wrong.
 fn check(geometry: &Geometry<'_>) -> Result<u32, String> {
     let vertices = geometry.positions.len();
     let used = geometry.indices.as_ref().map_or(vertices, |indices| indices.len());
-    let corners = geometry.topology.mode_and_corners().1;
+    let corners = geometry.topology.corners();
     if used == 0 || vertices == 0 {
         return Err("it is empty".into());
     }
     if !used.is_multiple_of(corners) {
         return Err(format!("{used} corners do not make whole elements of {corners}"));
     }
-    let highest =
-        geometry.indices.as_deref().unwrap_or_default().iter().fold(0, |high, &own| high.max(own));
+    let indices = geometry.indices.as_deref().unwrap_or_default();
+    let highest = indices.iter().fold(0, |highest, &index| highest.max(index));
     if highest as usize >= vertices {
         return Err(format!("index {highest} is beyond the {vertices} vertices"));
     }
-    for (at, attribute) in geometry.attributes.iter().enumerate() {
-        let is_repeat = geometry.attributes[..at].iter().any(|other| other.name == attribute.name);
-        if is_repeat || !attribute.name.starts_with('_') {
+    check_names(&geometry.attributes, |attribute| is_standard(attribute, geometry))?;
+    for attribute in &geometry.attributes {
+        let is_rounded = |&integer: &u32| {
+            integer > EXACT_IN_FLOAT && integer as f32 as u64 != u64::from(integer)
+        };
+        if attribute.integers().is_some_and(|integers| integers.iter().any(is_rounded)) {
             return Err(format!(
-                "attribute {:?} needs a unique name that starts with _",
+                "{:?} has a whole number that a vertex cannot hold",
                 attribute.name
             ));
         }
     }
     geometry.check_values().map(|()| highest)
+}
+
+/// Whether it is a set of joints, weights or colours that follows on those before it.
+fn is_standard(attribute: &Attribute<'_>, geometry: &Geometry<'_>) -> bool {
+    let has =
+        |semantic: &str, set: usize| geometry.attribute(&format!("{semantic}_{set}")).is_some();
+    if let Some(set) = attribute.set_of("JOINTS").or(attribute.set_of("WEIGHTS")) {
+        return attribute.width == 4
+            && (0..=set).all(|set| has("JOINTS", set) && has("WEIGHTS", set));
+    }
+    attribute.set_of("COLOR").is_some_and(|set| {
+        (set > 0 && geometry.colors.is_some() && (1..set).all(|set| has("COLOR", set)))
+            && (3..=4).contains(&attribute.width)
+            && attribute.values.iter().all(|part| (0.0..=1.0).contains(part))
+    })
+}
+
+/// Makes joints whole numbers and weights sum to 1. Returns the highest joint, if there are any.
+fn bind(geometry: &mut Geometry<'_>) -> Result<Option<usize>, String> {
+    let sets: Vec<_> = geometry.joint_sets().collect();
+    if sets.is_empty() {
+        return Ok(None);
+    }
+    let mut sums = Vec::with_capacity(geometry.positions.len());
+    let mut used = Vec::new();
+    for vertex in 0..geometry.positions.len() {
+        let pairs = || {
+            sets.iter()
+                .flat_map(|(joints, weights)| joints[vertex].into_iter().zip(weights[vertex]))
+        };
+        used.clear();
+        used.extend(pairs().filter(|&(_, weight)| weight > 0.0).map(|(joint, _)| joint as u16));
+        used.sort_unstable();
+        let is_sound =
+            |(joint, weight): (f32, f32)| f32::from(joint as u16) == joint && weight >= 0.0;
+        if !pairs().all(is_sound) || used.is_empty() || !used.is_sorted_by(|a, b| a < b) {
+            return Err(format!("vertex {vertex} needs distinct joints with positive weights"));
+        }
+        sums.push(pairs().map(|(_, weight)| f64::from(weight)).sum::<f64>());
+    }
+    let highest = sets
+        .iter()
+        .flat_map(|(joints, _)| joints.as_flattened())
+        .map(|&joint| joint as usize)
+        .max();
+    for attribute in &mut geometry.attributes {
+        let (name, values) = (&attribute.name, &attribute.values);
+        if attribute.set_of("JOINTS").is_some() {
+            *attribute = Attribute::from_integers(
+                name,
+                4,
+                values.iter().map(|&joint| joint as u32).collect(),
+            );
+        } else if attribute.set_of("WEIGHTS").is_some() {
+            let scaled = |(at, &weight): (usize, &f32)| match sums[at / 4] {
+                sum if (sum - 1.0).abs() > WEIGHT_TOLERANCE => (f64::from(weight) / sum) as f32,
+                _ => weight,
+            };
+            *attribute =
+                Attribute::new(name, 4, Vec::from_iter(values.iter().enumerate().map(scaled)));
+        }
+    }
+    Ok(highest)
 }

@@ -1,9 +1,11 @@
 //! Reading the numbers of one accessor, however they are stored.
 
+use std::borrow::Cow;
+
 use super::Document;
-use crate::Violation;
 use crate::diagnostics::Rule;
 use crate::schema::{self, Component, Int};
+use crate::{Attribute, Violation};
 
 /// Equally spaced elements, all of which lie inside `bytes`.
 #[derive(Clone, Copy)]
@@ -20,11 +22,11 @@ impl<'data> Elements<'data> {
 }
 
 /// An accessor whose every element has been found to exist.
-pub(super) struct Reader<'data> {
-    pub(super) count: usize,
-    pub(super) width: usize,
-    pub(super) component: Component,
-    pub(super) normalized: bool,
+pub(crate) struct Reader<'data> {
+    pub(crate) count: usize,
+    pub(crate) width: usize,
+    pub(crate) component: Component,
+    pub(crate) normalized: bool,
     dense: Elements<'data>,
     sparse: Option<Overrides<'data>>,
 }
@@ -37,7 +39,7 @@ struct Overrides<'data> {
 }
 
 impl Document<'_> {
-    pub(super) fn reader(&self, Int(index): Int) -> Result<Reader<'_>, Violation> {
+    pub(crate) fn reader(&self, Int(index): Int) -> Result<Reader<'_>, Violation> {
         let fault = |rule: Rule, message: &str| rule.broken(format!("/accessors/{index}"), message);
         let accessor = self
             .root
@@ -47,20 +49,22 @@ impl Document<'_> {
         let component = Component::from_code(accessor.component_type);
         let component =
             component.ok_or_else(|| fault(Rule::FORMAT, "its component type is unknown"))?;
-        let width =
-            accessor.r#type.width().ok_or_else(|| fault(Rule::FORMAT, "it holds matrices"))?;
+        let width = accessor
+            .r#type
+            .width()
+            .ok_or_else(|| fault(Rule::FORMAT, "it holds small matrices"))?;
         let (count, size) = (accessor.count.0, width * component.size());
         let out_of_range =
             |what| fault(Rule::RANGE, &format!("{what} do not fit their buffer view"));
 
         let dense = match accessor.buffer_view {
             Some(view) => self.elements(view, accessor.byte_offset, count, size),
-            None => Some(Elements { bytes: &[0; 16], stride: 0, size }),
+            None => Some(Elements { bytes: &[0; size_of::<[f32; 16]>()], stride: 0, size }),
         };
         let dense = dense.ok_or_else(|| out_of_range(format!("its {count} elements")))?;
         let sparse = accessor.sparse.as_deref().map(|sparse| self.overrides(sparse, size));
         let sparse =
-            sparse.map(|own| own.ok_or_else(|| out_of_range("its sparse elements".into())));
+            sparse.map(|found| found.ok_or_else(|| out_of_range("its sparse elements".into())));
         let normalized = accessor.normalized;
         Ok(Reader { count, width, component, normalized, dense, sparse: sparse.transpose()? })
     }
@@ -72,7 +76,7 @@ impl Document<'_> {
         count: usize,
         size: usize,
     ) -> Option<Elements<'_>> {
-        let stride = self.root.buffer_views[view].byte_stride.filter(|stride| stride.0 > 0);
+        let stride = self.root.buffer_views.get(view)?.byte_stride.filter(|stride| stride.0 > 0);
         let stride = stride.map_or(size, |stride| stride.0);
         let length = count
             .checked_sub(1)
@@ -93,36 +97,74 @@ impl Document<'_> {
 }
 
 impl<'data> Reader<'data> {
+    /// Reads elements that lie end to end.
+    #[cfg(feature = "draco")]
+    pub(super) fn over(
+        bytes: &'data [u8],
+        component: Component,
+        width: usize,
+        normalized: bool,
+    ) -> Self {
+        let size = width * component.size();
+        let dense = Elements { bytes, stride: size, size };
+        Self { count: bytes.len() / size, width, component, normalized, dense, sparse: None }
+    }
+
+    /// Keeps only the first `count` elements.
+    pub(super) fn truncate(&mut self, count: usize) {
+        self.count = self.count.min(count);
+        if self.dense.stride == self.dense.size {
+            self.dense.bytes = &self.dense.bytes[..self.count * self.dense.size];
+        }
+    }
+
+    /// The bytes of the elements end to end, without a sparse accessor's replacements.
+    #[expect(dead_code, reason = "the editor is its user")]
+    pub(crate) fn dense_bytes(&self) -> Cow<'data, [u8]> {
+        if self.dense.stride == self.dense.size {
+            return self.dense.bytes.into();
+        }
+        (0..self.count).flat_map(|index| self.dense.get(index)).copied().collect()
+    }
+
     /// The components of the elements `picks`, which are below the count, or of all of them.
-    pub(super) fn floats(&self, picks: Option<&[u32]>) -> Vec<f32> {
+    pub(crate) fn floats(&self, picks: Option<&[u32]>) -> Vec<f32> {
         match self.component {
             Component::F32 => self.gather(picks, f32::from_le_bytes),
             Component::I8 => {
-                self.scaled(picks, i8::MAX.into(), |own| i8::from_le_bytes(own).into())
+                self.scaled(picks, i8::MAX.into(), |bytes| i8::from_le_bytes(bytes).into())
             }
-            Component::U8 => self.scaled(picks, u8::MAX.into(), |[own]| own.into()),
+            Component::U8 => self.scaled(picks, u8::MAX.into(), |[byte]| byte.into()),
             Component::I16 => {
-                self.scaled(picks, i16::MAX.into(), |own| i16::from_le_bytes(own).into())
+                self.scaled(picks, i16::MAX.into(), |bytes| i16::from_le_bytes(bytes).into())
             }
             Component::U16 => {
-                self.scaled(picks, u16::MAX.into(), |own| u16::from_le_bytes(own).into())
+                self.scaled(picks, u16::MAX.into(), |bytes| u16::from_le_bytes(bytes).into())
             }
-            Component::U32 => self.gather(picks, |own| u32::from_le_bytes(own) as f32),
+            Component::U32 => self.gather(picks, |bytes| u32::from_le_bytes(bytes) as f32),
         }
     }
 
     /// The elements as vectors, if they are `N` wide.
-    pub(super) fn vectors<const N: usize>(&self, picks: Option<&[u32]>) -> Option<Vec<[f32; N]>> {
+    pub(crate) fn vectors<const N: usize>(&self, picks: Option<&[u32]>) -> Option<Vec<[f32; N]>> {
         (self.width == N).then(|| self.floats(picks).as_chunks().0.to_vec())
     }
 
-    /// The elements as indices, if they are unsigned scalars.
-    pub(super) fn indices(&self) -> Option<Vec<u32>> {
-        match (self.width, self.component) {
-            (1, Component::U8) => Some(self.gather(None, |[own]| own.into())),
-            (1, Component::U16) => Some(self.gather(None, |own| u16::from_le_bytes(own).into())),
-            (1, Component::U32) => Some(self.gather(None, u32::from_le_bytes)),
+    /// The components of `picks` or of all elements, if they are unsigned whole numbers.
+    pub(crate) fn integers(&self, picks: Option<&[u32]>) -> Option<Vec<u32>> {
+        match self.component {
+            Component::U8 => Some(self.gather(picks, |[byte]| byte.into())),
+            Component::U16 => Some(self.gather(picks, |bytes| u16::from_le_bytes(bytes).into())),
+            Component::U32 => Some(self.gather(picks, u32::from_le_bytes)),
             _ => None,
+        }
+    }
+
+    /// The elements as an attribute, which keeps whole numbers exact.
+    pub(super) fn attribute(&self, name: &str, picks: Option<&[u32]>) -> Attribute<'static> {
+        match (!self.normalized).then(|| self.integers(picks)).flatten() {
+            Some(integers) => Attribute::from_integers(name, self.width, integers),
+            None => Attribute::new(name, self.width, self.floats(picks)),
         }
     }
 
@@ -141,7 +183,7 @@ impl<'data> Reader<'data> {
         decode: impl Fn([u8; SIZE]) -> f32,
     ) -> Vec<f32> {
         if self.normalized {
-            self.gather(picks, |own| (decode(own) / one).max(-1.0))
+            self.gather(picks, |bytes| (decode(bytes) / one).max(-1.0))
         } else {
             self.gather(picks, decode)
         }
@@ -152,7 +194,7 @@ impl<'data> Reader<'data> {
         picks: Option<&[u32]>,
         decode: impl Fn([u8; SIZE]) -> T,
     ) -> Vec<T> {
-        let components = |bytes: &'data [u8]| bytes.as_chunks().0.iter().map(|own| decode(*own));
+        let components = |bytes: &'data [u8]| bytes.as_chunks().0.iter().map(|part| decode(*part));
         if picks.is_none() && self.sparse.is_none() && self.dense.stride == self.dense.size {
             return components(self.dense.bytes).collect();
         }

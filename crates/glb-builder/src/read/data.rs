@@ -9,6 +9,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD_NO_PAD;
 use percent_encoding::percent_decode_str;
 
+use super::mend::Mends;
 use crate::diagnostics::Rule;
 use crate::limits::within;
 use crate::schema::{Int, Root, View};
@@ -19,7 +20,7 @@ use crate::{Error, Limits, Resolver, Result, Violation, Warning, WarningKind};
 struct Span(usize, Range<usize>);
 
 #[derive(Debug)]
-pub(super) struct Data<'data> {
+pub(crate) struct Data<'data> {
     /// The file itself, then all that was loaded or decoded.
     blobs: Vec<Cow<'data, [u8]>>,
     /// None for a buffer that only stands in for compressed views.
@@ -32,24 +33,38 @@ impl<'data> Data<'data> {
     pub(super) fn load(
         file: Cow<'data, [u8]>,
         binary_chunk: Option<Range<usize>>,
-        root: &Root,
+        root: &mut Root,
         limits: &Limits,
         resolver: &dyn Resolver,
+        mends: &mut Mends,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         let data =
             Self { blobs: vec![file], buffers: Vec::new(), views: Vec::new(), images: Vec::new() };
         let mut loader = Loader { data, limits, resolver, spent: 0, known: HashMap::new() };
         for (index, buffer) in root.buffers.iter().enumerate() {
-            let is_stand_in = buffer.extensions.meshopt.as_ref().is_some_and(|own| own.fallback);
-            let span = match &buffer.uri {
-                _ if is_stand_in && cfg!(feature = "meshopt") => None,
-                Some(uri) => Some(loader.fetch(uri)?),
-                None => binary_chunk.clone().filter(|_| index == 0).map(|chunk| Span(0, chunk)),
+            let decoded_by = buffer.stands_in_for().filter(|_| cfg!(feature = "meshopt"));
+            let span = match (&buffer.uri, decoded_by) {
+                (None, None) => {
+                    binary_chunk.clone().filter(|_| index == 0).map(|chunk| Span(0, chunk))
+                }
+                (Some(uri), None) => Some(loader.fetch(uri)?),
+                // Viewers without the extension need this data, so it is kept where it can be had.
+                (Some(uri), Some(name))
+                    if !root.extensions_required.iter().any(|known| known == name) =>
+                {
+                    loader.fetch(uri).ok().filter(|span| span.1.len() >= buffer.byte_length.0)
+                }
+                (_, Some(_)) => None,
             };
-            let whole =
-                |span| part(&span, Int(0), buffer.byte_length, &format!("/buffers/{index}"));
-            loader.data.buffers.push(span.map(whole).transpose()?);
+            loader.data.buffers.push(span);
+        }
+        let sizes = loader.data.buffers.iter().map(|span| Some(span.as_ref()?.1.len()));
+        mends.mend_lengths(root, &Vec::from_iter(sizes))?;
+        for (span, buffer) in loader.data.buffers.iter_mut().zip(&root.buffers) {
+            if let Some(Span(_, range)) = span {
+                range.end = range.start + buffer.byte_length.0;
+            }
         }
         for (index, view) in root.buffer_views.iter().enumerate() {
             let span = loader.view(view, &format!("/bufferViews/{index}"))?;
@@ -75,19 +90,19 @@ impl<'data> Data<'data> {
         Ok(loader.data)
     }
 
-    pub(super) fn file(&self) -> &[u8] {
+    pub(crate) fn file(&self) -> &[u8] {
         &self.blobs[0]
     }
 
-    pub(super) fn buffer(&self, index: usize) -> Option<&[u8]> {
+    pub(crate) fn buffer(&self, index: usize) -> Option<&[u8]> {
         self.buffers[index].as_ref().map(|span| self.bytes(span))
     }
 
-    pub(super) fn view(&self, index: usize) -> &[u8] {
+    pub(crate) fn view(&self, index: usize) -> &[u8] {
         self.bytes(&self.views[index])
     }
 
-    pub(super) fn image(&self, index: usize) -> &[u8] {
+    pub(crate) fn image(&self, index: usize) -> &[u8] {
         self.bytes(&self.images[index])
     }
 
@@ -128,24 +143,22 @@ struct Loader<'load, 'data> {
     limits: &'load Limits,
     resolver: &'load dyn Resolver,
     spent: u64,
-    known: HashMap<&'load str, Span>,
+    known: HashMap<String, Span>,
 }
 
-impl<'load> Loader<'load, '_> {
-    fn fetch(&mut self, uri: &'load str) -> Result<Span> {
+impl Loader<'_, '_> {
+    fn fetch(&mut self, uri: &str) -> Result<Span> {
         if let Some(span) = self.known.get(uri).cloned() {
             // Saving writes each use, so each counts.
             return self.spend(span.1.len()).map(|()| span);
         }
-        let (name, bytes) = match uri.get(..5).filter(|scheme| scheme.eq_ignore_ascii_case("data:"))
-        {
-            Some(_) => ("data:...", decode_data_uri(uri)),
-            None => (uri, self.open(uri)),
-        };
+        let is_inline = uri.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:"));
+        let (name, bytes) =
+            if is_inline { ("data:...", decode_data_uri(uri)) } else { (uri, self.open(uri)) };
         let bytes = bytes.map_err(|cause| Error::External { name: name.to_owned(), cause })?;
         self.spend(bytes.len())?;
         let span = self.keep(bytes);
-        self.known.insert(uri, span.clone());
+        self.known.extend((!is_inline).then(|| (uri.to_owned(), span.clone())));
         Ok(span)
     }
 
@@ -160,7 +173,7 @@ impl<'load> Loader<'load, '_> {
 
     fn view(&mut self, view: &View, place: &str) -> Result<Span> {
         #[cfg(feature = "meshopt")]
-        if let Some(packed) = &view.extensions.meshopt {
+        if let Some((_, packed)) = view.packing() {
             let source = self.data.of_buffer(
                 packed.buffer,
                 packed.byte_offset,
@@ -170,7 +183,8 @@ impl<'load> Loader<'load, '_> {
             self.spend(packed.count.0.saturating_mul(packed.byte_stride.0))?;
             let bytes = crate::meshopt::decode(packed, self.data.bytes(&source));
             let decoded = self.keep(bytes.map_err(|problem| Rule::MESHOPT.broken(place, problem))?);
-            return Ok(part(&decoded, Int(0), view.byte_length, place)?);
+            let length = view.byte_length.min(Int(decoded.1.len()));
+            return Ok(part(&decoded, Int(0), length, place)?);
         }
         Ok(self.data.of_buffer(view.buffer, view.byte_offset, view.byte_length, place)?)
     }
@@ -188,7 +202,7 @@ impl<'load> Loader<'load, '_> {
     }
 }
 
-pub(super) fn file_name(uri: &str) -> Cow<'_, str> {
+fn file_name(uri: &str) -> Cow<'_, str> {
     percent_decode_str(uri).decode_utf8().unwrap_or(Cow::Borrowed(uri))
 }
 

@@ -12,13 +12,15 @@ const PARTS: [&str; 3] = ["TRANSLATION", "ROTATION", "SCALE"];
 impl Document<'_> {
     /// Fills each node's instances, counting every placed primitive against the limit first.
     pub(super) fn read_instances(&mut self, limits: &Limits) -> Result<()> {
-        let (mut placed, mut custom) = (0_u64, 0);
+        let mut placed = 0_u64;
+        let mut bytes = 0_u64;
+        let mut custom = 0;
         for index in 0..self.nodes.len() {
             let node = &mut self.nodes[index];
             let extension = node.extensions.remove(schema::INSTANCING);
             let Some(mesh) = node.mesh else { continue };
             let instancing: Instancing =
-                extension.map(|own| own.parse()).transpose()?.unwrap_or_default();
+                extension.map(|data| data.parse()).transpose()?.unwrap_or_default();
             let first = instancing
                 .attributes
                 .values()
@@ -30,8 +32,18 @@ impl Document<'_> {
             let primitives = self[mesh].primitives.len().max(1) as u64;
             placed = placed.saturating_add(primitives.saturating_mul(count.unwrap_or(1) as u64));
             within!(limits.max_instances, placed, "the number of mesh instances")?;
-            custom +=
-                instancing.attributes.keys().filter(|name| !PARTS.contains(&name.as_str())).count();
+            for (name, &accessor) in &instancing.attributes {
+                if PARTS.contains(&name.as_str()) {
+                    continue;
+                }
+                custom += 1;
+                let Ok(reader) = self.reader(accessor) else { continue };
+                bytes = bytes
+                    .saturating_add((reader.count * reader.width * size_of::<[f32; 2]>()) as u64);
+                within!(limits.max_bytes, bytes, "the size of the instances' attributes")?;
+                let attribute = (Some(reader.count) == count).then(|| reader.attribute(name, None));
+                self.nodes[index].instance_attributes.extend(attribute);
+            }
             if let Some(count) = count {
                 self.nodes[index].instances = self.decode_instances(index, &instancing, count)?;
                 self.nodes[index].mesh.take_if(|_| count == 0);
@@ -70,8 +82,8 @@ impl Document<'_> {
             return Ok(vec![absent; count]);
         };
         let vectors = Some(self.reader(accessor)?)
-            .filter(|own| own.count == count)
-            .and_then(|own| own.vectors(None));
+            .filter(|reader| reader.count == count)
+            .and_then(|reader| reader.vectors(None));
         let misfit = || {
             Rule::FORMAT.broken(
                 format!("/nodes/{node}"),

@@ -2,47 +2,65 @@
 
 mod accessor;
 mod data;
+#[cfg(feature = "draco")]
+mod draco;
+mod elements;
 mod geometry;
 mod instances;
+mod mend;
+mod motion;
+mod open;
 mod repack;
+mod size;
 mod structure;
 mod validate;
 
-use std::borrow::Cow;
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::Read;
 use std::ops::Index;
-use std::path::Path;
 
-use crate::limits::within;
+use crate::diagnostics::Rule;
+use crate::extensions::TextureRef;
+use crate::id::Stamp;
 use crate::schema::{self, Int};
-use crate::transform::NO_ROTATION;
 use crate::{
-    Error, Extensions, Folder, Geometry, GeometryId, Image, ImageId, Json, Limits, Material,
-    MaterialId, Mesh, MeshId, NoFiles, Node, NodeId, Primitive, Resolver, Result, Scene, SceneId,
-    Texture, Transform, Warning, WarningKind, container,
+    Extensions, Handle, Image, ImageId, Json, Material, MaterialId, Mesh, MeshId, Node, NodeId,
+    Result, Scene, SceneId, Texture, Warning,
 };
 use data::Data;
 use geometry::Source;
+use mend::Mends;
 
 /// A `.glb` or `.gltf` file that has been read.
 ///
-/// Opening checks that every reference leads somewhere and that the nodes form a tree, so the
-/// document can be indexed with its own handles freely; those of another may panic.
-/// Vertex data is decoded on demand.
+/// Opening sees to it that every reference leads somewhere and that the nodes form a tree, so the
+/// document can be indexed with its own handles freely. Indexing goes by position alone, and may
+/// panic with the handle of another; [`get`](Self::get) and [`check`](Self::check) refuse those.
+/// Vertex data, animations and skins are decoded on demand.
+///
+/// ```
+/// let file = br#"{"asset":{"version":"2.0"},"scenes":[{"nodes":[0]}],"nodes":[{"name":"pump"}]}"#;
+/// let document = glb_builder::Document::from_bytes(file)?;
+/// let names: Vec<_> = document.nodes().map(|(_, node)| node.name.as_deref()).collect();
+/// assert_eq!(names, [Some("pump")]);
+/// # Ok::<(), glb_builder::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Document<'data> {
-    data: Data<'data>,
+    pub(crate) stamp: Stamp,
+    pub(crate) data: Data<'data>,
     /// What has not moved to the typed arrays below.
-    root: schema::Root,
+    pub(crate) root: schema::Root,
+    pub(crate) mends: Mends,
     scenes: Vec<Scene>,
     roots: Vec<Vec<NodeId>>,
     nodes: Vec<Node>,
     children: Vec<Vec<NodeId>>,
+    node_skins: HashMap<usize, Int>,
+    node_cameras: HashMap<usize, Int>,
+    lights: Vec<Json>,
     meshes: Vec<Mesh>,
     materials: Vec<Material>,
-    sources: Vec<Source>,
+    pub(crate) sources: Vec<Source>,
     untyped: Vec<(&'static str, usize)>,
     warnings: Vec<Warning>,
 }
@@ -52,7 +70,7 @@ macro_rules! array {
         impl Document<'_> {
             #[doc = concat!("Every [`", stringify!($item), "`] with its handle, in the file's order.")]
             pub fn $field(&self) -> impl ExactSizeIterator<Item = ($id, &$item)> {
-                self.$field.iter().enumerate().map(|(index, item)| ($id(index), item))
+                self.$field.iter().enumerate().map(|(index, item)| ($id(index, self.stamp), item))
             }
         }
 
@@ -68,115 +86,30 @@ macro_rules! array {
 
 array!(scenes: Scene by SceneId, nodes: Node by NodeId, meshes: Mesh by MeshId, materials: Material by MaterialId);
 
-impl Document<'static> {
-    /// Reads a file, with the buffers and images that it names in its folder or below.
+impl Document<'_> {
+    /// The handle again, if this document gave it out. Indexing with it then cannot fail.
     ///
     /// # Errors
-    /// If the file cannot be read, or as for [`Document::from_bytes_with_files`].
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with(path, &Limits::default())
+    /// If it is from a builder or another document.
+    pub fn check<H: Handle>(&self, handle: H) -> Result<H> {
+        self.stamp.admit(handle.parts().1).map(|()| handle)
     }
 
-    /// Like [`open`](Self::open), within `limits`.
+    /// The scene, node, mesh or material that a handle stands for.
     ///
     /// # Errors
-    /// As for [`Document::open`].
-    pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        let path = path.as_ref();
-        let failed = Error::reading(path);
-        let opened = File::open(path).map_err(failed)?;
-        let size = opened.metadata().map_err(failed)?.len();
-        within!(limits.max_bytes, size, "the size of the file")?;
-        // A pipe or a device has no size, and may never end.
-        let mut file = Vec::new();
-        file.try_reserve_exact(size as usize).map_err(|error| failed(error.into()))?;
-        opened.take(limits.max_bytes.saturating_add(1)).read_to_end(&mut file).map_err(failed)?;
-        within!(limits.max_bytes, file.len() as u64, "the size of the file")?;
-        Self::read(file.into(), limits, &Folder::beside(path))
-    }
-}
-
-impl<'data> Document<'data> {
-    /// Reads borrowed or owned bytes, without copying them. Files that they name are not opened.
-    ///
-    /// # Errors
-    /// As for [`Document::from_bytes_with_files`].
-    pub fn from_bytes(bytes: impl Into<Cow<'data, [u8]>>) -> Result<Self> {
-        Self::from_bytes_with(bytes, &Limits::default())
-    }
-
-    /// Like [`from_bytes`](Self::from_bytes), within `limits`.
-    ///
-    /// # Errors
-    /// As for [`Document::from_bytes_with_files`].
-    pub fn from_bytes_with(bytes: impl Into<Cow<'data, [u8]>>, limits: &Limits) -> Result<Self> {
-        Self::from_bytes_with_files(bytes, limits, &NoFiles)
-    }
-
-    /// Reads a file within `limits`, asking `files` for the buffers and images that it names.
-    ///
-    /// # Errors
-    /// If the bytes are not glTF 2.0, are damaged, require an unknown extension or pass a limit, or
-    /// a buffer cannot be loaded. A missing image is only a warning.
-    pub fn from_bytes_with_files(
-        bytes: impl Into<Cow<'data, [u8]>>,
-        limits: &Limits,
-        files: &dyn Resolver,
-    ) -> Result<Self> {
-        Self::read(bytes.into(), limits, files)
-    }
-
-    fn read(file: Cow<'data, [u8]>, limits: &Limits, resolver: &dyn Resolver) -> Result<Self> {
-        let container::Unpacked { json, binary, faults } = container::unpack(&file)?;
-        let braces = json.bytes().filter(|&byte| byte == b'{').count();
-        within!(limits.max_items, braces as u64, "the number of JSON objects")?;
-        let mut root = structure::parse(&json)?;
-        structure::check(&root, limits)?;
-        let fault = |fault: &str| Warning { kind: WarningKind::Container, message: fault.into() };
-        let mut warnings: Vec<Warning> = faults.into_iter().map(fault).collect();
-        let data = Data::load(file, binary, &root, limits, resolver, &mut warnings)?;
-
-        let untyped = untyped_content(&root);
-        let handles =
-            |indices: Vec<Int>| indices.into_iter().map(|index| NodeId(index.0)).collect();
-        let scenes = std::mem::take(&mut root.scenes).into_iter().map(|own| {
-            (
-                Scene { name: own.name, extras: own.extras, extensions: own.extensions },
-                handles(own.nodes),
-            )
-        });
-        let (scenes, roots) = scenes.unzip();
-        let nodes = std::mem::take(&mut root.nodes).into_iter().map(|mut own| {
-            let children = handles(std::mem::take(&mut own.children));
-            (decode_node(own), children)
-        });
-        let (nodes, children) = nodes.unzip();
-        let materials = std::mem::take(&mut root.materials).into_iter();
-        let materials =
-            materials.map(|own| own.decode(|index| decode_texture(&root, index))).collect();
-        let (meshes, sources) = decode_meshes(std::mem::take(&mut root.meshes));
-
-        let mut document = Self {
-            data,
-            root,
-            scenes,
-            roots,
-            nodes,
-            children,
-            meshes,
-            materials,
-            sources,
-            untyped,
-            warnings,
-        };
-        document.check_decoded_size(limits)?;
-        document.read_instances(limits)?;
-        Ok(document)
+    /// As for [`check`](Self::check).
+    pub fn get<H: Handle>(&self, handle: H) -> Result<&<Self as Index<H>>::Output>
+    where
+        Self: Index<H>,
+    {
+        Ok(&self[self.check(handle)?])
     }
 
     /// The scene that the file marks for showing, else its first.
     pub fn default_scene(&self) -> Option<SceneId> {
-        (!self.scenes.is_empty()).then(|| SceneId(self.root.scene.unwrap_or_default().0))
+        (!self.scenes.is_empty())
+            .then(|| SceneId(self.root.scene.unwrap_or_default().0, self.stamp))
     }
 
     /// The nodes at the top of a scene.
@@ -189,25 +122,30 @@ impl<'data> Document<'data> {
         &self.children[node.0]
     }
 
-    /// Decodes a geometry. Primitives that use the same accessors share one.
-    ///
-    /// Strips, fans and loops become lists. Where a primitive has fewer indices than vertices, as
-    /// when many share one array, only the vertices that it uses are decoded, and renumbered.
-    ///
-    /// # Errors
-    /// If its accessors or indices break a rule, so that it has no clear meaning.
-    pub fn geometry(&self, id: GeometryId) -> Result<Geometry<'static>> {
-        Ok(self.decode_geometry(&self.sources[id.0])?)
-    }
-
     /// The handle of every image.
     pub fn images(&self) -> impl ExactSizeIterator<Item = ImageId> + use<> {
-        (0..self.root.images.len()).map(ImageId)
+        let stamp = self.stamp;
+        (0..self.root.images.len()).map(move |index| ImageId(index, stamp))
     }
 
     /// An image's name and bytes. The bytes of one that could not be loaded are empty.
     pub fn image(&self, id: ImageId) -> Image<'_> {
         Image { name: self.root.images[id.0].name.clone(), bytes: self.data.image(id.0).into() }
+    }
+
+    /// The texture that an [extension](crate::extensions) refers to, if it exists and has an image.
+    pub fn texture(&self, reference: &TextureRef) -> Option<Texture> {
+        Some(reference.0.decode(self.texture_at(reference.0.index)?))
+    }
+
+    fn texture_at(&self, Int(index): Int) -> Option<Texture> {
+        let texture = self.root.textures.get(index)?;
+        let images =
+            || texture.images().map(|image| image.0).filter(|&at| at < self.root.images.len());
+        let image = images().find(|&at| !self.data.image(at).is_empty()).or(images().next())?;
+        let sampler =
+            texture.sampler.map(|at| self.root.samplers[at.0].decode()).unwrap_or_default();
+        Some(Texture { sampler, ..Texture::new(ImageId(image, self.stamp)) })
     }
 
     /// The program that made the file.
@@ -240,14 +178,17 @@ impl<'data> Document<'data> {
         &self.root.extensions_used
     }
 
-    /// Those of them that this crate does not interpret.
+    /// Those of them that are not applied to the geometry, nodes and textures as they are read.
+    /// Some still have [types](crate::extensions).
     pub fn unknown_extensions(&self) -> impl Iterator<Item = &str> {
-        let is_known =
-            |name: &str| structure::can_require(name) || name == schema::TEXTURE_TRANSFORM;
-        self.root.extensions_used.iter().map(String::as_str).filter(move |name| !is_known(name))
+        self.root
+            .extensions_used
+            .iter()
+            .map(String::as_str)
+            .filter(|name| !structure::is_applied(name))
     }
 
-    /// What the file holds that this crate has no type for, each with its count: `"animations"`,
+    /// What the file holds beyond still meshes in a tree, each with its count: `"animations"`,
     /// `"skins"`, `"cameras"`, `"morph targets"` and `"instance attributes"`. Saving keeps them.
     pub fn untyped_content(&self) -> impl Iterator<Item = (&'static str, usize)> {
         self.untyped.iter().copied().filter(|&(_, count)| count > 0)
@@ -270,65 +211,14 @@ impl<'data> Document<'data> {
     pub fn accessor(&self, index: usize) -> Result<Vec<f32>> {
         Ok(self.reader(Int(index))?.floats(None))
     }
-}
 
-fn untyped_content(root: &schema::Root) -> Vec<(&'static str, usize)> {
-    let primitives = root.meshes.iter().flat_map(|mesh| &mesh.primitives);
-    vec![
-        ("animations", root.animations.len()),
-        ("skins", root.skins.len()),
-        ("cameras", root.cameras.len()),
-        ("morph targets", primitives.map(|primitive| primitive.targets.len()).sum()),
-    ]
-}
-
-fn decode_node(node: schema::Node) -> Node {
-    let parts = Transform::Trs {
-        translation: node.translation.unwrap_or_default(),
-        rotation: node.rotation.unwrap_or(NO_ROTATION),
-        scale: node.scale.unwrap_or([1.0; 3]),
-    };
-    Node {
-        name: node.name,
-        transform: node.matrix.map_or(parts, |matrix| Transform::Matrix(*matrix)),
-        mesh: node.mesh.map(|mesh| MeshId(mesh.0)),
-        instances: Vec::new(),
-        extras: node.extras,
-        extensions: node.extensions,
-    }
-}
-
-fn decode_texture(root: &schema::Root, index: Int) -> Option<Texture> {
-    let texture = &root.textures[index.0];
-    let sampler =
-        texture.sampler.map(|sampler| root.samplers[sampler.0].decode()).unwrap_or_default();
-    Some(Texture { sampler, ..Texture::new(ImageId(texture.source?.0)) })
-}
-
-fn decode_meshes(meshes: Vec<schema::Mesh>) -> (Vec<Mesh>, Vec<Source>) {
-    let mut known: HashMap<_, GeometryId> = HashMap::new();
-    let mut sources = Vec::new();
-    let mut decoded = Vec::with_capacity(meshes.len());
-    for (mesh_index, schema::Mesh { primitives, name, extras, extensions }) in
-        meshes.into_iter().enumerate()
-    {
-        let primitives = primitives.into_iter().enumerate().map(|(index, own)| {
-            let key = (own.attributes, own.indices, own.mode.map_or(4, |mode| mode.0));
-            let geometry = *known.entry(key).or_insert_with_key(|(attributes, indices, mode)| {
-                let (attributes, first_use) = (attributes.clone(), (mesh_index, index));
-                sources.push(Source { attributes, indices: *indices, mode: *mode, first_use });
-                GeometryId(sources.len() - 1)
-            });
-            let material = own.material.map(|material| MaterialId(material.0));
-            Primitive { geometry, material, extras: own.extras, extensions: own.extensions }
-        });
-        decoded.push(Mesh { name, primitives: primitives.collect(), extras, extensions });
-    }
-    (decoded, sources)
-}
-
-impl Error {
-    fn all_of(violations: Vec<crate::Violation>) -> Result<()> {
-        if violations.is_empty() { Ok(()) } else { Err(Self::Violations(violations)) }
+    /// The exact numbers of an accessor of unsigned integers, for an extension.
+    ///
+    /// # Errors
+    /// As for [`accessor`](Self::accessor), or if it holds other numbers.
+    pub fn integer_accessor(&self, index: usize) -> Result<Vec<u32>> {
+        let other =
+            || Rule::FORMAT.broken(format!("/accessors/{index}"), "it holds no unsigned integers");
+        Ok(self.reader(Int(index))?.integers(None).ok_or_else(other)?)
     }
 }

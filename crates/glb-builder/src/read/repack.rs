@@ -19,13 +19,16 @@ impl Contents for Document<'_> {
         let is_whole = container::is_glb(self.data.file())
             && self.root.buffers.iter().all(|buffer| buffer.uri.is_none())
             && self.root.images.iter().all(|image| image.uri.is_none());
-        is_whole.then(|| self.data.file())
+        (is_whole
+            && self.mends.is_empty()
+            && self.warnings.iter().all(|found| found.kind != crate::WarningKind::Container))
+        .then(|| self.data.file())
     }
 
     /// Joins the buffers and the images into one buffer, and changes only the JSON that points at them.
     fn package(&self) -> Result<Package<'_>> {
-        let mut root: Object = serde_json::from_str(&container::unpack(self.data.file())?.json)
-            .map_err(Error::json)?;
+        let mut root: Object =
+            self.mends.apply(&container::unpack(self.data.file())?.json)?.parse()?;
         let mut take =
             |key: &str| root.remove(key).map_or(Ok(Vec::new()), |list| list.parse::<Vec<Object>>());
         let (buffers, mut views, mut images) =
@@ -38,7 +41,7 @@ impl Contents for Document<'_> {
                 homes.push((0, binary.append([bytes.into()])));
             } else {
                 buffer.remove("uri");
-                further_buffers.push(Json::new(&buffer)?.as_str().to_owned());
+                further_buffers.push(Json::new(&buffer)?);
                 homes.push((further_buffers.len(), 0));
             }
         }
@@ -46,8 +49,8 @@ impl Contents for Document<'_> {
             rehome_view(view, parsed, &homes)?;
         }
         for (index, entry) in images.iter_mut().enumerate() {
-            let image = self.image(ImageId(index));
-            let media_type = image.media_type().or_else(|| other_media_type(&image.bytes));
+            let image = self.image(ImageId(index, self.stamp));
+            let media_type = crate::material::MediaType::of(&image.bytes).map(|found| found.name());
             if let Some(media_type) = media_type.filter(|_| entry.remove("uri").is_some()) {
                 let (byte_length, byte_offset) =
                     (Int(image.bytes.len()), Int(binary.append([image.bytes])));
@@ -72,30 +75,12 @@ impl Contents for Document<'_> {
     }
 }
 
-/// The image formats that extensions add.
-fn other_media_type(bytes: &[u8]) -> Option<&'static str> {
-    let signatures: [(usize, &[u8], &str); 3] = [
-        (8, b"WEBP", "image/webp"),
-        (0, b"\xabKTX 20", "image/ktx2"),
-        (4, b"ftypavif", "image/avif"),
-    ];
-    let matches = |(at, signature, _): &(usize, &[u8], &str)| {
-        bytes.get(*at..).is_some_and(|rest| rest.starts_with(signature))
-    };
-    signatures.into_iter().find(matches).map(|(_, _, media_type)| media_type)
-}
-
 fn rehome_view(view: &mut Object, parsed: &schema::View, homes: &[Home]) -> Result<()> {
     rehome(view, homes[parsed.buffer.0], parsed.byte_offset)?;
-    if let (Some(packed), Some(extensions)) =
-        (&parsed.extensions.meshopt, view.get_mut("extensions"))
+    if let (Some((name, packed)), Some(extensions)) = (parsed.packing(), view.get_mut("extensions"))
     {
         let mut all: BTreeMap<String, Object> = extensions.parse()?;
-        rehome(
-            all.entry(schema::MESHOPT.into()).or_default(),
-            homes[packed.buffer.0],
-            packed.byte_offset,
-        )?;
+        rehome(all.entry(name.into()).or_default(), homes[packed.buffer.0], packed.byte_offset)?;
         *extensions = Json::new(&all)?;
     }
     Ok(())

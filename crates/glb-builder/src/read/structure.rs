@@ -1,128 +1,80 @@
-//! Parsing the JSON, and the rules that must hold before anything in it is followed.
+//! The version and the extensions of a file, which decide whether it can be read at all.
 
-use serde::Deserialize;
+use super::mend::Mends;
+use crate::extensions::{CesiumRtc, Extension, OF_MATERIALS};
+use crate::schema::{self, Root};
+use crate::tree::Tree;
+use crate::{Error, Result};
 
-use crate::diagnostics::Rule;
-use crate::limits::within;
-use crate::schema::{self, Int, Root};
-use crate::{Error, Limits, Result, Violation};
-
-pub(super) fn can_require(extension: &str) -> bool {
-    matches!(extension, schema::INSTANCING | schema::QUANTIZATION)
-        || (extension == schema::MESHOPT && cfg!(feature = "meshopt"))
+/// Whether this crate applies the extension to what it reads, so that no caller has to.
+pub(super) fn is_applied(extension: &str) -> bool {
+    use schema::{AVIF, BASISU, INSTANCING, QUANTIZATION, TEXTURE_TRANSFORM, WEBP};
+    matches!(extension, INSTANCING | QUANTIZATION | TEXTURE_TRANSFORM | WEBP | BASISU | AVIF)
+        || (cfg!(feature = "meshopt") && matches!(extension, schema::MESHOPT | schema::KHR_MESHOPT))
+        || (cfg!(feature = "draco") && extension == schema::DRACO)
 }
 
-pub(super) fn parse(json: &str) -> Result<Root> {
-    #[derive(Deserialize)]
-    struct Header {
-        asset: schema::Asset,
-    }
-    let check_version = |asset: &schema::Asset| match asset.version.split('.').next() {
+/// Whether this crate has types for the extension's data.
+pub(super) fn is_typed(extension: &str) -> bool {
+    [schema::LIGHTS, schema::VARIANTS, CesiumRtc::NAME]
+        .iter()
+        .chain(OF_MATERIALS)
+        .any(|name| *name == extension)
+}
+
+pub(super) fn check_version(version: &str) -> Result<()> {
+    match version.split('.').next() {
         Some("2") => Ok(()),
-        _ => Err(Error::UnsupportedVersion(asset.version.clone())),
-    };
-    let root: Root = match serde_json::from_str(json) {
-        Ok(root) => root,
-        Err(error) => {
-            // glTF 1 fails to parse, and its version says more than the parser does.
-            serde_json::from_str(json)
-                .map_or(Ok(()), |header: Header| check_version(&header.asset))?;
-            return Err(Error::json(error));
-        }
-    };
-    check_version(&root.asset)?;
-    Ok(root)
-}
-
-pub(super) fn check(root: &Root, limits: &Limits) -> Result<()> {
-    if let Some(name) = root.extensions_required.iter().find(|name| !can_require(name)) {
-        return Err(Error::UnsupportedExtension(name.clone()));
+        _ => Err(Error::UnsupportedVersion(version.to_owned())),
     }
-    Error::all_of(dangling_references(root))?;
-    let (depth, violations) = check_tree(root);
-    Error::all_of(violations)?;
-    within!(limits.max_depth, depth, "the depth of the node tree")
 }
 
-fn dangling_references(root: &Root) -> Vec<Violation> {
-    let mut found = Vec::new();
-    // Each element of `$array` refers by `$references` to elements of `$target`.
-    macro_rules! follow {
-        ($array:ident as $name:literal, $target:ident as $kind:literal, |$own:ident| $references:expr) => {
-            for (at, $own) in root.$array.iter().enumerate() {
-                for Int(index) in $references {
-                    if index >= root.$target.len() {
-                        let message = format!("{} {index} does not exist", $kind);
-                        found.push(Rule::REFERENCE.broken(format!("/{}/{at}", $name), message));
-                    }
-                }
-            }
-        };
+/// The required extensions that this crate does not know.
+///
+/// # Errors
+/// If the geometry cannot be had without one: it changes what binary data means, or it is on a
+/// primitive whose positions are not stored otherwise.
+pub(super) fn check_required<'root>(
+    root: &'root Root,
+    mends: &Mends,
+    json: &str,
+) -> Result<Vec<&'root String>> {
+    let required = root.extensions_required.iter();
+    let unknown: Vec<_> = required.filter(|name| !is_applied(name) && !is_typed(name)).collect();
+    if unknown.is_empty() {
+        return Ok(unknown);
     }
-    follow!(scenes as "scenes", nodes as "node", |own| own.nodes.iter().copied());
-    follow!(nodes as "nodes", nodes as "node", |own| own.children.iter().copied());
-    follow!(nodes as "nodes", meshes as "mesh", |own| own.mesh.into_iter());
-    follow!(meshes as "meshes", materials as "material", |own| own.primitives.iter().filter_map(|p| p.material));
-    follow!(meshes as "meshes", accessors as "accessor", |own| own.primitives.iter().flat_map(accessors_of));
-    follow!(materials as "materials", textures as "texture", |own| own.texture_infos().map(|info| info.index));
-    follow!(textures as "textures", images as "image", |own| own.source.into_iter());
-    follow!(textures as "textures", samplers as "sampler", |own| own.sampler.into_iter());
-    follow!(images as "images", buffer_views as "buffer view", |own| own.buffer_view.into_iter());
-    follow!(accessors as "accessors", buffer_views as "buffer view", |own| views_of(own));
-    follow!(buffer_views as "bufferViews", buffers as "buffer", |own| buffers_of(own));
-    if let Some(Int(index)) = root.scene.filter(|scene| scene.0 >= root.scenes.len()) {
-        found.push(Rule::REFERENCE.broken("/scene", format!("scene {index} does not exist")));
-    }
-    found
-}
-
-fn accessors_of(primitive: &schema::Primitive) -> impl Iterator<Item = Int> {
-    primitive.attributes.values().copied().chain(primitive.indices)
-}
-
-fn views_of(accessor: &schema::Accessor) -> impl Iterator<Item = Int> {
-    let sparse = accessor.sparse.iter();
-    sparse
-        .flat_map(|own| [own.indices.buffer_view, own.values.buffer_view])
-        .chain(accessor.buffer_view)
-}
-
-fn buffers_of(view: &schema::View) -> impl Iterator<Item = Int> {
-    view.extensions.meshopt.iter().map(|packed| packed.buffer).chain([view.buffer])
-}
-
-/// The depth of the tree, and what keeps it from being one.
-fn check_tree(root: &Root) -> (u64, Vec<Violation>) {
-    let mut found = Vec::new();
-    let mut fault = |node: usize, message: &str| {
-        found.push(Rule::TREE.broken(format!("/nodes/{node}"), message));
-    };
-    let mut has_parent = vec![false; root.nodes.len()];
-    for &Int(child) in root.nodes.iter().flat_map(|node| &node.children) {
-        if std::mem::replace(&mut has_parent[child], true) {
-            fault(child, "it is listed as a child more than once");
+    let mut tree = mends.apply(json)?;
+    let mut on_data = std::collections::HashSet::new();
+    for array in ["buffers", "bufferViews", "accessors"] {
+        for element in tree.child(array).and_then(Tree::items).into_iter().flatten() {
+            let extensions = element.child("extensions").and_then(Tree::members);
+            on_data.extend(extensions.into_iter().flatten().map(|(name, _)| name.clone()));
         }
     }
-    let mut last_scene = vec![usize::MAX; root.nodes.len()];
-    for (index, scene) in root.scenes.iter().enumerate() {
-        for &Int(top) in &scene.nodes {
-            if has_parent[top] || std::mem::replace(&mut last_scene[top], index) == index {
-                fault(top, "it is at the top of a scene, and elsewhere in the tree too");
-            }
-        }
+    let primitives = root.meshes.iter().flat_map(|mesh| &mesh.primitives);
+    let is_decoded = |primitive: &schema::Primitive| {
+        has_positions(root, primitive)
+            || (is_applied(schema::DRACO) && primitive.extensions.contains_key(schema::DRACO))
+    };
+    for primitive in primitives.filter(|primitive| !is_decoded(primitive)) {
+        on_data.extend(primitive.extensions.keys().cloned());
     }
-    let mut reached: Vec<bool> = has_parent.iter().map(|has| !has).collect();
-    let mut level: Vec<usize> = (0..reached.len()).filter(|&node| reached[node]).collect();
-    let mut depth = 0;
-    while !level.is_empty() {
-        let below = level.iter().flat_map(|&node| &root.nodes[node].children).map(|child| child.0);
-        level = below.filter(|&child| !std::mem::replace(&mut reached[child], true)).collect();
-        depth += 1;
+    // Extensions that add types of component, such as half floats, are on no object.
+    let has_unknown_type = root
+        .accessors
+        .iter()
+        .any(|accessor| schema::Component::from_code(accessor.component_type).is_none());
+    let is_needed =
+        |name: &str| on_data.contains(name) || (has_unknown_type && name.contains("_accessor_"));
+    match unknown.iter().find(|name| is_needed(name)) {
+        Some(name) => Err(Error::UnsupportedExtension((*name).clone())),
+        None => Ok(unknown),
     }
-    if let Some(node) = reached.iter().position(|reached| !reached) {
-        // A cycle explains the other faults, so it goes first.
-        fault(node, "its ancestors form a cycle");
-        found.rotate_right(1);
-    }
-    (depth, found)
+}
+
+/// Whether a primitive's positions are stored as plain glTF stores them.
+pub(super) fn has_positions(root: &Root, primitive: &schema::Primitive) -> bool {
+    let accessor = primitive.attributes.get("POSITION").and_then(|at| root.accessors.get(at.0));
+    accessor.is_some_and(|accessor| accessor.buffer_view.is_some() || accessor.sparse.is_some())
 }

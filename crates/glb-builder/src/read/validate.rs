@@ -3,31 +3,33 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::Document;
-use super::geometry::Source;
+use super::geometry::{Decoding, Source};
 use crate::diagnostics::Rule;
 use crate::geometry::bounds;
-use crate::schema::{self, Component, Int};
-use crate::{Geometry, Severity, Violation, WarningKind};
+use crate::schema::{self, ALIGNMENT, Component, Int, MAX_STRIDE};
+use crate::{Geometry, NodeId, Severity, Violation, WarningKind};
 
 impl Document<'_> {
-    /// Every broken rule of glTF's geometry, materials, images and nodes, with its place.
+    /// Every broken rule that this crate knows, with its place, those that opening mended included.
     ///
-    /// A file whose references or tree are broken does not open, and [`Error::Invalid`](crate::Error::Invalid)
-    /// lists those rules. Animation, skins, cameras and unknown extensions are not checked.
+    /// For a file that is too broken to open, [`Error::Violations`](crate::Error::Violations) lists
+    /// the rules. Unknown extensions are not checked.
     pub fn validate(&self) -> Vec<Violation> {
         let mut found = Vec::new();
         self.check_file(&mut found);
         self.check_accessors(&mut found);
         let mut bounded = HashSet::new();
         for source in &self.sources {
-            match self.decode_geometry(source) {
+            match self.decode_geometry(&mut Decoding { source, warnings: None }) {
                 Ok(geometry) => self.check_geometry(source, &geometry, &mut found),
                 Err(violation) => found.push(violation),
             }
-            let position = source.attributes.get("POSITION").filter(|&&own| bounded.insert(own));
-            found.extend(position.and_then(|&own| self.check_bounds(own)));
+            let position =
+                source.attributes.get("POSITION").filter(|&&accessor| bounded.insert(accessor));
+            found.extend(position.and_then(|&accessor| self.check_bounds(accessor)));
         }
         self.check_materials(&mut found);
+        self.check_motion(&mut found);
         for (id, node) in self.nodes() {
             let mut transforms = node.instances.iter().chain([&node.transform]);
             let problem = transforms.find_map(|transform| transform.parts().err());
@@ -36,18 +38,20 @@ impl Document<'_> {
             );
         }
         let mut seen = HashSet::new();
-        found.retain(|own| seen.insert((own.place.clone(), own.message.clone())));
+        found.retain(|flaw| seen.insert((flaw.place.clone(), flaw.message.clone())));
         found
     }
 
     fn check_file(&self, found: &mut Vec<Violation>) {
-        found.extend(self.warnings.iter().map(|warning| match warning.kind {
-            WarningKind::Container => Rule::CONTAINER.broken("/", &warning.message),
-            WarningKind::MissingImage => Rule::IMAGE.broken("/images", &warning.message),
+        found.extend(self.warnings.iter().filter_map(|warning| match warning.kind {
+            WarningKind::Container => Some(Rule::CONTAINER.broken("/", &warning.message)),
+            WarningKind::MissingImage => Some(Rule::IMAGE.broken("/images", &warning.message)),
+            _ => None,
         }));
-        let nodes = self.nodes.iter().map(|own| &own.extensions);
+        found.extend(self.mends.flaws.iter().map(|(_, flaw)| flaw.clone()));
+        let nodes = self.nodes.iter().map(|node| &node.extensions);
         let maps = nodes
-            .chain(self.materials.iter().map(|own| &own.extensions))
+            .chain(self.materials.iter().map(|material| &material.extensions))
             .chain([&self.root.extensions]);
         let used: BTreeSet<&String> =
             maps.flat_map(|map| map.keys()).chain(&self.root.extensions_required).collect();
@@ -63,7 +67,7 @@ impl Document<'_> {
             if accessor.count.0 == 0 {
                 found.push(Rule::EMPTY.broken(place(), "it has no elements"));
             }
-            // Matrices are legal, though only skins use them.
+            // The smaller matrices are legal, though nothing uses them.
             let reader = accessor.r#type.width().map(|_| self.reader(Int(index)));
             let (reader, view) = match (reader, accessor.buffer_view) {
                 (Some(Ok(reader)), Some(view)) => (reader, &self.root.buffer_views[view.0]),
@@ -79,10 +83,9 @@ impl Document<'_> {
                         .broken(place(), "its offset is not a multiple of its component size"),
                 );
             }
-            if let Some(Int(stride)) = view
-                .byte_stride
-                .filter(|own| !own.0.is_multiple_of(4) || !(4..=252).contains(&own.0))
-            {
+            if let Some(Int(stride)) = view.byte_stride.filter(|stride| {
+                !stride.0.is_multiple_of(ALIGNMENT) || !(ALIGNMENT..=MAX_STRIDE).contains(&stride.0)
+            }) {
                 found.push(
                     Rule::ALIGNMENT.broken(place(), format!("its view has a stride of {stride}")),
                 );
@@ -95,14 +98,14 @@ impl Document<'_> {
             geometry.check_values().err().map(|problem| source.broken(Rule::VALUES, problem)),
         );
         let corners = geometry.indices.as_ref().map_or(geometry.positions.len(), |all| all.len());
-        if corners == 0 || !corners.is_multiple_of(geometry.topology.mode_and_corners().1) {
+        if corners == 0 || !corners.is_multiple_of(geometry.topology.corners()) {
             let violation =
                 source.broken(Rule::EMPTY, format!("{corners} corners do not make whole elements"));
             found.push(Violation { severity: Severity::Warning, ..violation });
         }
         if let Some(reader) = source.indices.and_then(|indices| self.reader(indices).ok()) {
-            let restart = u32::MAX >> (32 - 8 * reader.component.size());
-            if reader.indices().is_some_and(|indices| indices.contains(&restart)) {
+            let restart = reader.component.restart();
+            if reader.integers(None).is_some_and(|indices| indices.contains(&restart)) {
                 found.push(
                     source.broken(Rule::INDEX, format!("index {restart} is reserved in its type")),
                 );
@@ -111,7 +114,8 @@ impl Document<'_> {
         let may_quantize =
             self.root.extensions_required.iter().any(|name| name == schema::QUANTIZATION);
         for name in ["POSITION", "NORMAL", "TANGENT"].into_iter().filter(|_| !may_quantize) {
-            let reader = source.attributes.get(name).and_then(|&own| self.reader(own).ok());
+            let reader =
+                source.attributes.get(name).and_then(|&accessor| self.reader(accessor).ok());
             if reader.is_some_and(|reader| reader.component != Component::F32) {
                 found.push(source.broken(
                     Rule::FORMAT,
@@ -122,18 +126,21 @@ impl Document<'_> {
     }
 
     fn check_bounds(&self, position: Int) -> Option<Violation> {
-        let schema::Accessor { min, max, .. } = &self.root.accessors[position.0];
+        let schema::Accessor { min, max, buffer_view, sparse, .. } =
+            self.root.accessors.get(position.0)?;
         let broken = |message: String| {
             Some(Rule::BOUNDS.broken(format!("/accessors/{}", position.0), message))
         };
         if min.len() != 3 || max.len() != 3 {
             return broken("it holds positions, and has no min and max".into());
         }
-        // Bounds are of the stored numbers.
-        let mut reader = self.reader(position).ok().filter(|reader| reader.count > 0)?;
-        reader.normalized = false;
-        let actual = bounds(&reader.vectors(None)?);
-        let agrees = min.iter().chain(max).map(|&own| own as f32).eq(actual.into_iter().flatten());
+        if buffer_view.is_none() && sparse.is_none() {
+            // An extension has the data, and may round it.
+            return None;
+        }
+        let actual = self.stored_bounds(position)?;
+        let agrees =
+            min.iter().chain(max).map(|&part| part as f32).eq(actual.into_iter().flatten());
         if agrees {
             None
         } else {
@@ -144,16 +151,51 @@ impl Document<'_> {
         }
     }
 
+    /// The least and greatest of an accessor's stored numbers, if they are vectors of three.
+    pub(crate) fn stored_bounds(&self, accessor: Int) -> Option<[[f32; 3]; 2]> {
+        let mut reader = self.reader(accessor).ok().filter(|reader| reader.count > 0)?;
+        reader.normalized = false;
+        Some(bounds(&reader.vectors(None)?))
+    }
+
+    fn check_motion(&self, found: &mut Vec<Violation>) {
+        let morph_targets = |node: NodeId| {
+            let primitive = self[node].mesh.and_then(|mesh| self[mesh].primitives.first());
+            primitive.map_or(0, |primitive| self.sources[primitive.geometry.0].targets.len())
+        };
+        for index in 0..self.root.animations.len() {
+            let checked = self.decode_animation(index).and_then(|animation| {
+                let checked = animation
+                    .channels
+                    .iter()
+                    .try_for_each(|channel| channel.check(morph_targets(channel.node)));
+                checked.map_err(|problem| {
+                    Rule::ANIMATION.broken(format!("/animations/{index}"), problem)
+                })
+            });
+            found.extend(checked.err());
+        }
+        found.extend((0..self.root.skins.len()).filter_map(|index| self.decode_skin(index).err()));
+        for index in 0..self.root.cameras.len() {
+            let broken = |problem| Rule::CAMERA.broken(format!("/cameras/{index}"), problem);
+            found.extend(
+                self.decode_camera(index).and_then(|camera| camera.check().map_err(broken)).err(),
+            );
+        }
+        found.extend((0..self.nodes.len()).filter_map(|node| self.decode_light(node).err()));
+    }
+
     fn check_materials(&self, found: &mut Vec<Violation>) {
         for (id, material) in self.materials() {
             let broken =
                 |problem: String| Rule::MATERIAL.broken(format!("/materials/{}", id.0), problem);
             found.extend(material.check_values().err().map(|problem| broken(problem.into())));
+            found.extend(crate::extensions::check(&material.extensions).err().map(broken));
         }
         let core_images: BTreeSet<usize> =
-            self.root.textures.iter().filter_map(|own| Some(own.source?.0)).collect();
+            self.root.textures.iter().filter_map(|texture| Some(texture.source?.0)).collect();
         for index in core_images {
-            let image = self.image(crate::ImageId(index));
+            let image = self.image(crate::ImageId(index, self.stamp));
             if !image.bytes.is_empty() && image.media_type().is_none() {
                 found.push(
                     Rule::IMAGE.broken(format!("/images/{index}"), "it is not a PNG or JPEG"),
@@ -166,11 +208,8 @@ impl Document<'_> {
                 found.push(Rule::EMPTY.broken(place(), "it has no primitives"));
             }
             for primitive in &mesh.primitives {
-                let has =
-                    |name: &str| self.sources[primitive.geometry.0].attributes.contains_key(name);
-                let uv_sets = (0..).take_while(|set| has(&format!("TEXCOORD_{set}"))).count();
-                let fits =
-                    primitive.material.map(|own| self[own].check_fits(uv_sets, has("NORMAL")));
+                let attributes = &self.sources[primitive.geometry.0].attributes;
+                let fits = primitive.material.map(|material| self[material].check_fits(attributes));
                 found.extend(
                     fits.and_then(Result::err)
                         .map(|problem| Rule::MATERIAL.broken(place(), problem)),

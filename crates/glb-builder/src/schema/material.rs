@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Int, object};
-use crate::{AlphaMode, Extensions, Filter, Json, UvTransform, Wrap};
+use crate::{AlphaMode, Extensions, Filter, UvTransform, Wrap};
+
+const DEFAULT_ALPHA_CUTOFF: f32 = 0.5;
 
 object!(Material {}
     name: Option<String>,
@@ -15,8 +17,8 @@ object!(Material {}
     alpha_mode: Mode,
     alpha_cutoff: Option<f32>,
     double_sided: bool,
-    extras: Option<Json>,
-    extensions: Extensions,
+    extensions: Extensions;
+    extras
 );
 
 object!(Pbr {}
@@ -47,7 +49,42 @@ object!(TextureExtensions {} #[serde(rename = "KHR_texture_transform")] transfor
 
 object!(TextureTransform {} offset: [f32; 2], rotation: f32, scale: Option<[f32; 2]>, tex_coord: Option<Int>);
 
-object!(Texture {} source: Option<Int>, sampler: Option<Int>);
+object!(Texture {} source: Option<Int>, sampler: Option<Int>, extensions: OtherSources);
+
+object!(OtherSources {}
+    #[serde(rename = "EXT_texture_webp")]
+    webp: Option<Source>,
+    #[serde(rename = "KHR_texture_basisu")]
+    basisu: Option<Source>,
+    #[serde(rename = "EXT_texture_avif")]
+    avif: Option<Source>,
+);
+
+object!(Source {} source: Option<Int>);
+
+impl Texture {
+    /// `extension` is the one that the image's format needs.
+    pub(crate) fn encode(image: Int, sampler: Int, extension: Option<&str>) -> Self {
+        let through =
+            |name: &str| (extension == Some(name)).then_some(Source { source: Some(image) });
+        Self {
+            source: extension.is_none().then_some(image),
+            sampler: Some(sampler),
+            extensions: OtherSources {
+                webp: through(super::WEBP),
+                basisu: through(super::BASISU),
+                avif: through(super::AVIF),
+            },
+        }
+    }
+
+    /// Its images, the most widely understood first.
+    pub(crate) fn images(&self) -> impl Iterator<Item = Int> {
+        let OtherSources { webp, basisu, avif } = &self.extensions;
+        let others = [webp, basisu, avif].into_iter().filter_map(|other| other.as_ref()?.source);
+        self.source.into_iter().chain(others)
+    }
+}
 
 object!(Sampler {} mag_filter: Option<Int>, min_filter: Option<Int>, wrap_s: Option<Int>, wrap_t: Option<Int>);
 
@@ -60,8 +97,9 @@ impl Material {
         let mut info = |slot: Option<crate::Texture>| {
             slot.map(|texture| Box::new(TextureInfo::encode(&texture, index_of(&texture))))
         };
-        let strength =
-            |slot: Option<crate::Texture>| slot.map(|own| own.strength).filter(|&own| own != 1.0);
+        let strength = |slot: Option<crate::Texture>| {
+            slot.map(|texture| texture.strength).filter(|&strength| strength != 1.0)
+        };
         let (alpha_mode, alpha_cutoff) = match material.alpha_mode {
             AlphaMode::Opaque => (Mode::Opaque, None),
             AlphaMode::Mask(cutoff) => (Mode::Mask, Some(cutoff)),
@@ -112,7 +150,7 @@ impl Material {
             emissive: self.emissive_factor,
             alpha_mode: match self.alpha_mode {
                 Mode::Opaque => AlphaMode::Opaque,
-                Mode::Mask => AlphaMode::Mask(self.alpha_cutoff.unwrap_or(0.5)),
+                Mode::Mask => AlphaMode::Mask(self.alpha_cutoff.unwrap_or(DEFAULT_ALPHA_CUTOFF)),
                 Mode::Blend => AlphaMode::Blend,
             },
             double_sided: self.double_sided,
@@ -126,16 +164,29 @@ impl Material {
         }
     }
 
-    pub(crate) fn texture_infos(&self) -> impl Iterator<Item = &TextureInfo> {
-        let pbr = self.pbr_metallic_roughness.iter();
-        let pbr = pbr.flat_map(|pbr| [&pbr.base_color_texture, &pbr.metallic_roughness_texture]);
-        let own = [&self.normal_texture, &self.occlusion_texture, &self.emissive_texture];
-        pbr.chain(own).filter_map(Option::as_deref)
+    /// Each place for a texture, with its path within the material.
+    pub(crate) fn slots(
+        &mut self,
+    ) -> impl Iterator<Item = (&'static str, &mut Option<Box<TextureInfo>>)> {
+        let surface = self.pbr_metallic_roughness.iter_mut().flat_map(|pbr| {
+            [
+                ("pbrMetallicRoughness/baseColorTexture", &mut pbr.base_color_texture),
+                (
+                    "pbrMetallicRoughness/metallicRoughnessTexture",
+                    &mut pbr.metallic_roughness_texture,
+                ),
+            ]
+        });
+        surface.chain([
+            ("normalTexture", &mut self.normal_texture),
+            ("occlusionTexture", &mut self.occlusion_texture),
+            ("emissiveTexture", &mut self.emissive_texture),
+        ])
     }
 }
 
 impl TextureInfo {
-    fn encode(texture: &crate::Texture, index: Int) -> Self {
+    pub(crate) fn encode(texture: &crate::Texture, index: Int) -> Self {
         let transform = texture.uv_transform.map(|UvTransform { offset, rotation, scale }| {
             TextureTransform { offset, rotation, scale: Some(scale), tex_coord: None }
         });
@@ -143,15 +194,19 @@ impl TextureInfo {
         Self { index, tex_coord, extensions: TextureExtensions { transform }, ..Self::default() }
     }
 
-    fn decode(&self, plain: crate::Texture) -> crate::Texture {
-        let transform = self.extensions.transform.as_ref();
-        let uv_set = transform.and_then(|own| own.tex_coord).unwrap_or(self.tex_coord);
+    pub(crate) fn uv_set(&self) -> u32 {
+        let overridden =
+            self.extensions.transform.as_ref().and_then(|transform| transform.tex_coord);
+        u32::try_from(overridden.unwrap_or(self.tex_coord).0).unwrap_or(u32::MAX)
+    }
+
+    pub(crate) fn decode(&self, plain: crate::Texture) -> crate::Texture {
         crate::Texture {
-            uv_set: u32::try_from(uv_set.0).unwrap_or(u32::MAX),
-            uv_transform: transform.map(|own| UvTransform {
-                offset: own.offset,
-                rotation: own.rotation,
-                scale: own.scale.unwrap_or([1.0; 2]),
+            uv_set: self.uv_set(),
+            uv_transform: self.extensions.transform.as_ref().map(|transform| UvTransform {
+                offset: transform.offset,
+                rotation: transform.rotation,
+                scale: transform.scale.unwrap_or([1.0; 2]),
             }),
             strength: self.scale.or(self.strength).unwrap_or(1.0),
             ..plain
@@ -159,16 +214,25 @@ impl TextureInfo {
     }
 }
 
-const WRAPS: [(usize, Wrap); 2] = [(33071, Wrap::Clamp), (33648, Wrap::Mirror)];
+const CLAMP_TO_EDGE: usize = 33071;
+const MIRRORED_REPEAT: usize = 33648;
+const NEAREST: usize = 9728;
+const LINEAR: usize = 9729;
+const NEAREST_MIPMAP_NEAREST: usize = 9984;
+const LINEAR_MIPMAP_NEAREST: usize = 9985;
+const NEAREST_MIPMAP_LINEAR: usize = 9986;
+const LINEAR_MIPMAP_LINEAR: usize = 9987;
+
+const WRAPS: [(usize, Wrap); 2] = [(CLAMP_TO_EDGE, Wrap::Clamp), (MIRRORED_REPEAT, Wrap::Mirror)];
 
 /// Each code with its filter between pixels, and its filter between mipmap levels.
 const FILTERS: [(usize, (Filter, Option<Filter>)); 6] = [
-    (9728, (Filter::Nearest, None)),
-    (9729, (Filter::Linear, None)),
-    (9984, (Filter::Nearest, Some(Filter::Nearest))),
-    (9985, (Filter::Linear, Some(Filter::Nearest))),
-    (9986, (Filter::Nearest, Some(Filter::Linear))),
-    (9987, (Filter::Linear, Some(Filter::Linear))),
+    (NEAREST, (Filter::Nearest, None)),
+    (LINEAR, (Filter::Linear, None)),
+    (NEAREST_MIPMAP_NEAREST, (Filter::Nearest, Some(Filter::Nearest))),
+    (LINEAR_MIPMAP_NEAREST, (Filter::Linear, Some(Filter::Nearest))),
+    (NEAREST_MIPMAP_LINEAR, (Filter::Nearest, Some(Filter::Linear))),
+    (LINEAR_MIPMAP_LINEAR, (Filter::Linear, Some(Filter::Linear))),
 ];
 
 fn code_of<T: PartialEq>(table: &[(usize, T)], meaning: &T) -> Option<Int> {

@@ -3,55 +3,23 @@
 //! These are our own types because `gltf-json` holds node transforms as `f32`, which loses half a
 //! metre at map coordinates.
 
+mod codes;
+mod field;
 mod material;
+mod motion;
 
 use std::collections::BTreeMap;
 
-use serde::de::{Error as _, IgnoredAny};
-use serde::{Deserialize, Deserializer, Serialize};
-
 use crate::{Extensions, Json};
-pub(crate) use material::{Material, Sampler, Texture};
+pub(crate) use codes::*;
+pub(crate) use field::{Int, is_default, not_null, object};
+pub(crate) use material::{Material, Sampler, Texture, TextureInfo};
+pub(crate) use motion::*;
 
-pub(crate) const INSTANCING: &str = "EXT_mesh_gpu_instancing";
-pub(crate) const MESHOPT: &str = "EXT_meshopt_compression";
-pub(crate) const QUANTIZATION: &str = "KHR_mesh_quantization";
-pub(crate) const TEXTURE_TRANSFORM: &str = "KHR_texture_transform";
+/// Accessors by the name of what they hold.
+pub(crate) type Attributes = BTreeMap<String, Int>;
 
-/// An index, count or code. glTF lets one be written as `3.0`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-pub(crate) struct Int(pub(crate) usize);
-
-impl<'de> Deserialize<'de> for Int {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        match f64::deserialize(deserializer)? {
-            whole if whole >= 0.0 && whole.fract() == 0.0 => Ok(Self(whole as usize)),
-            other => Err(D::Error::custom(format!("{other} is not a whole number from 0 up"))),
-        }
-    }
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-/// A JSON object whose fields in braces are required, and whose others are left out when empty.
-macro_rules! object {
-    ($name:ident {$($required:ident: $required_type:ty),*} $($(#[$meta:meta])* $field:ident: $type:ty),* $(,)?) => {
-        #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-        #[serde(rename_all = "camelCase")]
-        pub(crate) struct $name {
-            $(pub(crate) $required: $required_type,)*
-            $(
-                $(#[$meta])*
-                #[serde(default, skip_serializing_if = "crate::schema::is_default")]
-                pub(crate) $field: $type,
-            )*
-        }
-    };
-}
-use object;
-
+// Animations, skins and cameras are parsed on demand, so that a flaw in one costs nothing else.
 object!(Root { asset: Asset }
     extensions_used: Vec<String>,
     extensions_required: Vec<String>,
@@ -66,35 +34,16 @@ object!(Root { asset: Asset }
     accessors: Vec<Accessor>,
     buffer_views: Vec<View>,
     buffers: Vec<Buffer>,
-    animations: Vec<Unread>,
-    skins: Vec<Unread>,
-    cameras: Vec<Unread>,
-    extras: Option<Json>,
-    extensions: Extensions,
+    animations: Vec<Json>,
+    skins: Vec<Json>,
+    cameras: Vec<Json>,
+    extensions: Extensions;
+    extras
 );
 
-/// An object that is only counted.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Unread;
+object!(Asset { version: String } generator: Option<String>, copyright: Option<String>; extras);
 
-impl<'de> Deserialize<'de> for Unread {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        IgnoredAny::deserialize(deserializer).map(|_| Self)
-    }
-}
-
-object!(Asset { version: String }
-    generator: Option<String>,
-    copyright: Option<String>,
-    extras: Option<Json>,
-);
-
-object!(Scene {}
-    name: Option<String>,
-    nodes: Vec<Int>,
-    extras: Option<Json>,
-    extensions: Extensions,
-);
+object!(Scene {} name: Option<String>, nodes: Vec<Int>, extensions: Extensions; extras);
 
 object!(Node {}
     name: Option<String>,
@@ -104,26 +53,40 @@ object!(Node {}
     rotation: Option<[f64; 4]>,
     scale: Option<[f64; 3]>,
     children: Vec<Int>,
-    extras: Option<Json>,
-    extensions: Extensions,
+    camera: Option<Int>,
+    skin: Option<Int>,
+    weights: Vec<f32>,
+    extensions: Extensions;
+    extras
 );
 
-object!(Instancing { attributes: BTreeMap<String, Int> });
+object!(Instancing { attributes: Attributes });
 
 object!(Mesh { primitives: Vec<Primitive> }
     name: Option<String>,
-    extras: Option<Json>,
-    extensions: Extensions,
+    weights: Vec<f32>,
+    extensions: Extensions;
+    extras
 );
 
-object!(Primitive { attributes: BTreeMap<String, Int> }
+object!(Primitive { attributes: Attributes }
     indices: Option<Int>,
     mode: Option<Int>,
     material: Option<Int>,
-    targets: Vec<Unread>,
-    extras: Option<Json>,
-    extensions: Extensions,
+    targets: Vec<Attributes>,
+    extensions: Extensions;
+    extras
 );
+
+object!(Draco { buffer_view: Int, attributes: Attributes });
+
+object!(Variants { variants: Vec<Variant> });
+
+object!(Variant { name: String });
+
+object!(Mappings { mappings: Vec<Mapping> });
+
+object!(Mapping { material: Int, variants: Vec<Int> });
 
 object!(Image {}
     name: Option<String>,
@@ -152,7 +115,12 @@ object!(View { buffer: Int, byte_length: Int }
     extensions: ViewExtensions,
 );
 
-object!(ViewExtensions {} #[serde(rename = "EXT_meshopt_compression")] meshopt: Option<Box<Meshopt>>);
+object!(ViewExtensions {}
+    #[serde(rename = "EXT_meshopt_compression")]
+    meshopt: Option<Box<Meshopt>>,
+    #[serde(rename = "KHR_meshopt_compression")]
+    khr_meshopt: Option<Box<Meshopt>>,
+);
 
 object!(Meshopt { buffer: Int, byte_length: Int, byte_stride: Int, count: Int, mode: String }
     byte_offset: Int,
@@ -161,55 +129,42 @@ object!(Meshopt { buffer: Int, byte_length: Int, byte_stride: Int, count: Int, m
 
 object!(Buffer { byte_length: Int } uri: Option<String>, extensions: BufferExtensions);
 
-object!(BufferExtensions {} #[serde(rename = "EXT_meshopt_compression")] meshopt: Option<Fallback>);
+object!(BufferExtensions {}
+    #[serde(rename = "EXT_meshopt_compression")]
+    meshopt: Option<Fallback>,
+    #[serde(rename = "KHR_meshopt_compression")]
+    khr_meshopt: Option<Fallback>,
+);
 
 object!(Fallback {} fallback: bool);
 
-/// An accessor's `type`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "UPPERCASE")]
-pub(crate) enum Shape {
-    #[default]
-    Scalar,
-    Vec2,
-    Vec3,
-    Vec4,
-    Mat2,
-    Mat3,
-    Mat4,
-}
-
-impl Shape {
-    pub(crate) const VECTORS: [Self; 4] = [Self::Scalar, Self::Vec2, Self::Vec3, Self::Vec4];
-
-    /// The number of components, unless it is a matrix.
-    pub(crate) fn width(self) -> Option<usize> {
-        Self::VECTORS.iter().position(|&vector| vector == self).map(|at| at + 1)
+impl View {
+    /// How it is compressed, with the name of the extension that says so.
+    pub(crate) fn packing(&self) -> Option<(&'static str, &Meshopt)> {
+        let ViewExtensions { meshopt, khr_meshopt } = &self.extensions;
+        [(KHR_MESHOPT, khr_meshopt), (MESHOPT, meshopt)]
+            .into_iter()
+            .find_map(|(name, packing)| Some((name, packing.as_deref()?)))
     }
 }
 
-/// An accessor's `componentType`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Component {
-    I8 = 5120,
-    U8 = 5121,
-    I16 = 5122,
-    U16 = 5123,
-    U32 = 5125,
-    F32 = 5126,
+impl Buffer {
+    /// The extension for which it only holds what compressed views decode to.
+    pub(crate) fn stands_in_for(&self) -> Option<&'static str> {
+        let BufferExtensions { meshopt, khr_meshopt } = &self.extensions;
+        [(KHR_MESHOPT, khr_meshopt), (MESHOPT, meshopt)]
+            .into_iter()
+            .find_map(|(name, mark)| mark.as_ref()?.fallback.then_some(name))
+    }
 }
 
-impl Component {
-    pub(crate) fn from_code(code: Int) -> Option<Self> {
-        let all = [Self::I8, Self::U8, Self::I16, Self::U16, Self::U32, Self::F32];
-        all.into_iter().find(|&component| component as usize == code.0)
-    }
-
-    pub(crate) fn size(self) -> usize {
-        match self {
-            Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
-            Self::U32 | Self::F32 => 4,
-        }
+impl Node {
+    pub(crate) fn transform(&self) -> crate::Transform {
+        let parts = crate::Transform::Trs {
+            translation: self.translation.unwrap_or_default(),
+            rotation: self.rotation.unwrap_or(crate::transform::NO_ROTATION),
+            scale: self.scale.unwrap_or([1.0; 3]),
+        };
+        self.matrix.as_deref().map_or(parts, |matrix| crate::Transform::Matrix(*matrix))
     }
 }

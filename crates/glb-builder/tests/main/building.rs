@@ -141,16 +141,20 @@ fn instances_are_drawn_in_the_same_places_with_or_without_the_extension() {
         let document = Document::from_bytes(&glb).unwrap();
         assert_eq!(document.children(root).len(), children);
 
-        let matrix = |own: &Transform| glam::DMat4::from_cols_array(&own.to_matrix());
+        let matrix = |given: &Transform| glam::DMat4::from_cols_array(&given.to_matrix());
         let mut drawn = Vec::new();
         for node in document.children(root).iter().map(|&child| &document[child]) {
-            assert!(node.instances.iter().all(|own| matrix(own).determinant() > 0.0));
-            drawn.extend(node.instances.iter().map(|own| matrix(&node.transform) * matrix(own)));
+            assert!(node.instances.iter().all(|given| matrix(given).determinant() > 0.0));
+            drawn
+                .extend(node.instances.iter().map(|given| matrix(&node.transform) * matrix(given)));
             drawn.extend(node.instances.is_empty().then(|| matrix(&node.transform)));
         }
         assert_eq!(drawn.len(), 4);
         assert!(
-            drawn.iter().zip(&instances).all(|(found, own)| found.abs_diff_eq(matrix(own), 1e-6))
+            drawn
+                .iter()
+                .zip(&instances)
+                .all(|(found, given)| found.abs_diff_eq(matrix(given), 1e-6))
         );
     }
 }
@@ -191,6 +195,41 @@ fn compression_shrinks_a_site_and_keeps_its_millimetres() {
     assert_eq!(document.validate(), []);
     let decoded = first_geometry(&document).unwrap();
     let mut pairs = decoded.positions.as_flattened().iter().zip(positions.as_flattened());
-    assert!(pairs.all(|(found, own)| (found - own).abs() <= 0.00013));
+    assert!(pairs.all(|(found, given)| (found - given).abs() <= 0.00013));
     assert!((decoded.normals.unwrap()[7][0] - 0.6).abs() < 0.005);
+}
+
+#[cfg(feature = "meshopt")]
+#[test]
+fn compression_moves_no_point_far_in_the_world_however_it_is_scaled() {
+    use glb_builder::{Animation, Channel, Keyframes};
+    let points: Vec<_> =
+        (1..200).map(|at| [0.7, 0.31, 0.13].map(|step| at as f32 * step % 1.0)).collect();
+    let scaled = |by: f64| Transform::Trs {
+        translation: [0.0; 3],
+        rotation: [0.0, 0.0, 0.0, 1.0],
+        scale: [by; 3],
+    };
+    for [of_parent, of_instance, of_animation] in
+        [[1000.0, 1.0, 1.0], [30.0, 30.0, 1.0], [2.0, 1.0, 90.0], [1e7, 1.0, 1.0]]
+    {
+        let mut options = Options::default();
+        (options.compress, options.gpu_instancing) = (true, true);
+        let mut builder = Builder::with_options(options);
+        let mesh = add_mesh(&mut builder, Geometry::points(&points));
+        let parent = builder.add_root(Node::default().with_transform(scaled(of_parent))).unwrap();
+        let node = Node::default().with_mesh(mesh).with_instances([scaled(of_instance)]);
+        let node = builder.add_child(parent, node).unwrap();
+        let growth = Keyframes::Scales(vec![[of_animation as f32; 3]].into());
+        builder
+            .add_animation(Animation::default().with_channel(Channel::new(node, &[0.0], growth)))
+            .unwrap();
+
+        let glb = builder.to_bytes().unwrap();
+        let decoded = first_geometry(&Document::from_bytes(&glb).unwrap()).unwrap();
+        for (found, given) in decoded.positions.iter().zip(&points) {
+            let moved = f64::from(glam::Vec3::from(*found).distance((*given).into()));
+            assert!(moved * of_parent * of_instance * of_animation <= 0.00013, "{moved}");
+        }
+    }
 }

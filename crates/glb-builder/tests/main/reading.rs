@@ -1,39 +1,9 @@
 //! Files as other tools write them, and damaged ones.
 
-use crate::common::{CORNERS, PNG, builder_of, first_geometry, json_of};
-use base64::Engine;
+use crate::common::{CORNERS, PNG, builder_of, corners, first_geometry, gltf, json_of};
 use glb_builder::{Document, Error, Folder, Geometry, Limits, Resolver, Topology, WarningKind};
 use proptest::prelude::*;
 use serde_json::{Value, json};
-
-/// A file of one primitive over `bytes`, with `changes` put in at their JSON pointers.
-fn gltf(bytes: &[u8], changes: Value) -> Vec<u8> {
-    let uri = format!(
-        "data:application/octet-stream;base64,{}",
-        base64::prelude::BASE64_STANDARD.encode(bytes)
-    );
-    let mut file = json!({
-        "asset": {"version": "2.0"},
-        "scenes": [{"nodes": [0]}],
-        "nodes": [{"mesh": 0}],
-        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
-        "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3.0, "type": "VEC3", "min": [0, 0, -3], "max": [1, 2, 0]}],
-        "bufferViews": [{"buffer": 0, "byteLength": bytes.len()}],
-        "buffers": [{"byteLength": bytes.len(), "uri": uri}],
-    });
-    for (pointer, value) in changes.as_object().unwrap() {
-        let (parent, key) = pointer.rsplit_once('/').unwrap();
-        match file.pointer_mut(parent).unwrap() {
-            Value::Array(list) => list.push(value.clone()),
-            object => object[key] = value.clone(),
-        }
-    }
-    serde_json::to_vec_pretty(&file).unwrap()
-}
-
-fn corners() -> &'static [u8] {
-    bytemuck::cast_slice(&CORNERS)
-}
 
 fn geometry(file: &[u8]) -> glb_builder::Result<Geometry<'static>> {
     first_geometry(&Document::from_bytes_with(file, &Limits::untrusted())?)
@@ -99,15 +69,10 @@ fn a_primitive_that_uses_part_of_an_array_decodes_only_that_part() {
 fn each_fault_is_named() {
     let index = json!({"bufferView": 0, "byteOffset": 14, "componentType": 5121, "count": 3, "type": "SCALAR"});
     let cases = [
-        (
-            json!({"/extensionsRequired": ["KHR_draco_mesh_compression"]}),
-            "\"KHR_draco_mesh_compression\"",
-        ),
         (json!({"/asset/version": "1.0", "/nodes": {}}), "version \"1.0\""),
         (json!({"/nodes/0/mesh": 7}), "/nodes/0: mesh 7 does not exist"),
         (json!({"/nodes/-": {"children": [1]}}), "/nodes/1: its ancestors form a cycle"),
-        (json!({"/nodes/0/children": [1, 1], "/nodes/-": {}}), "a child more than once"),
-        (json!({"/accessors/0/count": 4}), "its 4 elements do not fit"),
+        (json!({"/accessors/0/byteOffset": 32}), "its 3 elements do not fit"),
         (json!({"/accessors/0/count": -1}), "-1 is not a whole number"),
         (json!({"/bufferViews/0/byteOffset": 1e19}), "/bufferViews/0: it needs 36 bytes"),
         (
@@ -151,7 +116,7 @@ fn validation_lists_every_broken_rule() {
         "/materials": [{"emissiveFactor": [5, 0, 0]}],
     });
     let violations = Document::from_bytes(gltf(corners(), changes)).unwrap().validate();
-    let rules: Vec<_> = violations.iter().map(|own| (own.rule, own.place.as_str())).collect();
+    let rules: Vec<_> = violations.iter().map(|found| (found.rule, found.place.as_str())).collect();
     let expected = [
         ("extension-declared", "/extensionsUsed"),
         ("position-bounds", "/accessors/0"),
@@ -270,8 +235,8 @@ proptest! {
         let Ok(document) = Document::from_bytes_with(&glb, &Limits::untrusted()) else { return Ok(()) };
         let violations = document.validate();
         for primitive in document.meshes().flat_map(|(_, mesh)| &mesh.primitives) {
-            match document.geometry(primitive.geometry) {
-                Ok(own) => prop_assert!(own.indices.iter().flat_map(|all| all.iter()).all(|&index| (index as usize) < own.positions.len())),
+            match document.mended_geometry(primitive.geometry).map(|(geometry, _)| geometry) {
+                Ok(found) => prop_assert!(found.indices.iter().flat_map(|all| all.iter()).all(|&index| (index as usize) < found.positions.len())),
                 Err(_) => prop_assert!(!violations.is_empty()),
             }
         }
