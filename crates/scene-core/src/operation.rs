@@ -34,6 +34,12 @@ pub trait Operation: Debug + Send + Sync {
     /// If it cannot be done. The scene may then be half changed.
     fn apply(&self, scene: &mut Scene, context: &mut Context) -> Result<(), OperationError>;
 
+    /// Whether it looks at the scene's definitions. If neither an operation nor the output does,
+    /// readers may skip them.
+    fn needs_definitions(&self) -> bool {
+        true
+    }
+
     /// Whether it chooses the scene's origin, which a writer must then leave where it is.
     fn sets_origin(&self) -> bool {
         false

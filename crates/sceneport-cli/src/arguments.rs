@@ -3,20 +3,30 @@
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use sceneport::Format;
 use sceneport::render::View;
+use sceneport::scene_core::Matching;
+use sceneport::{Format, Registry};
 
 use crate::flags::{GlobalFlags, ReadFlags, SelectFlags, WriteFlags};
 use crate::values;
 
-/// Convert, inspect, compare and render BRZ, Fragments, BRL-CAD and glTF files.
-///
-/// An input's format comes from its content, and an output's from its extension: .glb, .gltf, .brz,
-/// .frag or .g. A file named - is standard input or output.
+const ABOUT: &str = "Convert, inspect, compare and render engineering 3D models";
+
+fn long_about() -> String {
+    let read = Registry::default().list(|format| format.reads.then_some(format.name));
+    format!(
+        "{ABOUT}.\n\nAn input's format comes from its content: {read}. An output's comes from its \
+         extension: {}. A file named - is standard input or output.",
+        crate::flags::output_extensions()
+    )
+}
+
 #[derive(Parser)]
 #[command(
     name = "sceneport",
     version,
+    about = ABOUT,
+    long_about = long_about(),
     after_help = "\
 Examples:
   sceneport convert school.frag school.glb
@@ -183,9 +193,12 @@ pub(crate) struct Diff {
     /// The distance within which positions are equal, in metres or with a unit
     #[arg(long, value_name = "LENGTH", default_value = "1mm", value_parser = values::length)]
     pub(crate) tolerance: f64,
-    /// Also compare the types and order of properties, finishes, vertex data and levels of detail
+    /// Compare every field: each triangle with its material and vertex data, levels, types and order
     #[arg(long)]
     pub(crate) exact: bool,
+    /// Pair nodes by guid, name, position or property:NAME [default: by each in turn]
+    #[arg(long = "match", value_name = "KEY")]
+    pub(crate) matching: Option<Matching>,
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,
@@ -223,8 +236,8 @@ pub(crate) struct Render {
 pub(crate) fn wrong_usage(command: &str, message: impl std::fmt::Display) -> anyhow::Error {
     let mut all = Arguments::command();
     all.build();
-    let mut own = all.find_subcommand(command).cloned().unwrap_or(all);
-    own.error(clap::error::ErrorKind::InvalidValue, message).into()
+    let mut command = all.find_subcommand(command).cloned().unwrap_or(all);
+    command.error(clap::error::ErrorKind::InvalidValue, message).into()
 }
 
 /// The format to write, which `--to` or the extension must give.

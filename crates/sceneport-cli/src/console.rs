@@ -1,7 +1,6 @@
 //! The terminal: results on standard output; progress, warnings and errors on standard error.
 
 use std::borrow::Cow;
-use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -72,8 +71,15 @@ impl Console {
         self.output_closed.load(Ordering::Relaxed)
     }
 
-    pub(crate) fn error(&self, error: &dyn Display) {
-        self.say(AnsiColor::Red.on_default().bold(), "error:", &format!(" {error:#}"));
+    pub(crate) fn error(&self, error: &anyhow::Error) {
+        // The libraries' messages hold their causes already.
+        let text = error.chain().skip(1).map(ToString::to_string).fold(
+            format!(" {error}"),
+            |text, cause| {
+                if text.contains(&cause) { text } else { format!("{text}: {cause}") }
+            },
+        );
+        self.say(AnsiColor::Red.on_default().bold(), "error:", &text);
     }
 
     pub(crate) fn status(&self, line: &str) {

@@ -3,10 +3,10 @@
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use sceneport::scene_core::{Limits, Quality, Selection};
-use sceneport::{Converter, Format, ReadOptions, UpAxis};
+use sceneport::{Converter, Format, ReadOptions, Registry, UpAxis};
 
 use crate::values::{self, LimitField};
 
@@ -25,6 +25,9 @@ pub(crate) struct GlobalFlags {
     /// Set max_bytes, max_items, max_depth, max_instances or max_triangles, as in max_bytes=8G
     #[arg(long = "limit", global = true, value_name = "NAME=N", value_parser = values::limit)]
     limits: Vec<(LimitField, u64)>,
+    /// Open the files that an input names anywhere in this folder [default: the input's own]
+    #[arg(long, global = true, value_name = "FOLDER", value_parser = PathBufValueParser::new().try_map(values::folder))]
+    pub(crate) files_in: Option<PathBuf>,
 }
 
 impl GlobalFlags {
@@ -93,6 +96,9 @@ pub(crate) struct ReadFlags {
     /// Include the air regions of a .g
     #[arg(long)]
     air: bool,
+    /// Include the regions of a .g that BRL-CAD never draws
+    #[arg(long)]
+    undrawn: bool,
     /// Keep only this level of detail; 0 is the finest
     #[arg(long, visible_alias = "lod", value_name = "N")]
     level: Option<u32>,
@@ -121,17 +127,21 @@ impl ReadFlags {
         (options.tolerance.chord, options.tolerance.relative_chord) =
             (self.chord, self.relative_chord);
         (options.air, options.level, options.origin) = (self.air, self.level, self.origin);
+        options.undrawn = self.undrawn;
         (options.unit, options.up_axis, options.selection) =
             (self.units, self.up, self.select.selection());
         options
     }
 }
 
+pub(crate) fn output_extensions() -> String {
+    Registry::default().list(|format| format.writes.then(|| format.extension()))
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Writing")]
 pub(crate) struct WriteFlags {
-    /// The output's format: glb, gltf, brz, frag or g
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", help = format!("The output's format: {}", output_extensions()))]
     pub(crate) to: Option<Format>,
     /// Write nothing, and fail, if anything would be dropped or approximated
     #[arg(long)]

@@ -29,6 +29,7 @@ impl Session {
         let observer = console.clone();
         (converter.limits, converter.monitor) =
             (flags.limits(), Monitor::new(move |step| observer.progress(step)));
+        converter.files_in.clone_from(&flags.files_in);
         Self { converter, console, standard_input: OnceCell::new() }
     }
 
@@ -82,7 +83,17 @@ impl Session {
 }
 
 pub(crate) fn name_of(path: &Path) -> String {
-    if is_stream(path) { "standard input".into() } else { path.display().to_string() }
+    if is_stream(path) { "standard input".into() } else { spelled(path) }
+}
+
+/// A path as text. Bytes that are not UTF-8 are written as `\xE9`, so that names stay distinct.
+pub(crate) fn spelled(path: &Path) -> String {
+    let mut text = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02X}")));
+    }
+    text
 }
 
 /// Puts the input's name before an error that does not name a file itself.
@@ -91,6 +102,7 @@ pub(crate) fn blame(path: &Path, error: sceneport::Error) -> anyhow::Error {
         sceneport::Error::Read { .. }
         | sceneport::Error::Write { .. }
         | sceneport::Error::Input { .. } => anyhow!("{error}"),
+        sceneport::Error::Io(cause) => anyhow!("cannot write standard output: {cause}"),
         _ => anyhow!("{}: {error}", name_of(path)),
     }
 }

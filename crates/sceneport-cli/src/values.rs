@@ -1,5 +1,7 @@
 //! Parsing the values of flags.
 
+use std::path::PathBuf;
+
 use sceneport::render::View;
 use sceneport::scene_core::Limits;
 
@@ -27,6 +29,10 @@ pub(crate) fn length(text: &str) -> Parsed<f64> {
         None => positive(&text),
     }
     .map_err(|_| "expected a positive length, in metres or with mm, cm, m, km, in or ft".into())
+}
+
+pub(crate) fn folder(path: PathBuf) -> Parsed<PathBuf> {
+    path.is_dir().then_some(path).ok_or("there is no such folder".into())
 }
 
 fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {

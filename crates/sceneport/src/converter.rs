@@ -1,16 +1,35 @@
-//! Reading, writing and converting with options.
+//! The pipeline: a source, operations and a sink.
 
-use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use scene_core::{
-    CompareOptions, Context, Difference, ExternalFiles, Limits, Monitor, Report, Scene,
+    Content, Context, ExternalFiles, KeepLevel, Limits, Monitor, MoveOrigin, Operation, Report,
+    Scene,
 };
 
-use crate::backend::Opened;
-use crate::io::Target;
-use crate::{Error, Format, Input, Output, ReadOptions, Result, WriteOptions};
+use crate::{
+    Error, FileFormat, Format, Input, OpenFile, Output, Profile, ReadOptions, Registry, Result,
+    Setting, Sink, Source, Summary, Transfer, Treatment, WriteOptions, codes,
+};
 
 /// The options of a conversion. One converter serves any number of files and threads.
+///
+/// ```
+/// use sceneport::scene_core::{Node, Scene};
+/// use sceneport::{Converter, Format, Output, Treatment};
+///
+/// let mut scene = Scene::new();
+/// scene.add_node(None, Node::named("Pump"));
+/// let mut converter = Converter::new();
+/// converter.strict = true;
+/// let mut glb = Vec::new();
+/// converter.write(&scene, Output::writer(&mut glb, Format::Glb))?;
+///
+/// let summary = converter.convert(&glb, Output::writer(&mut Vec::new(), Format::Glb))?;
+/// assert_eq!(summary.treatment, Treatment::Copied);
+/// # Ok::<(), sceneport::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Converter {
@@ -20,8 +39,8 @@ pub struct Converter {
     pub write_options: WriteOptions,
     /// Fail with [`Error::Lossy`], and write nothing, if anything is dropped or approximated.
     pub strict: bool,
-    /// Rebuild a BRZ archive that would be copied with its faults, so that it breaks no rule. The
-    /// report says what that mends and leaves out. Other formats are still copied, with a warning.
+    /// Mend a BRZ archive that would be copied with its faults, so that it breaks no rule. The
+    /// report says what that mends and leaves out. Any other conversion gets a warning.
     pub repair: bool,
     /// Caps on the size of a model.
     pub limits: Limits,
@@ -30,30 +49,49 @@ pub struct Converter {
     /// Which of the files that an input names may be opened. By default those within its folder,
     /// and none for an input that is bytes.
     pub files: Option<ExternalFiles>,
-}
-
-/// What was written.
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct Summary {
-    /// The format that was written.
-    pub format: Format,
-    /// The nodes of the scene, or none if the file was copied within its own format.
-    pub nodes: Option<u64>,
-    /// The triangles that it draws, counting every instance, or none likewise.
-    pub triangles: Option<u64>,
-    /// What was dropped, approximated or repaired on the way.
-    pub report: Report,
+    /// Unless [`files`](Self::files) is set, a folder within which named files may be opened
+    /// instead. Their names still start from the input's own folder.
+    pub files_in: Option<PathBuf>,
+    /// The formats that can be read and written.
+    pub formats: Registry,
+    /// What is done, in order, to each scene that is read. The selection and the level of
+    /// [`read_options`](Self::read_options) come before these, and its origin after them.
+    pub operations: Vec<Arc<dyn Operation>>,
 }
 
 /// An input in memory, with its format known.
 pub(crate) struct Loaded<'a> {
-    pub(crate) bytes: Cow<'a, [u8]>,
-    pub(crate) format: Format,
-    /// The file's name without its extension.
-    pub(crate) name: Option<String>,
-    pub(crate) context: Context,
+    pub(crate) source: Source<'a>,
+    pub(crate) format: &'a dyn FileFormat,
+}
+
+impl Loaded<'_> {
+    pub(crate) fn open(&self, context: &Context) -> Result<Option<Box<dyn OpenFile + '_>>> {
+        self.format.open(&self.source, context)
+    }
+
+    /// The scene as the format gives it, from what [`open`](Self::open) gave.
+    pub(crate) fn read(
+        &self,
+        file: Option<&dyn OpenFile>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Scene> {
+        let scene = match file {
+            Some(file) => file.to_scene(&self.source, options, context)?,
+            None => {
+                let scene = self.format.read(&self.source, options, context)?;
+                scene.check().map(|()| scene)?
+            }
+        };
+        Ok(scene.check_limits(&context.limits).map(|()| scene)?)
+    }
+}
+
+/// An output that is open.
+pub(crate) struct Target<'format, 'output> {
+    pub(crate) format: &'format dyn FileFormat,
+    pub(crate) sink: Sink<'output>,
 }
 
 impl Converter {
@@ -62,29 +100,49 @@ impl Converter {
         Self::default()
     }
 
+    /// Adds an operation after those that it has.
+    #[must_use]
+    pub fn with_operation(mut self, operation: impl Operation + 'static) -> Self {
+        self.operations.push(Arc::new(operation));
+        self
+    }
+
+    /// Adds a format.
+    #[must_use]
+    pub fn with_format(mut self, format: impl FileFormat + 'static) -> Self {
+        self.formats.register(format);
+        self
+    }
+
     /// Reads a file of any format as a scene, with the report of what could not be taken.
     ///
     /// # Errors
     /// If the file cannot be read, is in no known format, is damaged or passes a limit; if an
-    /// option is invalid or selects nothing; or if the work is cancelled.
+    /// option is invalid or selects nothing; if an operation fails; or if the work is cancelled.
     pub fn read<'a>(&self, input: impl Into<Input<'a>>) -> Result<(Scene, Report)> {
-        let mut loaded = self.load(input.into())?;
-        Ok((loaded.read(&self.read_options)?, loaded.context.report))
+        let (loaded, mut context) = self.load(input.into())?;
+        let profile = loaded.format.profile();
+        self.warn_of_read_options(&[profile], &mut context.report);
+        let mut scene =
+            loaded.read(loaded.open(&context)?.as_deref(), &self.read_options, &mut context)?;
+        drop(loaded);
+        self.operate(&mut scene, &self.read_options.left_by(&profile), &mut context)?;
+        Ok((scene, context.report))
     }
 
-    /// Writes a scene.
+    /// Writes a scene as it is, with no operations.
     ///
     /// # Errors
     /// If the scene is invalid or too large, the output names no format or cannot be written, a
     /// [strict](Self::strict) conversion would lose something, or the work is cancelled.
     pub fn write<'a>(&self, scene: &Scene, output: impl Into<Output<'a>>) -> Result<Summary> {
-        self.finish(scene, output.into().into_target(self.strict)?, self.context())
+        self.finish(scene, self.target(output.into(), &[])?, self.context())
     }
 
     /// Converts a file of any format to any other.
     ///
-    /// With default read and write options, a file that stays in its format goes through the format
-    /// crate alone, and keeps even what a scene has no place for.
+    /// With default options and no operations, a file that stays in its format goes through the
+    /// format crate alone, and keeps even what a scene has no place for.
     ///
     /// # Errors
     /// As for [`Converter::read`] and [`Converter::write`].
@@ -93,164 +151,156 @@ impl Converter {
         input: impl Into<Input<'a>>,
         output: impl Into<Output<'a>>,
     ) -> Result<Summary> {
-        let target = output.into().into_target(self.strict)?;
-        let mut loaded = self.load(input.into())?;
-        let format = target.format;
-        let stays = loaded.format == format || (loaded.format.is_gltf() && format.is_gltf());
-        if stays
-            && self.read_options == ReadOptions::default()
-            && self.write_options == WriteOptions::default()
-        {
-            let file = format.backend()?.open(&loaded.bytes, &loaded.context)?;
-            if self.repair {
-                file.repair(target, &mut loaded.context)?;
-            } else {
-                file.copy(target, &mut loaded.context)?;
-            }
-            return Ok(Summary {
-                format,
-                nodes: None,
-                triangles: None,
-                report: loaded.context.report,
-            });
-        }
-        let scene = loaded.read(&self.read_options)?;
-        drop(loaded.bytes);
-        self.finish(&scene, target, loaded.context)
-    }
-
-    /// Joins models of any formats into one file, each under a root named after its file, lined up
-    /// by their georeferences as [`Scene::merge`] does. The selection applies to the whole.
-    ///
-    /// # Errors
-    /// As for [`Converter::read`] and [`Converter::write`]. The error names the input that failed.
-    pub fn merge<'a>(
-        &self,
-        inputs: impl IntoIterator<Item = impl Into<Input<'a>>>,
-        output: impl Into<Output<'a>>,
-    ) -> Result<Summary> {
-        let target = output.into().into_target(self.strict)?;
-        let (mut scene, mut context) = (Scene::new(), self.context());
-        let each = ReadOptions {
-            selection: Default::default(),
-            origin: None,
-            ..self.read_options.clone()
-        };
-        for (number, input) in (1..).zip(inputs) {
-            let (model, loaded) = self.read_one_of_many(input.into(), number, &each)?;
-            context.report.append(loaded.context.report);
-            scene.merge(
-                model,
-                &loaded.name.unwrap_or_else(|| format!("model {number}")),
-                &mut context.report,
-            );
-        }
-        let (selection, origin) = (self.read_options.selection.clone(), self.read_options.origin);
-        let whole = ReadOptions { selection, origin, ..ReadOptions::default() };
-        let scene = whole.apply(scene, Format::Glb, &mut context.report)?;
-        self.finish(&scene, target, context)
-    }
-
-    /// What differs between two models of any formats, as [`scene_core::compare`] finds it, with
-    /// the report of reading both.
-    ///
-    /// # Errors
-    /// If the tolerance is not a length, or as for [`Converter::read`].
-    pub fn diff<'a>(
-        &self,
-        before: impl Into<Input<'a>>,
-        after: impl Into<Input<'a>>,
-        options: &CompareOptions,
-    ) -> Result<(Vec<Difference>, Report)> {
-        if !(options.tolerance.is_finite() && options.tolerance >= 0.0) {
-            return Err(Error::InvalidOption(format!(
-                "the tolerance is {} m; give a length",
-                options.tolerance
-            )));
-        }
-        let mut report = Report::default();
-        let mut read = |input: Input<'_>, number: usize| {
-            let (scene, loaded) = self.read_one_of_many(input, number, &self.read_options)?;
-            report.append(loaded.context.report);
-            crate::check_drawable(&scene, &self.limits).map(|()| scene)
-        };
-        let (before, after) = (read(before.into(), 1)?, read(after.into(), 2)?);
-        Ok((scene_core::compare(&before, &after, options), report))
+        let input = input.into();
+        let target = self.target(output.into(), &[input])?;
+        let (loaded, mut context) = self.load(input)?;
+        self.warn_of_read_options(&[loaded.format.profile()], &mut context.report);
+        self.convert_loaded(loaded, target, context)
     }
 
     /// A context with this converter's limits, monitor and files, and an empty report.
     pub fn context(&self) -> Context {
         let mut context = Context::default();
         (context.limits, context.monitor) = (self.limits, self.monitor.clone());
-        context.files = self.files.clone().unwrap_or_default();
+        let widened = self.files_in.clone().map(ExternalFiles::Within);
+        context.files = self.files.clone().or(widened).unwrap_or_default();
         context
     }
 
-    pub(crate) fn load<'a>(&self, input: Input<'a>) -> Result<Loaded<'a>> {
+    pub(crate) fn convert_loaded(
+        &self,
+        loaded: Loaded<'_>,
+        mut target: Target<'_, '_>,
+        mut context: Context,
+    ) -> Result<Summary> {
+        let (from, to) = (loaded.format.profile(), target.format.profile());
+        let file = loaded.open(&context)?;
+        let request = Transfer {
+            source: &loaded.source,
+            target: to,
+            read_options: &self.read_options,
+            write_options: &self.write_options,
+            repair: self.repair,
+        };
+        if let Some(file) = file.as_ref().filter(|_| self.operations.is_empty())
+            && let Some(treatment) = file.transfer(&request, &mut target.sink, &mut context)?
+        {
+            self.warn_of_write_options(
+                &to,
+                from.heeds.contains(&Setting::Repair),
+                &mut context.report,
+            );
+            return self.deliver(target, treatment, context);
+        }
+        let mut scene = loaded.read(file.as_deref(), &self.options_for(&to), &mut context)?;
+        drop(file);
+        drop(loaded);
+        self.operate(&mut scene, &self.read_options.left_by(&from), &mut context)?;
+        self.finish(&scene, target, context)
+    }
+
+    /// The read options, without what a conversion to `target` has no use for.
+    pub(crate) fn options_for(&self, target: &Profile) -> ReadOptions {
+        let is_needed = target.holds.contains(&Content::Definitions)
+            || self.operations.iter().any(|operation| operation.needs_definitions());
+        let definitions = self.read_options.definitions && is_needed;
+        ReadOptions { definitions, ..self.read_options.clone() }
+    }
+
+    pub(crate) fn load<'a>(&'a self, input: Input<'a>) -> Result<(Loaded<'a>, Context)> {
         self.read_options.check()?;
         self.monitor.step("reading", 0, 0)?;
-        let (bytes, path) = (input.load(&self.limits)?, input.as_path());
+        let source = input.load(&self.limits)?;
         let mut context = self.context();
-        if let Some(folder) = path.and_then(|path| path.parent()).filter(|_| self.files.is_none()) {
-            context.files = ExternalFiles::Within(std::path::Path::new(".").join(folder));
+        if let Some(folder) =
+            input.as_path().and_then(Path::parent).filter(|_| self.files.is_none())
+        {
+            let folder = Path::new(".").join(folder);
+            context.files =
+                ExternalFiles::Within(self.files_in.as_ref().unwrap_or(&folder).clone());
+            context.folder = Some(folder);
         }
-        let name = path.and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned()));
-        Ok(Loaded { format: Format::detect(&bytes)?, bytes, name, context })
+        Ok((Loaded { format: self.formats.detect(&source)?, source }, context))
     }
 
-    fn read_one_of_many<'a>(
+    pub(crate) fn target<'a>(
         &self,
-        input: Input<'a>,
-        number: usize,
-        options: &ReadOptions,
-    ) -> Result<(Scene, Loaded<'a>)> {
-        let read = self.load(input).and_then(|mut loaded| Ok((loaded.read(options)?, loaded)));
-        read.map_err(|cause| match cause {
-            named @ Error::Read { .. } => named,
-            cause => {
-                let name = input
-                    .as_path()
-                    .map_or_else(|| format!("input {number}"), |path| path.display().to_string());
-                Error::Input { name, cause: Box::new(cause) }
-            }
-        })
+        mut output: Output<'a>,
+        inputs: &[Input<'_>],
+    ) -> Result<Target<'_, 'a>> {
+        let format = output.format(&self.formats)?;
+        output.spared.extend(inputs.iter().filter_map(Input::as_path).map(Path::to_owned));
+        Ok(Target { format, sink: Sink::new(output, &format.profile(), self.strict)? })
     }
 
-    fn finish(&self, scene: &Scene, target: Target<'_>, mut context: Context) -> Result<Summary> {
-        let format = target.format;
+    /// Applies the selection and level of `options`, the operations, and the origin of `options`.
+    pub(crate) fn operate(
+        &self,
+        scene: &mut Scene,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<()> {
+        options.selection.apply(scene, context)?;
+        options.level.map(|level| KeepLevel(level).apply(scene, context)).transpose()?;
+        for operation in &self.operations {
+            self.monitor.step("changing the model", 0, 0)?;
+            operation.apply(scene, context)?;
+            scene.check()?;
+            scene.check_limits(&context.limits)?;
+        }
+        options.origin.map(|origin| MoveOrigin(origin).apply(scene, context)).transpose()?;
+        Ok(())
+    }
+
+    pub(crate) fn finish(
+        &self,
+        scene: &Scene,
+        mut target: Target<'_, '_>,
+        mut context: Context,
+    ) -> Result<Summary> {
+        let profile = target.format.profile();
         self.monitor.step("writing", 0, 0)?;
-        self.write_options.report_ignored(format, &mut context.report);
+        self.warn_of_write_options(&profile, false, &mut context.report);
+        let expands = !profile.holds.contains(&Content::Instancing);
+        // The writers of the core formats do this themselves.
+        if expands || !Format::ALL.contains(&profile.format) {
+            scene.check()?;
+            scene.check_limits(&context.limits)?;
+        }
+        if expands {
+            let what = "the number of triangles with every instance written out";
+            context.limits.check_triangles(scene.drawn_elements(), what)?;
+        }
         let mut options = self.write_options.clone();
-        options.keep_origin |= self.read_options.origin.is_some();
-        format.backend()?.write(scene, target, &options, &mut context)?;
+        options.keep_origin |= self.read_options.origin.is_some()
+            || self.operations.iter().any(|operation| operation.sets_origin());
+        target.format.write(scene, &mut target.sink, &options, &mut context)?;
         let meshes = scene.nodes().flat_map(|(_, node)| node.drawn_meshes());
         let triangles = meshes.map(|mesh| scene[mesh.geometry].triangles().len() as u64).sum();
+        let summary = self.deliver(target, Treatment::Rebuilt, context)?;
         Ok(Summary {
-            format,
             nodes: Some(scene.nodes().len() as u64),
             triangles: Some(triangles),
-            report: context.report,
+            ..summary
         })
     }
-}
 
-impl Loaded<'_> {
-    fn read(&mut self, options: &ReadOptions) -> Result<Scene> {
-        let file = self.format.backend()?.open(&self.bytes, &self.context)?;
-        into_scene(file, self.format, self.name.as_deref(), options, &mut self.context)
+    /// Lets the files appear, if the conversion may still go ahead.
+    fn deliver(
+        &self,
+        target: Target<'_, '_>,
+        treatment: Treatment,
+        context: Context,
+    ) -> Result<Summary> {
+        let Context { monitor, mut report, .. } = context;
+        if monitor.is_cancelled() {
+            return Err(scene_core::Error::Cancelled.into());
+        } else if self.strict && report.losses().next().is_some() {
+            return Err(Error::Lossy(report));
+        }
+        target.sink.names_in_use().for_each(|name| report.record(codes::NAME_IN_USE, name));
+        let Profile { format, name: format_name, .. } = target.format.profile();
+        let files = target.sink.commit()?;
+        Ok(Summary { format, nodes: None, triangles: None, report, format_name, treatment, files })
     }
-}
-
-/// Converts a file, and frees it before the options are applied.
-pub(crate) fn into_scene(
-    file: Box<dyn Opened + '_>,
-    format: Format,
-    name: Option<&str>,
-    options: &ReadOptions,
-    context: &mut Context,
-) -> Result<Scene> {
-    let scene = file.to_scene(name, options, context)?;
-    drop(file);
-    scene.check_limits(&context.limits)?;
-    options.apply(scene, format, &mut context.report)
 }

@@ -5,12 +5,15 @@ use std::path::PathBuf;
 
 use scene_core::Report;
 
-use crate::Format;
+use crate::{Format, Registry};
+use scene_core::OperationError;
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a file could not be read, written or converted.
+///
+/// Its message is whole, and so repeats that of its [`source`](std::error::Error::source).
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -21,6 +24,7 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// Why not.
+        #[source]
         cause: io::Error,
     },
     /// An output file could not be written. What was there before is unchanged.
@@ -30,32 +34,35 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// Why not.
+        #[source]
         cause: io::Error,
     },
     /// A writer failed.
-    #[error(transparent)]
+    #[error("{0}")]
     Io(#[from] io::Error),
     /// The input has no bytes.
     #[error("the file is empty")]
     Empty,
     /// The input is in none of the formats that this build reads.
-    #[error("not a BRZ, Fragments, BRL-CAD v5 or glTF file{}", .looks_like.map(|kind| format!("; it looks like {kind}")).unwrap_or_default())]
+    #[error("not a {known} file{}", .looks_like.map(|kind| format!("; it looks like {kind}")).unwrap_or_default())]
     #[non_exhaustive]
     UnknownContent {
         /// What it seems to be instead.
         looks_like: Option<&'static str>,
+        /// The names of the formats that are read.
+        known: String,
     },
     /// An extension or format name is not one of ours.
-    #[error("{0:?} names no format; use glb, gltf, brz, frag or g")]
+    #[error("{0:?} names no format; use {}", Registry::default().list(|format| format.writes.then(|| format.extension())))]
     UnknownFormat(String),
     /// The Cargo feature of this format is off.
     #[error("this build has no support for {0}; turn on its Cargo feature")]
     Disabled(Format),
-    /// A name, GUID or category that was asked for is not in the model.
-    #[error("the model has no {kind} {name:?}{}", crate::suggest::sentence(.suggestions))]
+    /// Something that was asked for is not in the model.
+    #[error("{}", scene_core::Error::not_found(kind, name, suggestions))]
     #[non_exhaustive]
     NotFound {
-        /// `"object"`, `"GUID"` or `"category"`.
+        /// What kind of thing, such as `"object"`, `"GUID"` or `"category"`.
         kind: &'static str,
         /// What was asked for.
         name: String,
@@ -78,30 +85,70 @@ pub enum Error {
         /// Its name.
         name: String,
         /// Why.
+        #[source]
         cause: Box<Error>,
     },
     /// The scene is invalid, a limit was passed in any format, or the work was cancelled.
-    #[error(transparent)]
-    Scene(#[from] scene_core::Error),
+    #[error("{0}")]
+    Scene(#[source] scene_core::Error),
     /// A BRL-CAD database could not be read or written.
     #[cfg(feature = "brlcad")]
-    #[error(transparent)]
-    Brlcad(scene_brlcad::Error),
+    #[error("{0}")]
+    Brlcad(#[source] scene_brlcad::Error),
     /// A BRZ archive could not be read or written.
     #[cfg(feature = "brz")]
-    #[error(transparent)]
-    Brz(scene_brz::Error),
+    #[error("{0}")]
+    Brz(#[source] scene_brz::Error),
     /// A Fragments model could not be read or written.
     #[cfg(feature = "fragments")]
-    #[error(transparent)]
-    Fragments(scene_fragments::Error),
+    #[error("{0}")]
+    Fragments(#[source] scene_fragments::Error),
     /// A glTF file could not be read or written.
     #[cfg(feature = "gltf")]
-    #[error(transparent)]
-    Gltf(scene_glb::Error),
+    #[error("{0}")]
+    Gltf(#[source] scene_glb::Error),
+    /// The format cannot be used in that direction.
+    #[error("{format} cannot be {action}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// Its name.
+        format: &'static str,
+        /// `"read"` or `"written"`.
+        action: &'static str,
+    },
+    /// Another format or an operation failed. Its own error can be had by downcasting.
+    #[error("{0}")]
+    Other(#[source] OperationError),
+}
+
+impl From<scene_core::Error> for Error {
+    fn from(error: scene_core::Error) -> Self {
+        match error {
+            scene_core::Error::NotFound { kind, name, suggestions, .. } => {
+                Self::NotFound { kind, name, suggestions }
+            }
+            other => Self::Scene(other),
+        }
+    }
+}
+
+impl From<OperationError> for Error {
+    fn from(error: OperationError) -> Self {
+        let of_scene = |error: OperationError| error.downcast::<scene_core::Error>();
+        match error.downcast::<Self>().map_err(of_scene) {
+            Ok(ours) => *ours,
+            Err(Ok(of_scene)) => (*of_scene).into(),
+            Err(Err(other)) => Self::Other(other),
+        }
+    }
 }
 
 impl Error {
+    /// Any error or message, as a [`FileFormat`](crate::FileFormat) of your own returns it.
+    pub fn other(error: impl Into<OperationError>) -> Self {
+        error.into().into()
+    }
+
     /// Whether the work stopped because its [`Monitor`](scene_core::Monitor) was cancelled.
     pub fn is_cancelled(&self) -> bool {
         match self {

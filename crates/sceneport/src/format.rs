@@ -1,12 +1,12 @@
-//! The formats, and telling them apart.
+//! The names of our own formats.
 
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use crate::{Error, Result};
+use crate::{Error, Profile, Registry, Result, Source};
 
-/// A file format.
+/// One of our file formats, whether or not its feature is on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -25,41 +25,33 @@ pub enum Format {
     Fragments,
     /// BRL-CAD v5: `.g`.
     Brlcad,
+    /// A format that a program has added to its [`Registry`].
+    Other,
 }
 
-/// Starts of files that people may take for one of our formats.
-const LOOK_ALIKES: [(&[u8], &str); 8] = [
-    (b"ISO-10303-21", "IFC or STEP"),
-    (b"version https://git-lfs", "a Git LFS pointer, so fetch the file with `git lfs pull`"),
-    (b"\x1f\x8b", "gzip, so unpack it first"),
-    (b"solid ", "STL"),
-    (b"Kaydara FBX", "FBX"),
-    (b"%PDF", "a PDF"),
-    (b"\x89PNG", "a PNG"),
-    (b"<", "HTML or XML"),
+/// The name and extensions of each.
+const NAMES: &[(Format, &str, &[&str])] = &[
+    (Format::Glb, "GLB", &["glb"]),
+    (Format::Gltf, "glTF", &["gltf"]),
+    (Format::Brz, "BRZ", &["brz"]),
+    (Format::Fragments, "Fragments", &["frag"]),
+    (Format::Brlcad, "BRL-CAD", &["g"]),
 ];
 
 impl Format {
-    /// Every format, whether or not its feature is on.
+    /// The core formats, which the default features turn on. Each is read and written with its
+    /// hierarchy and properties. A [`Registry`] lists every format of a build.
     pub const ALL: &[Self] = &[Self::Glb, Self::Gltf, Self::Brz, Self::Fragments, Self::Brlcad];
 
     /// The format of a whole file, by its content. Only formats whose feature is on are found.
     ///
-    /// A near relative, such as a BRL-CAD v4 database, counts as the format, whose reader then says
-    /// what it is and what to do.
+    /// A near relative, such as Fragments from before 3.0, counts as the format, whose reader then
+    /// says what it is and what to do.
     ///
     /// # Errors
     /// If the file is empty, or in none of the formats.
     pub fn detect(bytes: &[u8]) -> Result<Self> {
-        if bytes.is_empty() {
-            return Err(Error::Empty);
-        }
-        let recognizes = |format: &Self| format.backend().is_ok_and(|own| own.recognizes(bytes));
-        // Fragments has no magic number, so the others go first.
-        let order = [Self::Glb, Self::Gltf, Self::Brz, Self::Brlcad, Self::Fragments];
-        let looks_like =
-            LOOK_ALIKES.iter().find(|(start, _)| bytes.starts_with(start)).map(|own| own.1);
-        order.into_iter().find(recognizes).ok_or(Error::UnknownContent { looks_like })
+        Ok(Registry::default().detect(&Source::new(bytes))?.profile().format)
     }
 
     /// The format that a path's extension names, in any letter case.
@@ -74,18 +66,19 @@ impl Format {
 
     /// Its extension, without the dot.
     pub fn extension(self) -> &'static str {
-        match self {
-            Self::Glb => "glb",
-            Self::Gltf => "gltf",
-            Self::Brz => "brz",
-            Self::Fragments => "frag",
-            Self::Brlcad => "g",
-        }
+        self.profile().extension()
     }
 
     /// Whether it is glTF, in either container.
     pub fn is_gltf(self) -> bool {
         matches!(self, Self::Glb | Self::Gltf)
+    }
+
+    /// A profile with its names, and defaults for the rest.
+    pub(crate) fn profile(self) -> Profile {
+        let row = NAMES.iter().find(|(format, ..)| *format == self);
+        let (_, name, extensions) = row.copied().unwrap_or((self, "another format", &[]));
+        Profile { format: self, ..Profile::new(name, extensions) }
     }
 }
 
@@ -94,24 +87,14 @@ impl FromStr for Format {
 
     /// Takes an extension or a name, such as `frag`, `.frag` or `Fragments`, in any letter case.
     fn from_str(text: &str) -> Result<Self> {
-        let word = text.trim_start_matches('.').replace('-', "");
-        let names = |format: &Self| {
-            [format.extension(), &format.to_string().replace('-', "")]
-                .iter()
-                .any(|own| own.eq_ignore_ascii_case(&word))
-        };
-        Self::ALL.iter().copied().find(names).ok_or_else(|| Error::UnknownFormat(text.to_owned()))
+        let mut formats = NAMES.iter().map(|&(format, ..)| format);
+        let found = formats.find(|format| format.profile().is_called(text));
+        found.ok_or_else(|| Error::UnknownFormat(text.to_owned()))
     }
 }
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Glb => "GLB",
-            Self::Gltf => "glTF",
-            Self::Brz => "BRZ",
-            Self::Fragments => "Fragments",
-            Self::Brlcad => "BRL-CAD",
-        })
+        f.pad(self.profile().name)
     }
 }

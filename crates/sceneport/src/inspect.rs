@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 
 use scene_core::{Georeference, Measures, Report, Scene};
 
-use crate::converter::{Loaded, into_scene};
 use crate::{Converter, Format, Input, ReadOptions, Result, Violation};
 
 /// How much work goes into an [`Info`].
@@ -17,7 +16,8 @@ use crate::{Converter, Format, Input, ReadOptions, Result, Violation};
 )]
 #[non_exhaustive]
 pub struct InfoOptions {
-    /// Evaluate a BRL-CAD database, for its nodes and measures. Other formats always give those.
+    /// Mesh a file whose format [is slow at that](crate::Profile::meshes_slowly), such as a BRL-CAD
+    /// database, for its nodes and measures. Other formats always give those.
     pub evaluate: bool,
 }
 
@@ -48,10 +48,13 @@ pub struct Info {
     pub georeference: Georeference,
     /// What reading had to leave out or tolerate.
     pub report: Report,
+    /// The [name](crate::Profile::name) of its format, which tells one [`Format::Other`] from another.
+    pub format_name: &'static str,
 }
 
 impl Info {
-    pub(crate) fn count<const N: usize>(&mut self, counts: [(&str, usize); N]) {
+    /// Adds to [`counts`](Self::counts).
+    pub fn count<const N: usize>(&mut self, counts: [(&str, usize); N]) {
         self.counts.extend(counts.map(|(name, count)| (name.to_owned(), count as u64)));
     }
 }
@@ -77,36 +80,36 @@ pub struct OutlineRow {
     pub children: usize,
 }
 
-/// Takes the rows of an outline, and says whether to go on.
-pub(crate) type Visit<'a> = dyn FnMut(OutlineRow) -> ControlFlow<()> + 'a;
-
 impl Converter {
     /// An overview of a file.
     ///
     /// # Errors
     /// As for [`Converter::read`].
     pub fn info<'a>(&self, input: impl Into<Input<'a>>, options: &InfoOptions) -> Result<Info> {
-        let Loaded { bytes, format, name, mut context } = self.load(input.into())?;
-        let (version, title, counts, categories, tops, measures, georeference, report) =
-            Default::default();
+        let (loaded, mut context) = self.load(input.into())?;
+        let profile = loaded.format.profile();
+        self.warn_of_read_options(&[profile], &mut context.report);
         let mut info = Info {
-            format,
-            version,
-            bytes: bytes.len() as u64,
-            title,
+            format: profile.format,
+            version: String::new(),
+            bytes: loaded.source.bytes().len() as u64,
+            title: None,
             units: "m".into(),
-            counts,
-            categories,
-            tops,
-            measures,
-            georeference,
-            report,
+            counts: BTreeMap::new(),
+            categories: BTreeMap::new(),
+            tops: Vec::new(),
+            measures: None,
+            georeference: Georeference::default(),
+            report: Report::default(),
+            format_name: profile.name,
         };
-        let file = format.backend()?.open(&bytes, &context)?;
-        file.describe(&mut info);
-        if format != Format::Brlcad || options.evaluate {
-            let scene =
-                into_scene(file, format, name.as_deref(), &self.read_options, &mut context)?;
+        let file = loaded.open(&context)?;
+        file.iter().for_each(|file| file.describe(&mut info));
+        if !profile.meshes_slowly || options.evaluate {
+            let options = self.options_for_nodes(self.read_options.geometry);
+            let mut scene = loaded.read(file.as_deref(), &options, &mut context)?;
+            drop(file);
+            self.operate(&mut scene, &options.left_by(&profile), &mut context)?;
             crate::check_drawable(&scene, &self.limits)?;
             info.count([("nodes", scene.nodes().len())]);
             info.count([(
@@ -135,15 +138,15 @@ impl Converter {
         levels: usize,
         mut visit: impl FnMut(OutlineRow) -> ControlFlow<()>,
     ) -> Result<Report> {
-        let Loaded { bytes, format, name, mut context } = self.load(input.into())?;
-        let file = format.backend()?.open(&bytes, &context)?;
-        match file.outline(&self.read_options.selection.names, levels, &mut visit, &context) {
-            Some(outcome) => outcome?,
-            None => {
-                let options = ReadOptions { geometry: false, ..self.read_options.clone() };
-                let scene = into_scene(file, format, name.as_deref(), &options, &mut context)?;
-                let _ = rows(&scene, levels).try_for_each(visit);
-            }
+        let (loaded, mut context) = self.load(input.into())?;
+        let file = loaded.open(&context)?;
+        let tops = &self.read_options.selection.names;
+        let listed = file.as_ref().map(|file| file.outline(tops, levels, &mut visit, &context));
+        if listed.transpose()? != Some(true) {
+            let options = self.options_for_nodes(false);
+            let mut scene = loaded.read(file.as_deref(), &options, &mut context)?;
+            self.operate(&mut scene, &options.left_by(&loaded.format.profile()), &mut context)?;
+            let _ = rows(&scene, levels).try_for_each(visit);
         }
         Ok(context.report)
     }
@@ -153,8 +156,13 @@ impl Converter {
     /// # Errors
     /// If the file cannot be opened at all.
     pub fn validate<'a>(&self, input: impl Into<Input<'a>>) -> Result<Vec<Violation>> {
-        let loaded = self.load(input.into())?;
-        loaded.format.backend()?.validate(&loaded.bytes, &loaded.context)
+        let (loaded, context) = self.load(input.into())?;
+        loaded.format.validate(&loaded.source, &context)
+    }
+
+    /// The read options of work that looks at nodes, and writes no model.
+    pub(crate) fn options_for_nodes(&self, geometry: bool) -> ReadOptions {
+        ReadOptions { geometry, ..self.options_for(&Format::Other.profile()) }
     }
 }
 

@@ -1,33 +1,49 @@
 #![doc = include_str!("../README.md")]
 
+/// Lets references to these types convert into an input or output.
+macro_rules! from_references {
+    ($target:ident::$constructor:ident: $($source:ty),*) => {$(
+        impl<'a> From<&'a $source> for $target<'a> {
+            fn from(source: &'a $source) -> Self {
+                Self::$constructor(source)
+            }
+        }
+    )*};
+}
+
 mod backend;
 mod batch;
+mod codes;
+mod combine;
 mod converter;
 mod error;
+mod file_format;
 mod format;
+mod ignored;
+mod input;
 mod inspect;
-#[cfg_attr(
-    not(any(feature = "brlcad", feature = "brz", feature = "fragments", feature = "gltf")),
-    allow(dead_code, reason = "with no format, nothing is written")
-)]
-mod io;
 mod options;
+mod output;
+mod profile;
+mod registry;
 #[cfg(feature = "render")]
 pub mod render;
-#[cfg(not(target_family = "wasm"))]
-mod save;
-mod suggest;
+mod sink;
+mod summary;
 mod violation;
 
 pub use batch::output_paths;
-pub use converter::{Converter, Summary};
+pub use codes::codes;
+pub use converter::Converter;
 pub use error::{Error, Result};
+pub use file_format::{FileFormat, OpenFile, Revision, Transfer};
 pub use format::Format;
+pub use input::{Input, Source};
 pub use inspect::{Info, InfoOptions, OutlineRow};
-pub use io::{Input, Output};
 pub use options::{ReadOptions, UpAxis, WriteOptions};
-#[cfg(not(target_family = "wasm"))]
-pub use save::save;
+pub use output::Output;
+pub use profile::{Profile, Setting};
+pub use registry::Registry;
 #[cfg(feature = "brlcad")]
 pub use scene_brlcad;
 #[cfg(feature = "brz")]
@@ -37,6 +53,10 @@ pub use scene_core;
 pub use scene_fragments;
 #[cfg(feature = "gltf")]
 pub use scene_glb;
+pub use sink::Sink;
+#[cfg(not(target_family = "wasm"))]
+pub use sink::save;
+pub use summary::{Summary, Treatment};
 pub use violation::{Severity, Violation};
 
 use scene_core::{Limits, Report, Scene};

@@ -1,8 +1,8 @@
 //! Choices about reading and writing.
 
-use scene_core::{Aspect, Report, Scene, Selection, Tolerance, Transform};
+use scene_core::{Selection, Tolerance, Transform};
 
-use crate::{Error, Format, Result, suggest};
+use crate::{Error, Profile, Result, Setting};
 
 /// The axis that points up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -46,20 +46,26 @@ pub struct ReadOptions {
     pub unit: f64,
     /// The up axis of a glTF file, or of a BRZ archive's transforms.
     pub up_axis: UpAxis,
+    /// Whether the regions that BRL-CAD never draws, such as those with the shader `invisible`, are included.
+    pub undrawn: bool,
+    /// Whether types, materials and sets are read as definitions, besides giving their values to
+    /// nodes. Default true; a conversion skips them by itself when the output cannot hold them.
+    pub definitions: bool,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        let (selection, tolerance, up_axis) = Default::default();
         Self {
-            selection,
+            selection: Selection::default(),
             geometry: true,
-            tolerance,
+            tolerance: Tolerance::default(),
             air: false,
             level: None,
             origin: None,
             unit: 1.0,
-            up_axis,
+            up_axis: UpAxis::Y,
+            undrawn: false,
+            definitions: true,
         }
     }
 }
@@ -78,47 +84,20 @@ impl ReadOptions {
         Ok(self.tolerance.check()?)
     }
 
-    /// Does what no format's own reader has done.
-    pub(crate) fn apply(
-        &self,
-        mut scene: Scene,
-        format: Format,
-        report: &mut Report,
-    ) -> Result<Scene> {
-        let mut selection = self.selection.clone();
-        if format == Format::Brlcad {
-            selection.names.clear();
+    /// What is left to do once a reader of this format has done its part.
+    pub(crate) fn left_by(&self, format: &Profile) -> Self {
+        let mut left = self.clone();
+        if format.heeds.contains(&Setting::Objects) {
+            left.selection.names.clear();
         }
-        if !selection.is_everything() {
-            suggest::check_selection(&scene, &selection, report)?;
-            scene = scene.select(&selection);
-        }
-        if let Some(level) = self.level {
-            scene.keep_level(level);
-        }
-        if format.is_gltf() && (self.unit, self.up_axis) != (1.0, UpAxis::Y) {
-            let turn = if self.up_axis == UpAxis::Z {
-                Transform::Z_UP_TO_Y_UP
-            } else {
-                Transform::IDENTITY
-            };
-            scene.transform_roots(&(turn * Transform::from_scale([self.unit; 3])));
-        }
-        let fixed = [
-            (self.unit != 1.0, "unit"),
-            (self.up_axis != UpAxis::Y && format != Format::Brz, "up axis"),
-        ];
-        for (_, what) in fixed.into_iter().filter(|(is_set, _)| *is_set && !format.is_gltf()) {
-            report.warning(
-                Aspect::Other,
-                &format!("the {what} was ignored, as {format} defines its own"),
-                "",
-            );
-        }
-        if let Some(origin) = self.origin {
-            scene.move_origin(origin);
-        }
-        Ok(scene)
+        left
+    }
+
+    /// From a file in this [`unit`](Self::unit) and with this [`up_axis`](Self::up_axis) to a scene.
+    pub fn to_scene_frame(&self) -> Transform {
+        let turn =
+            if self.up_axis == UpAxis::Z { Transform::Z_UP_TO_Y_UP } else { Transform::IDENTITY };
+        turn * Transform::from_scale([self.unit; 3])
     }
 }
 
@@ -140,20 +119,4 @@ pub struct WriteOptions {
     /// In Fragments, store a model that is far from the origin where it is. Otherwise it is stored
     /// near the origin with the shift in `coordinates`, unless [`ReadOptions::origin`] is set.
     pub keep_origin: bool,
-}
-
-impl WriteOptions {
-    pub(crate) fn report_ignored(&self, format: Format, report: &mut Report) {
-        let ignored = [
-            (self.gpu_instancing && !format.is_gltf(), "GPU instancing applies only to glTF"),
-            (self.compress && !format.is_gltf(), "compression applies only to glTF"),
-            (
-                self.up_axis != UpAxis::Y && format != Format::Brz,
-                "the output's up axis applies only to BRZ",
-            ),
-        ];
-        for (_, message) in ignored.into_iter().filter(|(is_ignored, _)| *is_ignored) {
-            report.warning(Aspect::Other, message, "");
-        }
-    }
 }

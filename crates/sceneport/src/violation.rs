@@ -34,6 +34,19 @@ pub struct Violation {
     pub remedy: String,
 }
 
+impl Violation {
+    /// A broken rule, with its place, what was found there and what to do about it.
+    pub fn new(
+        severity: Severity,
+        rule: &'static str,
+        place: impl Into<String>,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Self { severity, rule, place: place.into(), message: message.into(), remedy: remedy.into() }
+    }
+}
+
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { place, message, remedy, .. } = self;

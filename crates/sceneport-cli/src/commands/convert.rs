@@ -6,12 +6,12 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use indicatif::DecimalBytes;
 use sceneport::scene_core::Report;
-use sceneport::{Converter, Error, Format, Output, Summary};
+use sceneport::{Converter, Error, Format, Output, Summary, Treatment};
 
 use crate::arguments::{Convert, Merge, output_format, wrong_usage};
 use crate::console::{counted, write_json};
 use crate::flags::{ReadFlags, WriteFlags};
-use crate::session::{Session, blame, is_stream, name_of};
+use crate::session::{Session, blame, is_stream, name_of, spelled};
 
 /// One output, and what it is made from.
 struct Job<'a> {
@@ -31,6 +31,8 @@ struct Outcome {
     nodes: Option<u64>,
     triangles: Option<u64>,
     entries: Report,
+    treatment: Option<Treatment>,
+    files: Vec<String>,
 }
 
 pub(super) fn run(arguments: Convert, session: &Session) -> Result<bool> {
@@ -112,7 +114,7 @@ impl<'a> Runner<'a> {
                 job.inputs
                     .iter()
                     .map(PathBuf::as_path)
-                    .filter(|own| !is_stream(own))
+                    .filter(|input| !is_stream(input))
                     .chain([job.output])
             });
             let real =
@@ -149,10 +151,8 @@ impl<'a> Runner<'a> {
     /// Shows how the job went. It is an error only if no further job should start.
     fn run(&self, job: &Job<'_>) -> Result<Outcome> {
         let (console, start) = (&self.session.console, Instant::now());
-        let (inputs, output) = (
-            job.inputs.iter().map(|input| name_of(input)).collect(),
-            job.output.display().to_string(),
-        );
+        let (inputs, output) =
+            (job.inputs.iter().map(|input| name_of(input)).collect(), spelled(job.output));
         let mut outcome = Outcome {
             inputs,
             output,
@@ -161,12 +161,14 @@ impl<'a> Runner<'a> {
             nodes: None,
             triangles: None,
             entries: Report::default(),
+            treatment: None,
+            files: Vec::new(),
         };
         match self.write(job)? {
             Ok(summary) => {
                 console.report(&summary.report);
-                let is_repair = self.converter.repair && job.format == Format::Brz;
-                console.status(&summary_line(job, &summary, is_repair, start));
+                console.status(&summary_line(job, &summary, start));
+                (outcome.treatment, outcome.files) = (Some(summary.treatment), summary.files);
                 (outcome.nodes, outcome.triangles, outcome.entries) =
                     (summary.nodes, summary.triangles, summary.report);
             }
@@ -179,7 +181,7 @@ impl<'a> Runner<'a> {
                     outcome.entries = report.clone();
                 }
                 outcome.error = Some(error.to_string());
-                console.error(&if job.is_merge {
+                console.error(&if job.is_merge && !matches!(error, Error::Io(_)) {
                     error.into()
                 } else {
                     blame(&job.inputs[0], error)
@@ -197,6 +199,7 @@ impl<'a> Runner<'a> {
             Some(stream) => Output::writer(stream, job.format),
             None => Output::path(job.output).with_format(job.format),
         };
+        let output = self.report_path.into_iter().fold(output, Output::sparing);
         Ok(if job.is_merge {
             self.converter.merge(inputs, output)
         } else {
@@ -205,27 +208,35 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn summary_line(job: &Job<'_>, summary: &Summary, is_repair: bool, start: Instant) -> String {
+fn summary_line(job: &Job<'_>, summary: &Summary, start: Instant) -> String {
     let mut facts = match summary.nodes.zip(summary.triangles) {
         Some((nodes, triangles)) => vec![counted(nodes, "node"), counted(triangles, "triangle")],
-        None if is_repair => vec!["repaired".to_owned()],
-        None => vec!["copied whole".to_owned()],
+        None => vec![summary.treatment.to_string()],
     };
-    // The data of a .gltf is in another file.
-    let file = job
-        .output
-        .metadata()
-        .ok()
-        .filter(|own| own.is_file() && job.format != Format::Gltf && !is_stream(job.output));
-    facts.extend(file.map(|file| DecimalBytes(file.len()).to_string()));
+    facts.extend((summary.files.len() > 1).then(|| counted(summary.files.len() as u64, "file")));
+    facts.extend(
+        size_on_disk(job.output, &summary.files).map(|bytes| DecimalBytes(bytes).to_string()),
+    );
     let losses = summary.report.losses().map(|entry| entry.count).fold(0, u64::saturating_add);
     facts.extend(
         (losses > 0).then(|| format!("{} dropped or approximated", indicatif::HumanCount(losses))),
     );
-    let target = if is_stream(job.output) {
-        "standard output".into()
-    } else {
-        job.output.display().to_string()
-    };
+    let target = if is_stream(job.output) { "standard output".into() } else { spelled(job.output) };
     format!("wrote {target}: {}, in {:.2} s", facts.join(", "), start.elapsed().as_secs_f64())
+}
+
+/// The bytes of an output's files, if they are all regular ones.
+fn size_on_disk(output: &Path, files: &[String]) -> Option<u64> {
+    let path_of = |(at, name): (usize, &String)| match at {
+        _ if output.is_dir() => output.join(name),
+        0 => output.to_owned(),
+        _ => output.with_file_name(name),
+    };
+    let sizes = files.iter().enumerate().map(path_of).map(|path| {
+        path.metadata()
+            .ok()
+            .filter(|file| file.is_file() && !is_stream(output))
+            .map(|file| file.len())
+    });
+    sizes.sum()
 }

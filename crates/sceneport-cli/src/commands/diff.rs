@@ -10,6 +10,7 @@ use crate::session::Session;
 pub(super) fn run(arguments: Diff, session: &Session) -> Result<bool> {
     let mut options = CompareOptions::default();
     (options.tolerance, options.exact) = (arguments.tolerance, arguments.exact);
+    options.matching = arguments.matching.unwrap_or_default();
     let (before, after) = (session.input(&arguments.before)?, session.input(&arguments.after)?);
     let (differences, report) =
         session.reading(arguments.read.options()).diff(before, after, &options)?;
@@ -18,7 +19,7 @@ pub(super) fn run(arguments: Diff, session: &Session) -> Result<bool> {
         if arguments.json {
             return write_json(out, &serde_json::json!({ "differences": differences }), true);
         }
-        differences.iter().try_for_each(|own| writeln!(out, "{}", printable(&own.to_string())))
+        differences.iter().try_for_each(|found| writeln!(out, "{}", printable(&found.to_string())))
     })?;
     let count = differences.len() as u64;
     session.console.status(&if count == 0 {

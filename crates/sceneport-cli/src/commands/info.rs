@@ -38,7 +38,10 @@ type Section = (&'static str, Vec<String>);
 
 fn sections(info: &sceneport::Info) -> Vec<Section> {
     let mut sections = vec![
-        ("format", vec![format!("{} {}, {}", info.format, info.version, DecimalBytes(info.bytes))]),
+        (
+            "format",
+            vec![format!("{} {}, {}", info.format_name, info.version, DecimalBytes(info.bytes))],
+        ),
         ("title", info.title.iter().cloned().collect()),
         ("units", vec![info.units.clone()]),
     ];

@@ -26,6 +26,7 @@ pub(super) fn run(arguments: Props, session: &Session) -> Result<()> {
     let mut options = ReadOptions::default();
     (options.geometry, options.air, options.selection) =
         (false, true, arguments.select.selection());
+    (options.undrawn, options.definitions) = (true, false);
     let selection = options.selection.clone();
     let converter = session.reading(options);
     let (scene, report) = session.with_input(&arguments.file, |input| converter.read(input))?;

@@ -20,7 +20,8 @@ pub(super) fn run(arguments: Render, session: &Session) -> Result<()> {
     let mut options = RenderOptions::default();
     (options.size, options.view, options.zoom) = (size, view, zoom);
     (options.background, options.edges) = (background, !no_edges);
-    let converter = session.reading(read.options());
+    let mut converter = session.reading(read.options());
+    converter.read_options.definitions = false;
     let picture = session.with_input(&file, |input| {
         let (scene, report) = converter.read(input)?;
         session

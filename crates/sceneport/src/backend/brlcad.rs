@@ -1,14 +1,19 @@
 //! BRL-CAD v5.
 
 use std::collections::HashSet;
+use std::ops::ControlFlow;
 
 use scene_brlcad::brlcad_v5::{self, BString, Database, Kind, Object, ObjectId, Operator};
-use scene_core::{Context, ExternalFiles, Scene};
+use scene_core::{Content, Context, ExternalFiles, Scene};
 
-use super::{Backend, Opened, report_faults};
-use crate::inspect::Visit;
-use crate::io::Target;
-use crate::{Error, Info, OutlineRow, ReadOptions, Result, Violation, WriteOptions, suggest};
+use super::report_faults;
+use crate::{
+    Error, FileFormat, Format, Info, OpenFile, OutlineRow, Profile, ReadOptions, Result, Setting,
+    Sink, Source, Transfer, Treatment, Violation, WriteOptions,
+};
+
+/// Takes the rows of an outline, and says whether to go on.
+type Visit<'a> = dyn FnMut(OutlineRow) -> ControlFlow<()> + 'a;
 
 adapt!(scene_brlcad, brlcad_v5, Brlcad);
 
@@ -19,7 +24,8 @@ fn open<'a>(bytes: &'a [u8], context: &Context) -> Result<Database<'a>> {
 }
 
 fn no_such_object(database: &Database<'_>, name: &str) -> Error {
-    suggest::not_found("object", name, database.objects().map(|object| object.name().to_string()))
+    let names = database.objects().map(|object| object.name().to_string());
+    scene_core::Error::not_found("object", name, names).into()
 }
 
 fn violations(database: &Database<'_>, context: &Context) -> Vec<brlcad_v5::Violation> {
@@ -29,51 +35,100 @@ fn violations(database: &Database<'_>, context: &Context) -> Vec<brlcad_v5::Viol
     }
 }
 
-impl Backend for Brlcad {
-    fn recognizes(&self, bytes: &[u8]) -> bool {
-        brlcad_v5::is_brlcad(bytes)
+impl FileFormat for Brlcad {
+    fn profile(&self) -> Profile {
+        Profile {
+            holds: &[
+                Content::Hierarchy,
+                Content::Names,
+                Content::Guids,
+                Content::Categories,
+                Content::Properties,
+                Content::Relations,
+                Content::Instancing,
+                Content::Materials,
+                Content::Georeference,
+                Content::Normals,
+            ],
+            heeds: &[
+                Setting::Objects,
+                Setting::Tolerance,
+                Setting::Air,
+                Setting::Undrawn,
+                Setting::Files,
+            ],
+            meshes_slowly: true,
+            ..Format::Brlcad.profile()
+        }
     }
 
-    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>> {
-        Ok(Box::new(open(bytes, context)?))
+    fn recognizes(&self, source: &Source<'_>) -> bool {
+        brlcad_v5::is_brlcad(source.bytes())
+    }
+
+    fn open<'a>(
+        &self,
+        source: &'a Source<'_>,
+        context: &Context,
+    ) -> Result<Option<Box<dyn OpenFile + 'a>>> {
+        Ok(Some(Box::new(open(source.bytes(), context)?)))
     }
 
     fn write(
         &self,
         scene: &Scene,
-        target: Target<'_>,
+        sink: &mut Sink<'_>,
         _: &WriteOptions,
         context: &mut Context,
     ) -> Result<()> {
-        target.deliver(context, |out, context| {
-            Ok(scene_brlcad::write(scene, out, &Default::default(), context)?)
-        })
+        sink.write_main(|out| Ok(scene_brlcad::write(scene, out, &Default::default(), context)?))
     }
 
-    fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
-        Ok(violations(&open(bytes, context)?, context).into_iter().map(Into::into).collect())
+    fn validate(&self, source: &Source<'_>, context: &Context) -> Result<Vec<Violation>> {
+        Ok(violations(&open(source.bytes(), context)?, context)
+            .into_iter()
+            .map(Into::into)
+            .collect())
     }
 }
 
-impl Opened for Database<'_> {
+fn read_options(source: &Source<'_>, options: &ReadOptions) -> scene_brlcad::ReadOptions {
+    let mut brlcad_options = scene_brlcad::ReadOptions::default();
+    brlcad_options.geometry = options.geometry;
+    brlcad_options.tolerance = options.tolerance;
+    brlcad_options.air = options.air;
+    brlcad_options.objects.clone_from(&options.selection.names);
+    brlcad_options.file_stem = source.stem().map(String::from);
+    brlcad_options
+}
+
+impl OpenFile for Database<'_> {
     fn to_scene(
         &self,
-        name: Option<&str>,
+        source: &Source<'_>,
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene> {
-        let mut own = scene_brlcad::ReadOptions::default();
-        (own.geometry, own.tolerance, own.air) = (options.geometry, options.tolerance, options.air);
-        (own.objects, own.file_stem) = (options.selection.names.clone(), name.map(str::to_owned));
-        scene_brlcad::to_scene(self, &own, context).map_err(|error| match error {
-            scene_brlcad::Error::UnknownObject { name, .. } => no_such_object(self, &name),
-            other => other.into(),
+        scene_brlcad::to_scene(self, &read_options(source, options), context).map_err(|error| {
+            match error {
+                scene_brlcad::Error::UnknownObject { name, .. } => no_such_object(self, &name),
+                other => other.into(),
+            }
         })
     }
 
-    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+    fn transfer(
+        &self,
+        request: &Transfer<'_>,
+        sink: &mut Sink<'_>,
+        context: &mut Context,
+    ) -> Result<Option<Treatment>> {
+        if request.target.format != Format::Brlcad || !request.is_plain() {
+            return Ok(None);
+        }
         report_faults(violations(self, context), context);
-        target.deliver(context, |out, _| Ok(self.write_to(out)?))
+        sink.write_main(|out| Ok(self.write_to(out)?))?;
+        Ok(Some(Treatment::Copied))
     }
 
     fn describe(&self, info: &mut Info) {
@@ -96,8 +151,8 @@ impl Opened for Database<'_> {
         levels: usize,
         visit: &mut Visit<'_>,
         context: &Context,
-    ) -> Option<Result<()>> {
-        Some(outline(self, tops, levels, visit, context))
+    ) -> Result<bool> {
+        outline(self, tops, levels, visit, context).map(|()| true)
     }
 }
 

@@ -1,11 +1,13 @@
 //! Nextspace BRZ.
 
 use scene_brz::brz::{self, Archive};
-use scene_core::{Aspect, Context, EntryKind, Report, Scene};
+use scene_core::{Content, Context, Scene};
 
-use super::{Backend, Opened, report_faults};
-use crate::io::Target;
-use crate::{Info, ReadOptions, Result, UpAxis, Violation, WriteOptions};
+use super::written;
+use crate::{
+    FileFormat, Format, Info, OpenFile, Profile, ReadOptions, Result, Revision, Setting, Sink,
+    Source, Transfer, Treatment, UpAxis, Violation, WriteOptions,
+};
 
 adapt!(scene_brz, brz, Brz);
 
@@ -22,54 +24,110 @@ fn up_axis(up: UpAxis) -> scene_brz::UpAxis {
     }
 }
 
-impl Backend for Brz {
-    fn recognizes(&self, bytes: &[u8]) -> bool {
-        brz::is_brz(bytes)
+impl FileFormat for Brz {
+    fn profile(&self) -> Profile {
+        Profile {
+            holds: &[
+                Content::Hierarchy,
+                Content::Names,
+                Content::Guids,
+                Content::Categories,
+                Content::Properties,
+                Content::Relations,
+                Content::Instancing,
+                Content::Materials,
+                Content::Georeference,
+                Content::Normals,
+                Content::VertexColors,
+                Content::VertexAttributes,
+                Content::Textures,
+                Content::Levels,
+            ],
+            heeds: &[Setting::UpAxis, Setting::OutputUpAxis, Setting::Repair],
+            codes: scene_brz::codes::ALL,
+            ..Format::Brz.profile()
+        }
     }
 
-    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>> {
-        Ok(Box::new(open(bytes, context)?))
+    fn recognizes(&self, source: &Source<'_>) -> bool {
+        brz::is_brz(source.bytes())
+    }
+
+    fn open<'a>(
+        &self,
+        source: &'a Source<'_>,
+        context: &Context,
+    ) -> Result<Option<Box<dyn OpenFile + 'a>>> {
+        Ok(Some(Box::new(open(source.bytes(), context)?)))
     }
 
     fn write(
         &self,
         scene: &Scene,
-        target: Target<'_>,
+        sink: &mut Sink<'_>,
         options: &WriteOptions,
         context: &mut Context,
     ) -> Result<()> {
-        let mut own = scene_brz::WriteOptions::default();
-        own.up_axis = up_axis(options.up_axis);
-        target.deliver(context, |out, context| Ok(scene_brz::write(scene, out, &own, context)?))
+        let mut brz_options = scene_brz::WriteOptions::default();
+        brz_options.up_axis = up_axis(options.up_axis);
+        sink.write_main(|out| Ok(scene_brz::write(scene, out, &brz_options, context)?))
     }
 
-    fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
-        Ok(open(bytes, context)?.validate().into_iter().map(Into::into).collect())
+    fn validate(&self, source: &Source<'_>, context: &Context) -> Result<Vec<Violation>> {
+        Ok(open(source.bytes(), context)?.validate().into_iter().map(Into::into).collect())
     }
 }
 
-impl Opened for Archive {
+impl OpenFile for Archive {
     fn to_scene(
         &self,
-        _: Option<&str>,
+        _: &Source<'_>,
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene> {
-        let mut own = scene_brz::ReadOptions::default();
-        (own.geometry, own.level, own.up_axis) =
-            (options.geometry, options.level, up_axis(options.up_axis));
-        Ok(scene_brz::to_scene(self, &own, context)?)
+        let mut brz_options = scene_brz::ReadOptions::default();
+        brz_options.geometry = options.geometry;
+        brz_options.level = options.level;
+        brz_options.up_axis = up_axis(options.up_axis);
+        Ok(scene_brz::to_scene(self, &brz_options, context)?)
     }
 
-    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
-        report_faults(self.validate(), context);
-        target.deliver(context, |out, _| Ok(self.write_to(out)?))
+    fn transfer(
+        &self,
+        request: &Transfer<'_>,
+        sink: &mut Sink<'_>,
+        context: &mut Context,
+    ) -> Result<Option<Treatment>> {
+        if request.target.format != Format::Brz || !request.is_plain() {
+            return Ok(None);
+        }
+        let mut treatment = Treatment::Copied;
+        sink.write_main(|out| {
+            if !request.repair {
+                scene_brz::copy(self, out, context)?;
+            } else if scene_brz::repair(self, out, context)? {
+                treatment = Treatment::Repaired;
+            }
+            Ok(())
+        })?;
+        Ok(Some(treatment))
     }
 
-    fn repair(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
-        report_repairs(self, &mut context.report);
-        let repaired = Archive::repair(self)?;
-        target.deliver(context, |out, _| Ok(repaired.write_to(out)?))
+    fn can_revise(&self) -> bool {
+        true
+    }
+
+    fn revise(
+        self: Box<Self>,
+        change: Revision<'_>,
+        _: &Source<'_>,
+        _: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Vec<u8>> {
+        Ok(written(|out| match change {
+            Revision::Set(edits) => scene_brz::set(*self, edits, out, context),
+            Revision::Extract(picks) => scene_brz::extract(*self, picks, out, context),
+        })?)
     }
 
     fn describe(&self, info: &mut Info) {
@@ -83,34 +141,5 @@ impl Opened for Archive {
             ("geometries", tables.geometries.len()),
             ("components", tables.components.len()),
         ]);
-    }
-}
-
-/// The rules that a repair meets by leaving something out.
-const MET_BY_DROPPING: [&str; 9] = [
-    "schema-extras",
-    "cell-type",
-    "unique-ids",
-    "references",
-    "position",
-    "unique-source-ids",
-    "geometry-data",
-    "remote-url",
-    "glb",
-];
-
-fn report_repairs(archive: &Archive, report: &mut Report) {
-    let violations = archive.validate();
-    // A plain GLB is compressed, and any other data that is not zlib is left out.
-    let loses_data = violations.iter().any(|own| own.rule == "zlib")
-        && archive
-            .tables()
-            .geometries
-            .iter()
-            .any(|row| archive.remote_url(row.id).is_none() && archive.glb(row.id).is_err());
-    for brz::Violation { rule, place, message, .. } in violations {
-        let is_loss = MET_BY_DROPPING.contains(&rule) || (rule == "zlib" && loses_data);
-        let kind = if is_loss { EntryKind::Dropped } else { EntryKind::Repaired };
-        report.add(kind, Aspect::Other, &message, place, 1);
     }
 }

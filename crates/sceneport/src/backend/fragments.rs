@@ -1,11 +1,12 @@
 //! That Open Fragments.
 
-use scene_core::{Aspect, Context, EntryKind, Scene};
+use scene_core::{Aspect, Content, Context, EntryKind, Scene};
 use scene_fragments::fragments::{self, Model};
 
-use super::{Backend, Opened};
-use crate::io::Target;
-use crate::{Info, ReadOptions, Result, Violation, WriteOptions};
+use crate::{
+    FileFormat, Format, Info, OpenFile, Profile, ReadOptions, Result, Setting, Sink, Source,
+    Transfer, Treatment, Violation, WriteOptions,
+};
 
 adapt!(scene_fragments, fragments, Fragments);
 
@@ -15,46 +16,77 @@ fn open<'a>(bytes: &'a [u8], context: &Context) -> Result<Model<'a>> {
     Ok(Model::from_bytes_with(bytes, &scene_fragments::limits(&context.limits))?)
 }
 
-impl Backend for Fragments {
-    fn recognizes(&self, bytes: &[u8]) -> bool {
-        fragments::is_fragments(bytes)
+impl FileFormat for Fragments {
+    fn profile(&self) -> Profile {
+        Profile {
+            holds: &[
+                Content::Hierarchy,
+                Content::Names,
+                Content::Guids,
+                Content::Categories,
+                Content::Properties,
+                Content::Relations,
+                Content::Instancing,
+                Content::Materials,
+                Content::Georeference,
+                Content::Definitions,
+            ],
+            heeds: &[Setting::Tolerance, Setting::KeepOrigin],
+            ..Format::Fragments.profile()
+        }
     }
 
-    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>> {
-        Ok(Box::new(open(bytes, context)?))
+    fn recognizes(&self, source: &Source<'_>) -> bool {
+        fragments::is_fragments(source.bytes())
+    }
+
+    fn open<'a>(
+        &self,
+        source: &'a Source<'_>,
+        context: &Context,
+    ) -> Result<Option<Box<dyn OpenFile + 'a>>> {
+        Ok(Some(Box::new(open(source.bytes(), context)?)))
     }
 
     fn write(
         &self,
         scene: &Scene,
-        target: Target<'_>,
+        sink: &mut Sink<'_>,
         options: &WriteOptions,
         context: &mut Context,
     ) -> Result<()> {
-        let mut own = scene_fragments::WriteOptions::default();
-        own.keep_origin = options.keep_origin;
-        target
-            .deliver(context, |out, context| Ok(scene_fragments::write(scene, out, &own, context)?))
+        let mut fragments_options = scene_fragments::WriteOptions::default();
+        fragments_options.keep_origin = options.keep_origin;
+        sink.write_main(|out| Ok(scene_fragments::write(scene, out, &fragments_options, context)?))
     }
 
-    fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
-        Ok(open(bytes, context)?.validate().into_iter().map(Into::into).collect())
+    fn validate(&self, source: &Source<'_>, context: &Context) -> Result<Vec<Violation>> {
+        Ok(open(source.bytes(), context)?.validate().into_iter().map(Into::into).collect())
     }
 }
 
-impl Opened for Model<'_> {
+impl OpenFile for Model<'_> {
     fn to_scene(
         &self,
-        _: Option<&str>,
+        _: &Source<'_>,
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene> {
-        let mut own = scene_fragments::ReadOptions::default();
-        (own.geometry, own.tolerance) = (options.geometry, options.tolerance);
-        Ok(scene_fragments::to_scene(self, &own, context)?)
+        let mut fragments_options = scene_fragments::ReadOptions::default();
+        fragments_options.geometry = options.geometry;
+        fragments_options.tolerance = options.tolerance;
+        Ok(scene_fragments::to_scene(self, &fragments_options, context)?)
     }
 
-    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+    fn transfer(
+        &self,
+        request: &Transfer<'_>,
+        sink: &mut Sink<'_>,
+        context: &mut Context,
+    ) -> Result<Option<Treatment>> {
+        if request.target.format != Format::Fragments || !request.is_plain() {
+            return Ok(None);
+        }
         for warning in self.warnings() {
             let message = &warning.message;
             context.report.add(
@@ -65,7 +97,8 @@ impl Opened for Model<'_> {
                 warning.count,
             );
         }
-        target.deliver(context, |out, _| Ok(self.write_to(out)?))
+        sink.write_main(|out| Ok(self.write_to(out)?))?;
+        Ok(Some(Treatment::Copied))
     }
 
     fn describe(&self, info: &mut Info) {

@@ -1,65 +1,101 @@
 //! glTF, in both containers.
 
-use scene_core::{Context, Scene};
+use scene_core::{Content, Context, Scene};
 use scene_glb::glb_builder::{self, Document, Writer};
 
-use super::{Backend, Opened, report_faults};
-use crate::io::Target;
-use crate::{Format, Info, ReadOptions, Result, Violation, WriteOptions};
+use super::report_faults;
+use crate::{
+    FileFormat, Format, Info, OpenFile, Profile, ReadOptions, Result, Setting, Sink, Source,
+    Transfer, Treatment, Violation, WriteOptions,
+};
 
 adapt!(scene_glb, glb_builder, Gltf);
 
-pub(super) struct Gltf {
-    pub(super) is_binary: bool,
+/// [`Format::Glb`] or [`Format::Gltf`].
+pub(super) struct Gltf(pub(super) Format);
+
+fn deliver(file: Writer<'_>, format: Format, sink: &mut Sink<'_>) -> Result<()> {
+    if format == Format::Glb {
+        return sink.write_main(|out| Ok(file.write_to(out)?));
+    } else if !sink.takes_many() || Format::from_path(sink.main_name()).ok() != Some(Format::Gltf) {
+        return sink.write_main(|out| Ok(file.write_embedded_gltf_to(out)?));
+    }
+    let parts = file.split()?;
+    let mut buffer_name = format!("{}.bin", sink.stem());
+    if parts.buffer_len() > 0 {
+        buffer_name = sink.write_companion(&buffer_name, |out| Ok(parts.write_buffer_to(out)?))?;
+    }
+    sink.write_main(|out| Ok(parts.write_json_to(out, &buffer_name)?))
 }
 
-fn deliver(file: Writer<'_>, target: Target<'_>, context: &mut Context) -> Result<()> {
-    #[cfg(not(target_family = "wasm"))]
-    if let Some(path) = target.gltf_path(context)? {
-        return file.save(&path).map_err(|error| match error {
-            glb_builder::Error::Write { cause, .. } => crate::Error::Write { path, cause },
-            other => other.into(),
-        });
+impl FileFormat for Gltf {
+    fn profile(&self) -> Profile {
+        Profile {
+            holds: &[
+                Content::Hierarchy,
+                Content::Names,
+                Content::Guids,
+                Content::Categories,
+                Content::Properties,
+                Content::Relations,
+                Content::Instancing,
+                Content::Materials,
+                Content::Georeference,
+                Content::Lines,
+                Content::Points,
+                Content::Normals,
+                Content::VertexColors,
+                Content::VertexAttributes,
+                Content::Textures,
+                Content::Levels,
+            ],
+            heeds: &[
+                Setting::Unit,
+                Setting::UpAxis,
+                Setting::Files,
+                Setting::GpuInstancing,
+                Setting::Compression,
+            ],
+            ..self.0.profile()
+        }
     }
-    let is_binary = target.format == Format::Glb;
-    target.deliver(context, |out, _| {
-        Ok(if is_binary { file.write_to(out) } else { file.write_embedded_gltf_to(out) }?)
-    })
-}
 
-impl Backend for Gltf {
-    fn recognizes(&self, bytes: &[u8]) -> bool {
-        glb_builder::is_gltf(bytes) && glb_builder::is_glb(bytes) == self.is_binary
+    fn recognizes(&self, source: &Source<'_>) -> bool {
+        glb_builder::is_gltf(source.bytes())
+            && glb_builder::is_glb(source.bytes()) == (self.0 == Format::Glb)
     }
 
-    fn open<'a>(&self, bytes: &'a [u8], context: &Context) -> Result<Box<dyn Opened + 'a>> {
-        Ok(Box::new(scene_glb::open(bytes, context)?))
+    fn open<'a>(
+        &self,
+        source: &'a Source<'_>,
+        context: &Context,
+    ) -> Result<Option<Box<dyn OpenFile + 'a>>> {
+        Ok(Some(Box::new(scene_glb::open(source.bytes(), context)?)))
     }
 
     fn write(
         &self,
         scene: &Scene,
-        target: Target<'_>,
+        sink: &mut Sink<'_>,
         options: &WriteOptions,
         context: &mut Context,
     ) -> Result<()> {
-        let mut own = scene_glb::WriteOptions::default();
-        own.gpu_instancing = options.gpu_instancing;
+        let mut gltf_options = scene_glb::WriteOptions::default();
+        gltf_options.gpu_instancing = options.gpu_instancing;
         #[cfg(feature = "meshopt")]
         {
-            own.compress = options.compress;
+            gltf_options.compress = options.compress;
         }
         if options.compress && !cfg!(feature = "meshopt") {
             return Err(crate::Error::InvalidOption(
                 "compression needs the Cargo feature `meshopt`".into(),
             ));
         }
-        let builder = scene_glb::from_scene(scene, &own, context)?;
-        deliver(builder.writer(), target, context)
+        deliver(scene_glb::from_scene(scene, &gltf_options, context)?.writer(), self.0, sink)
     }
 
-    fn validate(&self, bytes: &[u8], context: &Context) -> Result<Vec<Violation>> {
-        let violations = match scene_glb::open(bytes, context) {
+    fn validate(&self, source: &Source<'_>, context: &Context) -> Result<Vec<Violation>> {
+        let violations = match scene_glb::open(source.bytes(), context) {
             Err(scene_glb::Error::Gltf(glb_builder::Error::Violations(violations))) => violations,
             opened => opened?.validate(),
         };
@@ -67,21 +103,34 @@ impl Backend for Gltf {
     }
 }
 
-impl Opened for Document<'_> {
+impl OpenFile for Document<'_> {
     fn to_scene(
         &self,
-        _: Option<&str>,
+        _: &Source<'_>,
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene> {
-        let mut own = scene_glb::ReadOptions::default();
-        own.geometry = options.geometry;
-        Ok(scene_glb::to_scene(self, &own, context)?)
+        let mut gltf_options = scene_glb::ReadOptions::default();
+        gltf_options.geometry = options.geometry;
+        let mut scene = scene_glb::to_scene(self, &gltf_options, context)?;
+        if !options.to_scene_frame().is_identity() {
+            scene.transform_roots(&options.to_scene_frame());
+        }
+        Ok(scene)
     }
 
-    fn copy(&self, target: Target<'_>, context: &mut Context) -> Result<()> {
+    fn transfer(
+        &self,
+        request: &Transfer<'_>,
+        sink: &mut Sink<'_>,
+        context: &mut Context,
+    ) -> Result<Option<Treatment>> {
+        if !request.target.format.is_gltf() || !request.is_plain() {
+            return Ok(None);
+        }
         report_faults(self.validate(), context);
-        deliver(self.writer(), target, context)
+        deliver(self.writer(), request.target.format, sink)?;
+        Ok(Some(Treatment::Copied))
     }
 
     fn describe(&self, info: &mut Info) {
@@ -92,6 +141,6 @@ impl Opened for Document<'_> {
             ("materials", self.materials().len()),
             ("images", self.images().len()),
         ]);
-        self.untyped_content().for_each(|own| info.count([own]));
+        self.untyped_content().for_each(|content| info.count([content]));
     }
 }
