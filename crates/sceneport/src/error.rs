@@ -53,7 +53,7 @@ pub enum Error {
         known: String,
     },
     /// An extension or format name is not one of ours.
-    #[error("{0:?} names no format; use {}", Registry::default().list(|format| format.writes.then(|| format.extension())))]
+    #[error("{0:?} names no format; use {known}", known = output_extensions())]
     UnknownFormat(String),
     /// The Cargo feature of this format is off.
     #[error("this build has no support for {0}; turn on its Cargo feature")]
@@ -119,6 +119,10 @@ pub enum Error {
     /// Another format or an operation failed. Its own error can be had by downcasting.
     #[error("{0}")]
     Other(#[source] OperationError),
+}
+
+fn output_extensions() -> String {
+    Registry::default().list(|format| format.writes.then(|| format.extension()))
 }
 
 impl From<scene_core::Error> for Error {

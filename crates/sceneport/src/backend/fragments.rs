@@ -1,11 +1,12 @@
 //! That Open Fragments.
 
-use scene_core::{Aspect, Content, Context, EntryKind, Scene};
+use scene_core::{Content, Context, Scene};
 use scene_fragments::fragments::{self, Model};
 
+use super::written;
 use crate::{
-    FileFormat, Format, Info, OpenFile, Profile, ReadOptions, Result, Setting, Sink, Source,
-    Transfer, Treatment, Violation, WriteOptions,
+    FileFormat, Format, Info, OpenFile, Profile, ReadOptions, Result, Revision, Setting, Sink,
+    Source, Transfer, Treatment, Violation, WriteOptions,
 };
 
 adapt!(scene_fragments, fragments, Fragments);
@@ -32,6 +33,7 @@ impl FileFormat for Fragments {
                 Content::Definitions,
             ],
             heeds: &[Setting::Tolerance, Setting::KeepOrigin],
+            codes: scene_fragments::codes::ALL,
             ..Format::Fragments.profile()
         }
     }
@@ -75,6 +77,7 @@ impl OpenFile for Model<'_> {
         let mut fragments_options = scene_fragments::ReadOptions::default();
         fragments_options.geometry = options.geometry;
         fragments_options.tolerance = options.tolerance;
+        fragments_options.definitions = options.definitions;
         Ok(scene_fragments::to_scene(self, &fragments_options, context)?)
     }
 
@@ -87,18 +90,29 @@ impl OpenFile for Model<'_> {
         if request.target.format != Format::Fragments || !request.is_plain() {
             return Ok(None);
         }
-        for warning in self.warnings() {
-            let message = &warning.message;
-            context.report.add(
-                EntryKind::Warning,
-                Aspect::Other,
-                message,
-                &warning.place,
-                warning.count,
-            );
-        }
-        sink.write_main(|out| Ok(self.write_to(out)?))?;
-        Ok(Some(Treatment::Copied))
+        let mut is_verbatim = false;
+        sink.write_main(|out| {
+            is_verbatim = scene_fragments::copy(self, out, context)?;
+            Ok(())
+        })?;
+        Ok(Some(if is_verbatim { Treatment::Copied } else { Treatment::Rebuilt }))
+    }
+
+    fn can_revise(&self) -> bool {
+        true
+    }
+
+    fn revise(
+        self: Box<Self>,
+        change: Revision<'_>,
+        _: &Source<'_>,
+        _: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Vec<u8>> {
+        Ok(written(|out| match change {
+            Revision::Set(edits) => scene_fragments::set(&self, edits, out, context),
+            Revision::Extract(picks) => scene_fragments::extract(&self, picks, out, context),
+        })?)
     }
 
     fn describe(&self, info: &mut Info) {
