@@ -8,6 +8,7 @@ mod container;
 mod diagnostics;
 mod error;
 pub mod extensions;
+pub mod features;
 mod geometry;
 mod id;
 mod json;

@@ -2,6 +2,7 @@
 
 mod accessors;
 mod columns;
+mod features;
 mod materials;
 mod meshes;
 mod motion;
@@ -73,6 +74,7 @@ pub struct Builder<'data> {
     first: Offsets,
     accessors: Vec<schema::Accessor>,
     extensions: Extensions,
+    metadata: crate::features::schema::Metadata,
     lights: Vec<Json>,
     variants: Vec<schema::Variant>,
     streams: Streams<'data>,
@@ -128,6 +130,7 @@ impl Builder<'_> {
             first: Offsets::default(),
             accessors: Vec::new(),
             extensions: Extensions::new(),
+            metadata: Default::default(),
             lights: Vec::new(),
             variants: Vec::new(),
             streams: Streams::default(),

@@ -12,9 +12,9 @@ const POSITION_BITS: i32 = 16;
 /// The longest step in the world, in metres. Half the diagonal of its cube is under 0.13 mm.
 const LONGEST_STEP: f64 = 1.5e-4;
 /// The range of exponents that the exponential filter allows.
-const EXPONENTS: std::ops::RangeInclusive<i32> = -100..=100;
+pub(super) const EXPONENTS: std::ops::RangeInclusive<i32> = -100..=100;
 /// The bits of the filter's mantissa. One is the sign, and rounding may need one more.
-const MANTISSA_BITS: i32 = 24;
+pub(super) const MANTISSA_BITS: i32 = 24;
 
 /// Positions on a grid, for a geometry that is drawn at up to `stretch` times its size. They stay
 /// floats, so nodes need no transform to undo the rounding.

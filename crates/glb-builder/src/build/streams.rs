@@ -19,6 +19,9 @@ pub(crate) enum Usage {
     Vertices(usize),
     /// Indices of this size.
     Indices(usize),
+    /// A view of its own with elements of this size, to compress.
+    #[cfg(feature = "meshopt")]
+    PackedAlone(usize),
     /// Like `Numbers`, to compress.
     #[cfg(feature = "meshopt")]
     PackedNumbers(usize),
@@ -30,9 +33,16 @@ pub(crate) enum Usage {
     PackedTriangles(usize),
 }
 
-#[cfg(feature = "meshopt")]
 impl Usage {
+    fn is_alone(self) -> bool {
+        #[cfg(feature = "meshopt")]
+        return matches!(self, Self::Alone | Self::PackedAlone(_));
+        #[cfg(not(feature = "meshopt"))]
+        matches!(self, Self::Alone)
+    }
+
     /// The same bytes, compressed if the codec can take them as they are.
+    #[cfg(feature = "meshopt")]
     pub(crate) fn packed(self) -> Self {
         match self {
             Self::Vertices(stride) => Self::PackedVertices(stride, None),
@@ -78,7 +88,7 @@ impl<'data> Streams<'data> {
     pub(crate) fn push(&mut self, usage: Usage, bytes: Cow<'data, [u8]>) -> (Int, Int) {
         let known = self.shared.iter().copied().find(|&view| self.all[view].usage == usage);
         let view = known.unwrap_or_else(|| {
-            self.shared.extend((usage != Usage::Alone).then_some(self.all.len()));
+            self.shared.extend((!usage.is_alone()).then_some(self.all.len()));
             self.all.push(Stream { usage, pieces: Vec::new(), length: 0 });
             self.all.len() - 1
         });
@@ -123,6 +133,9 @@ impl<'data> Stream<'data> {
         let mut view = self.view();
         if let Some((mut packing, packed)) = self.packed() {
             packing.byte_offset = Int(binary.append([packed.into()]));
+            if self.usage.is_alone() {
+                stored.decoded = stored.decoded.next_multiple_of(size_of::<u64>());
+            }
             (view.buffer, view.byte_offset) = (Int(stand_in), Int(stored.decoded));
             view.extensions.meshopt = Some(Box::new(packing));
             stored.decoded += self.length.next_multiple_of(crate::schema::ALIGNMENT);
@@ -155,7 +168,7 @@ impl<'data> Stream<'data> {
             ("ATTRIBUTES", stride, filter, encode_attributes(&self.pieces.concat(), stride))
         };
         let (mode, stride, filter, packed) = match self.usage {
-            Usage::PackedNumbers(size) => attributes(size, None),
+            Usage::PackedAlone(size) | Usage::PackedNumbers(size) => attributes(size, None),
             Usage::PackedVertices(stride, filter) => attributes(stride, filter),
             Usage::PackedTriangles(size) => {
                 let words = self.pieces.iter().flat_map(|piece| piece.as_chunks().0);
