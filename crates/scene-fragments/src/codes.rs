@@ -1,7 +1,7 @@
 //! The codes of this crate's report entries.
 
 scene_core::codes! {
-    DANGLING_RELATION "frag-dangling-relation" Warning Relation
+    DANGLING_RELATION "frag-dangling-relation" Note Relation
         "a relation names an id that is not an item";
     REPEATED_ID "frag-repeated-id" Warning Identifier "a local id or GUID is used by several items";
     GUIDS_BY_POSITION "frag-guids-by-position" Repaired Identifier

@@ -11,12 +11,13 @@ use crate::{Attribute, Builder, Error, LocalId, Result, Value};
 const DEFINITIONS: [&str; 3] = ["IsDefinedBy", "HasPropertySets", "IsTypedBy"];
 
 /// Each relation that leads back to an item's users, after one that it answers.
-pub(super) const INVERSES: [(&str, &str); 6] = [
+pub(super) const INVERSES: [(&str, &str); 7] = [
     ("IsDefinedBy", "DefinesOccurrence"),
     ("IsDefinedBy", "DefinesOcurrence"),
     ("IsDefinedBy", "ObjectTypeOf"),
     ("IsTypedBy", "ObjectTypeOf"),
     ("HasAssociations", "AssociatedTo"),
+    ("ClassificationRefForObjects", "HasReferences"),
     ("HasAssignments", "IsGroupedBy"),
 ];
 

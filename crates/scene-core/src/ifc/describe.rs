@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::flatten::Flattener;
-use super::relations::{is_inverse, tree_relation};
+use super::relations::{REVERSED, is_inverse, reversed_relation, tree_relation};
 use super::{Entities, Entity, Units, definition_kind, units};
 use crate::{
     Context, Definition, DefinitionId, DefinitionKind, Link, NodeId, Relation, Result, Scene,
@@ -29,8 +29,8 @@ struct Decoded {
     nodes: Vec<(NodeId, Definition)>,
     definitions: Vec<Definition>,
     relations: Vec<Relation>,
-    /// Relations from definitions to nodes that no link restates.
-    lost: Vec<crate::Text>,
+    /// The relations from definitions to nodes, as links of those nodes.
+    reversed: Vec<(NodeId, Link)>,
     has_unknown_unit: bool,
 }
 
@@ -77,7 +77,11 @@ pub fn describe(
     } else {
         let is_used = flattener.into_used();
         report_unused(&definitions, &is_used, context);
-        scene.nodes.iter_mut().for_each(|node| node.links = Vec::new());
+        for link in scene.nodes.iter_mut().flat_map(|node| std::mem::take(&mut node.links)) {
+            let name = reversed_relation(&link)
+                .filter(|_| !is_relationship(&definitions[link.to.index()]));
+            name.into_iter().for_each(|name| context.report.record(codes::RELATION_TO_NODE, name));
+        }
     }
     Ok(())
 }
@@ -112,6 +116,7 @@ fn decode(
     let unknown_unit = DefinitionId::new(definition_count);
     let chunks: Vec<_> = (0..count).step_by(CHUNK).map(|at| at..count.min(at + CHUNK)).collect();
     let mut definitions = Vec::with_capacity(definition_count + 1);
+    let mut reversed = Vec::new();
     let mut has_unknown_unit = false;
     for batch in chunks.chunks(CHUNKS_A_STEP) {
         context.monitor.step("reading entities", batch[0].start as u64, count as u64)?;
@@ -130,11 +135,10 @@ fn decode(
             definitions.append(&mut decoded.definitions);
             scene.relations.append(&mut decoded.relations);
             has_unknown_unit |= decoded.has_unknown_unit;
-            for name in decoded.lost {
-                context.report.record(codes::RELATION_TO_NODE, name);
-            }
+            reversed.append(&mut decoded.reversed);
         }
     }
+    reversed.into_iter().for_each(|(node, link)| scene[node].links.push(link));
     if has_unknown_unit {
         // A unit without a name, so that the project's is not assumed when this is read again.
         let mut unit = Definition::new(DefinitionKind::Unit);
@@ -160,7 +164,6 @@ fn decode_chunk(
             Role::Node(_) => DefinitionKind::Other,
             Role::Definition(_) => definition_kind(category.as_deref().unwrap_or_default()),
         });
-        let is_relationship = category.as_deref().is_some_and(|class| class.starts_with("IFCREL"));
         item.name = name;
         item.guid = guid;
         item.category = category;
@@ -174,8 +177,10 @@ fn decode_chunk(
                 }
                 _ if is_inverse(&name) => {}
                 (_, Some(&Role::Definition(to))) => item.links.push(Link::new(name, to)),
-                // A relationship restates the relations of the entities that it joins.
-                (_, Some(Role::Node(_))) => decoded.lost.extend((!is_relationship).then_some(name)),
+                (Role::Definition(from), Some(&Role::Node(to))) => {
+                    let name = pool.get(&format!("{REVERSED}{name}"));
+                    decoded.reversed.push((to, Link::new(name, from)));
+                }
                 (_, None) if name.ends_with("Unit") => {
                     decoded.has_unknown_unit = true;
                     item.links.push(Link::new(name, unknown_unit));
@@ -192,12 +197,17 @@ fn decode_chunk(
     decoded
 }
 
+/// A relationship restates the relations of the entities that it joins.
+fn is_relationship(item: &Definition) -> bool {
+    item.category.as_deref().is_some_and(|class| class.starts_with("IFCREL"))
+}
+
 fn report_unused(definitions: &[Definition], is_used: &[bool], context: &mut Context) {
     let mut counts = BTreeMap::new();
     for (item, _) in definitions.iter().zip(is_used).filter(|(_, is_used)| !**is_used) {
         let category = item.category.as_deref().unwrap_or_default();
-        // Units have been applied, and relationships restate relations.
-        if item.kind != DefinitionKind::Unit && !category.starts_with("IFCREL") {
+        // Units have been applied.
+        if item.kind != DefinitionKind::Unit && !is_relationship(item) {
             *counts.entry((item.kind == DefinitionKind::Other, category)).or_default() += 1;
         }
     }

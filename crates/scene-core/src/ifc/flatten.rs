@@ -102,6 +102,7 @@ impl<'a> Flattener<'a> {
     pub(super) fn source(&self, link: &Link) -> Option<Source> {
         use DefinitionKind as Kind;
         match (&*link.name, self.definitions[link.to.index()].kind) {
+            _ if super::reversed_relation(link).is_some() => None,
             (_, Kind::Material | Kind::Classification | Kind::Group) => Some(Source::Association),
             ("IsDefinedBy" | "IsTypedBy", Kind::Type) => Some(Source::Type),
             ("IsDefinedBy" | "HasPropertySets", _) => Some(Source::Set),

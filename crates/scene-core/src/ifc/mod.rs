@@ -29,7 +29,7 @@ pub use classes::{canonical_class, classes, is_subtype};
 pub use describe::{describe, restates_tree};
 pub use entity::{Entities, Entity, attribute, definition_kind, type_name, typed};
 pub use identities::{Identities, Identity};
-pub use relations::{TREE_RELATIONS, inverse_relation, tree_relation};
+pub use relations::{TREE_RELATIONS, inverse_relation, reversed_relation, tree_relation};
 pub use restate::Restatement;
 pub use units::{SiUnit, Units, measured_kind};
 

@@ -1,6 +1,6 @@
 //! The names of relations, as That Open's importer gives them.
 
-use crate::{DefinitionKind, Node};
+use crate::{DefinitionKind, Link, Node};
 
 const CONTAINMENT: [&str; 2] = ["ContainsElements", "ContainedInStructure"];
 const DECOMPOSITION: [&str; 2] = ["IsDecomposedBy", "Decomposes"];
@@ -38,7 +38,7 @@ pub fn inverse_relation(link: &str, kind: DefinitionKind) -> Option<&'static str
         ("IsDefinedBy", DefinitionKind::Type) | ("IsTypedBy", _) => "ObjectTypeOf",
         ("IsDefinedBy", _) => "DefinesOccurrence",
         ("HasAssociations", _) => "AssociatedTo",
-        ("ClassificationRefForObjects", _) => "AssociatedTo",
+        ("ClassificationRefForObjects", _) => "HasReferences",
         ("HasAssignments", _) => "IsGroupedBy",
         _ => return None,
     })
@@ -46,8 +46,15 @@ pub fn inverse_relation(link: &str, kind: DefinitionKind) -> Option<&'static str
 
 /// Whether [`inverse_relation`] restates this one. Older importers misspell one name.
 pub(super) fn is_inverse(name: &str) -> bool {
-    matches!(
-        name,
-        "DefinesOccurrence" | "DefinesOcurrence" | "ObjectTypeOf" | "AssociatedTo" | "IsGroupedBy"
-    )
+    matches!(name, "DefinesOccurrence" | "DefinesOcurrence" | "ObjectTypeOf")
+        || matches!(name, "AssociatedTo" | "HasReferences" | "IsGroupedBy")
+}
+
+/// Stands before the name of a link that points against its relation.
+pub(super) const REVERSED: char = '<';
+
+/// The name of the relation, if this link of a node stands for one from the definition to the node,
+/// such as `RelatedObjects`. Links only lead to definitions, so those are held the other way round.
+pub fn reversed_relation(link: &Link) -> Option<&str> {
+    link.name.strip_prefix(REVERSED)
 }

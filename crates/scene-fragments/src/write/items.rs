@@ -205,6 +205,10 @@ impl<'a> Writer<'a> {
     fn add_links(&mut self, item: LocalId, links: &[Link]) -> Result<()> {
         for link in links {
             let Some(target) = self.definitions[link.to.index()] else { continue };
+            if let Some(name) = ifc::reversed_relation(link) {
+                self.builder.add_relation(target, name, item)?;
+                continue;
+            }
             self.builder.add_relation(item, &link.name, target)?;
             if let Some(back) = ifc::inverse_relation(&link.name, self.scene[link.to].kind) {
                 self.builder.add_relation(target, back, item)?;

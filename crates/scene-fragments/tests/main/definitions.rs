@@ -122,7 +122,11 @@ fn every_kind_of_property_is_flattened_with_its_unit() {
 
 #[test]
 fn a_rebuilt_model_has_the_same_items_under_the_same_ids() {
-    let model = site();
+    let mut builder = site().edit().unwrap();
+    let relationship = builder.add_item("IFCRELDEFINESBYTYPE");
+    builder.add_relation(relationship, "RelatedObjects", WALL).unwrap();
+    builder.add_relation(relationship, "RelatingType", LocalId(30)).unwrap();
+    let model = Model::from_bytes(builder.to_bytes().unwrap()).unwrap();
     let rebuilt = write(&read(&model), &mut Context::default());
     for item in model.items() {
         assert_eq!(rebuilt.item(item.id()).map(facts), Some(facts(item)), "item {}", item.id());
