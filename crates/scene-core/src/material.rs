@@ -27,6 +27,9 @@ pub struct Material {
     pub double_sided: bool,
     /// At most one texture for each [`TextureRole`].
     pub textures: Vec<Texture>,
+    /// Whether the colour is shown as it is, whatever the light.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub unlit: bool,
 }
 
 impl Default for Material {
@@ -40,6 +43,7 @@ impl Default for Material {
             alpha_mode: AlphaMode::Opaque,
             double_sided: false,
             textures: Vec::new(),
+            unlit: false,
         }
     }
 }
@@ -79,6 +83,7 @@ impl Material {
         (self.metallic, self.roughness, self.emissive)
             == (plain.metallic, plain.roughness, plain.emissive)
             && !matches!(self.alpha_mode, AlphaMode::Mask(_))
+            && !self.unlit
     }
 }
 

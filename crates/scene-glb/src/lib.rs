@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod codes;
 mod error;
 mod extras;
 mod material;
@@ -11,6 +12,9 @@ pub use glb_builder;
 pub use read::{ReadOptions, open, read, to_scene};
 pub use scene_core;
 pub use write::{WriteOptions, from_scene, write};
+
+/// How the `generator` of our files starts.
+const GENERATOR: &str = "Sceneport ";
 
 /// The same limits, for the format crate.
 pub fn limits(limits: &scene_core::Limits) -> glb_builder::Limits {

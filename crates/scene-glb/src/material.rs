@@ -1,6 +1,7 @@
 //! Materials, both ways.
 
 use glb_builder as gltf;
+use glb_builder::extensions::{Extension, Unlit};
 use scene_core::{AlphaMode, ImageId, Material, Texture, TextureRole, UvTransform, Wrap};
 
 const WRAPS: [(Wrap, gltf::Wrap); 3] = [
@@ -8,6 +9,14 @@ const WRAPS: [(Wrap, gltf::Wrap); 3] = [
     (Wrap::Mirror, gltf::Wrap::Mirror),
     (Wrap::Clamp, gltf::Wrap::Clamp),
 ];
+
+/// What stands for no material in another tool's file: glTF's white, and no finish of its own.
+/// It is written as no material again.
+pub(crate) fn gltf_default() -> Material {
+    let mut white = Material::from_color([1.0; 4]);
+    white.name = Some("glTF default".into());
+    white
+}
 
 fn slots(material: &mut gltf::Material) -> [(TextureRole, &mut Option<gltf::Texture>); 5] {
     [
@@ -23,7 +32,7 @@ fn slots(material: &mut gltf::Material) -> [(TextureRole, &mut Option<gltf::Text
 pub(crate) fn to_gltf(
     material: &Material,
     mut image_for: impl FnMut(&Texture) -> Option<gltf::ImageId>,
-) -> gltf::Material {
+) -> gltf::Result<gltf::Material> {
     let mut converted = gltf::Material::from_color(material.base_color);
     converted.name.clone_from(&material.name);
     (converted.metallic, converted.roughness) = (material.metallic, material.roughness);
@@ -37,7 +46,7 @@ pub(crate) fn to_gltf(
         let source = material.textures.iter().find(|texture| texture.role == role);
         *slot = source.and_then(|source| Some(texture_to_gltf(source, image_for(source)?)));
     }
-    converted
+    if material.unlit { converted.with_extension(&Unlit::default()) } else { Ok(converted) }
 }
 
 fn texture_to_gltf(source: &Texture, image: gltf::ImageId) -> gltf::Texture {
@@ -46,8 +55,8 @@ fn texture_to_gltf(source: &Texture, image: gltf::ImageId) -> gltf::Texture {
     texture.uv_transform = source.uv_transform.map(|UvTransform { offset, rotation, scale }| {
         gltf::UvTransform { offset, rotation, scale }
     });
-    let wrap = |own| WRAPS.iter().find(|(listed, _)| *listed == own).map(|&(_, wrap)| wrap);
-    texture.sampler.wrap = source.sampler.wrap.map(|own| wrap(own).unwrap_or_default());
+    let wrap = |given| WRAPS.iter().find(|(listed, _)| *listed == given).map(|&(_, wrap)| wrap);
+    texture.sampler.wrap = source.sampler.wrap.map(|given| wrap(given).unwrap_or_default());
     texture.sampler.magnify = source.sampler.nearest.then_some(gltf::Filter::Nearest);
     texture
 }
@@ -64,6 +73,7 @@ pub(crate) fn from_gltf(
     };
     let mut material = Material::from_color(source.base_color.map(&mut fraction));
     material.name = source.name.take();
+    material.unlit = source.extensions.contains_key(Unlit::NAME);
     (material.metallic, material.roughness) =
         (fraction(source.metallic), fraction(source.roughness));
     (material.emissive, material.double_sided) =
@@ -74,10 +84,10 @@ pub(crate) fn from_gltf(
         gltf::AlphaMode::Blend => AlphaMode::Blend,
     };
     for (role, slot) in slots(&mut source) {
-        let Some((own, image)) = slot.and_then(|own| Some((own, image_for(own.image)?))) else {
+        let Some((used, image)) = slot.and_then(|used| Some((used, image_for(used.image)?))) else {
             continue;
         };
-        let mut texture = texture_from_gltf(&own, role, image);
+        let mut texture = texture_from_gltf(&used, role, image);
         if role == TextureRole::Occlusion {
             texture.strength = fraction(texture.strength);
         }
@@ -95,8 +105,8 @@ fn texture_from_gltf(source: &gltf::Texture, role: TextureRole, image: ImageId) 
             rotation,
             scale,
         });
-    let wrap = |own| WRAPS.iter().find(|(_, listed)| *listed == own).map(|&(wrap, _)| wrap);
-    texture.sampler.wrap = source.sampler.wrap.map(|own| wrap(own).unwrap_or_default());
+    let wrap = |given| WRAPS.iter().find(|(_, listed)| *listed == given).map(|&(wrap, _)| wrap);
+    texture.sampler.wrap = source.sampler.wrap.map(|given| wrap(given).unwrap_or_default());
     texture.sampler.nearest = source.sampler.magnify == Some(gltf::Filter::Nearest);
     texture
 }

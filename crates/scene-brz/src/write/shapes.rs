@@ -207,7 +207,9 @@ impl<'a> Shapes<'a> {
         let root = part.add_node(None, Node::default());
         part.add_node(Some(root), node);
         let mut bytes = Vec::new();
-        scene_glb::write(&part, &mut bytes, &Default::default(), &mut inner)?;
+        let mut options = scene_glb::WriteOptions::default();
+        options.core_only = true;
+        scene_glb::write(&part, &mut bytes, &options, &mut inner)?;
         // What the writer had to change may have other vertices than those counted here.
         let is_as_given = inner.report.entries().iter().all(|entry| entry.kind == EntryKind::Note);
         let glb = match part.bounds().filter(|_| is_as_given) {

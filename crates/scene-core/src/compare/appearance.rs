@@ -64,9 +64,10 @@ fn finish(material: &Material) -> String {
         AlphaMode::Mask(cutoff) => format!("alpha {alpha} cut off at {cutoff}"),
     };
     let (name, sides) = (quoted(name.as_deref()), 1 + u8::from(*double_sided));
+    let light = if material.unlit { ", unlit" } else { "" };
     format!(
         "(name {name}, metallic {metallic}, roughness {roughness}, emissive {emissive:?}, {alpha}, \
-         {sides}-sided)"
+         {sides}-sided{light})"
     )
 }
 

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use foldhash::HashMap;
 use glb_builder::Json;
-use scene_core::{Anchor, Crs, Property, Text, TextPool, Value};
+use scene_core::{Anchor, Budget, Crs, Limits, Property, Result, Text, TextPool, Value};
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
@@ -27,9 +27,10 @@ pub(crate) struct Found {
 }
 
 /// Reads `extras`, sharing the names that recur in them.
-#[derive(Default)]
 pub(crate) struct Reader {
     pool: TextPool,
+    /// A group's name is written once, and spent on each of its members.
+    budget: Budget,
 }
 
 /// The entries of a JSON object, in order.
@@ -49,39 +50,45 @@ struct Details {
 struct ExactProperty(String, String, Json, Option<String>, Option<String>);
 
 impl Reader {
+    pub(crate) fn new(limits: &Limits) -> Self {
+        Self { pool: TextPool::default(), budget: Budget::new(limits) }
+    }
+
     /// Reads a node's `extras`. A key of ours that does not have our shape is another tool's.
-    pub(crate) fn node(&mut self, extras: Option<&Json>) -> Found {
+    pub(crate) fn node(&mut self, extras: Option<&Json>) -> Result<Found> {
         self.read(extras, true)
     }
 
     /// Reads a scene's `extras`.
-    pub(crate) fn scene(&mut self, extras: Option<&Json>) -> Found {
+    pub(crate) fn scene(&mut self, extras: Option<&Json>) -> Result<Found> {
         self.read(extras, false)
     }
 
     /// Reads `extras` that we never write, as properties.
-    pub(crate) fn foreign(&mut self, extras: Option<&Json>) -> Vec<Property> {
+    pub(crate) fn foreign(&mut self, extras: Option<&Json>) -> Result<Vec<Property>> {
         let mut properties = Vec::new();
         for (key, json) in entries(extras) {
-            self.flatten("", &key, json, 0, &mut properties);
+            self.flatten("", &key, json, 0, &mut properties)?;
         }
-        properties
+        Ok(properties)
     }
 
-    fn read(&mut self, extras: Option<&Json>, is_node: bool) -> Found {
-        let (mut found, mut details, mut others) =
-            (Found::default(), Details::default(), Vec::new());
+    fn read(&mut self, extras: Option<&Json>, is_node: bool) -> Result<Found> {
+        let mut found = Found::default();
+        let mut details = Details::default();
+        let mut others = Vec::new();
         for (key, json) in entries(extras) {
             let taken = match key.as_str() {
                 "guid" if is_node => parse(json).map(|guid| found.guid = Some(guid)),
                 "category" if is_node => {
-                    parse::<String>(json).map(|own| found.category = Some(self.pool.get(&own)))
+                    parse::<String>(json).map(|text| found.category = Some(self.pool.get(&text)))
                 }
                 "georeference" if !is_node => {
-                    parse(json).map(|own| found.georeference = Some(decode(own)))
+                    parse(json).map(|stored| found.georeference = Some(decode(stored)))
                 }
                 "properties" => {
-                    parse(json).map(|groups| found.properties.extend(self.grouped(groups)))
+                    let listed = parse(json).map(|groups| self.grouped(groups)).transpose()?;
+                    listed.map(|listed| found.properties.extend(listed))
                 }
                 "sceneport" => {
                     parse(json).zip(parse(json)).map(|both| (found.structure, details) = both)
@@ -89,25 +96,34 @@ impl Reader {
                 _ => None,
             };
             if taken.is_none() {
-                self.flatten("", &key, json, 0, &mut others);
+                self.flatten("", &key, json, 0, &mut others)?;
             }
+        }
+        for groups in [&details.units, &details.types].into_iter().flatten() {
+            groups.0.iter().try_for_each(|(group, members)| self.spend(group, members.0.len()))?;
         }
         self.refine(&mut found.properties, details);
         found.properties.append(&mut others);
         found.properties.shrink_to_fit();
-        found
+        Ok(found)
     }
 
-    fn grouped(&mut self, groups: Grouped<&RawValue>) -> Vec<Property> {
+    fn spend(&mut self, group: &str, members: usize) -> Result<()> {
+        let bytes = (group.len() as u64).saturating_mul(members as u64);
+        self.budget.spend_bytes(bytes, "the size of the names of groups at all their uses")
+    }
+
+    fn grouped(&mut self, groups: Grouped<&RawValue>) -> Result<Vec<Property>> {
         let mut properties = Vec::new();
         for (group, members) in groups.0 {
+            self.spend(&group, members.0.len())?;
             let group = self.pool.get(&group);
             let property = |(name, json): (String, &RawValue)| {
                 Property::new(group.clone(), self.pool.get(&name), value_of(json.get()))
             };
             properties.extend(members.0.into_iter().map(property));
         }
-        properties
+        Ok(properties)
     }
 
     fn flatten(
@@ -117,20 +133,18 @@ impl Reader {
         json: &str,
         depth: usize,
         into: &mut Vec<Property>,
-    ) {
+    ) -> Result<()> {
         let members = parse::<Pairs<&RawValue>>(json)
-            .filter(|own| depth < MAX_GROUP_DEPTH && !own.0.is_empty());
+            .filter(|members| depth < MAX_GROUP_DEPTH && !members.0.is_empty());
         let Some(Pairs(members)) = members else {
-            return into.push(Property::new(
-                self.pool.get(group),
-                self.pool.get(name),
-                value_of(json),
-            ));
+            into.push(Property::new(self.pool.get(group), self.pool.get(name), value_of(json)));
+            return Ok(());
         };
         let inner = if depth == 0 { name.to_owned() } else { format!("{group}.{name}") };
-        for (name, json) in members {
-            self.flatten(&inner, &name, json.get(), depth + 1, into);
-        }
+        self.spend(&inner, members.len())?;
+        members
+            .into_iter()
+            .try_for_each(|(name, json)| self.flatten(&inner, &name, json.get(), depth + 1, into))
     }
 
     /// Adds what the readable properties leave out.
@@ -150,7 +164,7 @@ impl Reader {
                     value_of(value.as_str()),
                 );
                 [property.unit, property.source_type] =
-                    [unit, source_type].map(|own| own.map(|own| self.pool.get(&own)));
+                    [unit, source_type].map(|text| text.map(|text| self.pool.get(&text)));
                 property
             },
         );
@@ -165,7 +179,7 @@ impl Reader {
 fn is_unedited(listed: &[Property], exact: &[Property]) -> bool {
     fn loosely(value: &Value) -> String {
         match value {
-            Value::List(values) => values.iter().map(|own| loosely(own) + ",").collect(),
+            Value::List(values) => values.iter().map(|item| loosely(item) + ",").collect(),
             _ => match value.as_f64().filter(|number| number.is_finite()) {
                 Some(number) => (number + 0.0).to_string(),
                 None => serde_json::to_string(&value.plain()).unwrap_or_default(),
@@ -173,8 +187,9 @@ fn is_unedited(listed: &[Property], exact: &[Property]) -> bool {
         }
     }
     let [listed, exact] = [listed, exact].map(|all| {
-        let entries =
-            readable(all).into_iter().map(|own| ((&own.group, &own.name), loosely(&own.value)));
+        let entries = readable(all)
+            .into_iter()
+            .map(|first| ((&first.group, &first.name), loosely(&first.value)));
         entries.collect::<HashMap<_, _>>()
     });
     listed == exact

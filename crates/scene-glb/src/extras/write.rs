@@ -8,6 +8,9 @@ use serde::{Serialize, Serializer};
 
 use super::{Georeference, Structure};
 
+/// Up to this many properties, comparing each with each is faster than hashing.
+const MAX_SCANNED: usize = 64;
+
 /// What goes in the `extras` of one node or scene.
 #[derive(Default)]
 pub(crate) struct Extras<'scene> {
@@ -37,7 +40,7 @@ impl Serialize for Extras<'_> {
         for (key, text) in [("guid", self.guid), ("category", self.category)] {
             text.iter().try_for_each(|text| map.serialize_entry(key, text))?;
         }
-        if let Some(properties) = Grouped::of(&readable, |own| Some(own.value.plain())) {
+        if let Some(properties) = Grouped::of(&readable, |property| Some(property.value.plain())) {
             map.serialize_entry("properties", &properties)?;
         }
         if let Some(georeference) = self.georeference {
@@ -54,18 +57,21 @@ impl Serialize for Extras<'_> {
 pub(super) fn readable(properties: &[Property]) -> Vec<&Property> {
     // Most nodes have a few properties in tidy groups, which a scan confirms without hashing.
     let groups = || properties.chunk_by(|a, b| a.group == b.group);
-    let is_tidy = properties.len() <= 64
+    let is_tidy = properties.len() <= MAX_SCANNED
         && groups().enumerate().all(|(at, group)| {
             groups().take(at).all(|earlier| earlier[0].group != group[0].group)
-                && (1..group.len())
-                    .all(|own| group[..own].iter().all(|other| other.name != group[own].name))
+                && (1..group.len()).all(|member| {
+                    group[..member].iter().all(|other| other.name != group[member].name)
+                })
         });
     if is_tidy {
         return properties.iter().collect();
     }
     let (mut seen, mut ranks) = (HashSet::default(), HashMap::default());
-    let mut firsts: Vec<&Property> =
-        properties.iter().filter(|own| seen.insert((&own.group, &own.name))).collect();
+    let mut firsts: Vec<&Property> = properties
+        .iter()
+        .filter(|property| seen.insert((&property.group, &property.name)))
+        .collect();
     for (at, property) in firsts.iter().enumerate() {
         ranks.entry(&property.group).or_insert(at);
     }
@@ -93,15 +99,14 @@ impl<'scene> Details<'scene> {
         structure: &'scene Structure,
     ) -> Self {
         let says_all = all.len() == readable.len()
-            && all
-                .iter()
-                .zip(readable)
-                .all(|(own, listed)| std::ptr::eq(own, *listed) && is_plain(&own.value));
+            && all.iter().zip(readable).all(|(property, listed)| {
+                std::ptr::eq(property, *listed) && is_plain(&property.value)
+            });
         let readable = if says_all { readable } else { &[] };
         Self {
             structure,
-            units: Grouped::of(readable, |own| own.unit.as_deref()),
-            types: Grouped::of(readable, |own| own.source_type.as_deref()),
+            units: Grouped::of(readable, |property| property.unit.as_deref()),
+            types: Grouped::of(readable, |property| property.source_type.as_deref()),
             exact: all.iter().filter(|_| !says_all).map(Exact).collect(),
         }
     }
@@ -122,7 +127,8 @@ impl<'scene, T> Grouped<'scene, T> {
         readable: &[&'scene Property],
         part: impl Fn(&'scene Property) -> Option<T>,
     ) -> Option<Self> {
-        let entries: Vec<_> = readable.iter().filter_map(|&own| Some((own, part(own)?))).collect();
+        let entries: Vec<_> =
+            readable.iter().filter_map(|&property| Some((property, part(property)?))).collect();
         (!entries.is_empty()).then_some(Self(entries))
     }
 }
@@ -157,9 +163,6 @@ impl Serialize for Exact<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Property { group, name, value, unit, source_type, .. } = self.0;
         let (unit, source_type) = (unit.as_deref(), source_type.as_deref());
-        if is_plain(value) {
-            return (&**group, &**name, value.plain(), unit, source_type).serialize(serializer);
-        }
         let value = Json::from_text(value.to_json()).map_err(S::Error::custom)?;
         (&**group, &**name, value, unit, source_type).serialize(serializer)
     }

@@ -1,174 +1,220 @@
-//! Decoding the meshes that a scene uses, each geometry and material once.
+//! Decoding the meshes that a scene uses, each geometry once in each of its poses.
 
 use std::borrow::Cow;
 
 use foldhash::{HashMap, HashSet};
-use glb_builder::{self as gltf, Document};
+use glb_builder::{self as gltf, Document, WarningKind};
 use scene_core::{
-    Aspect, Context, Geometry, GeometryId, Image, ImageId, MaterialId, Mesh, Report, Scene,
-    Topology, parallel,
+    Budget, Context, Geometry, GeometryId, Mesh, Report, Topology, Transform, VertexAttribute,
+    parallel,
 };
 
-use crate::{Result, material};
+use super::Place;
+use super::materials::Materials;
+use super::pose::{Pose, Poses};
+use super::tree::Tree;
+use crate::{Result, codes};
 
-/// For each glTF mesh that is used, what stands for it.
-pub(super) struct Meshes(HashMap<gltf::MeshId, Vec<Mesh>>);
+/// A geometry and the number of its pose.
+type Posed = (gltf::GeometryId, usize);
 
-impl Meshes {
-    pub(super) fn decode(
-        document: &Document<'_>,
-        used: impl Iterator<Item = gltf::MeshId>,
-        scene: &mut Scene,
-        context: &mut Context,
-    ) -> Result<Self> {
-        let mut seen = HashSet::default();
-        let used: Vec<gltf::MeshId> = used.filter(|&mesh| seen.insert(mesh)).collect();
-        let geometries = decode_geometries(document, &used, scene, context)?;
-        let mut materials =
-            Materials { document, known: HashMap::default(), images: HashMap::default() };
-        let mut meshes = HashMap::default();
-        for id in used {
-            let mut own = Vec::with_capacity(document[id].primitives.len());
-            for primitive in &document[id].primitives {
-                if primitive.extras.is_some() {
-                    context.report.dropped(
-                        Aspect::Property,
-                        "the extras of a primitive",
-                        place(document, id),
-                    );
-                }
-                let Some(&geometry) = geometries.get(&primitive.geometry) else { continue };
-                let mut mesh = Mesh::new(geometry);
-                mesh.material =
-                    primitive.material.map(|own| materials.get(own, scene, &mut context.report));
-                own.push(mesh);
-            }
-            meshes.insert(id, own);
+/// A geometry of the scene. If a skin places it, this is where in the world its origin is.
+type Shape = (GeometryId, Option<[f64; 3]>);
+
+/// Gives each node of the tree its meshes.
+pub(super) fn add(tree: &mut Tree<'_>, context: &mut Context) -> Result<()> {
+    let document = tree.document;
+    let mut poses = Poses::new(document);
+    let mut placed = 0;
+    let mut numbers = Vec::with_capacity(tree.uses.len());
+    let mut seen = HashSet::default();
+    let mut wanted = Vec::new();
+    for drawn in &tree.uses {
+        placed += document[drawn.mesh].primitives.len() as u64;
+        context.limits.check_instances(placed, "the number of mesh instances")?;
+        let (pose, is_unreadable) = poses.of(drawn.source, drawn.mesh);
+        let label = tree.scene[drawn.node].label();
+        context.report.record_many(codes::UNPOSED, label, is_unreadable.into());
+        context.report.record_many(codes::POSED, label, (pose != Poses::NONE).into());
+        numbers.push(pose);
+        for primitive in &document[drawn.mesh].primitives {
+            wanted.extend(
+                seen.insert((primitive.geometry, pose)).then_some((primitive.geometry, pose)),
+            );
         }
-        Ok(Self(meshes))
     }
+    let shapes = decode_all(tree, &wanted, &poses.all, context)?;
 
-    pub(super) fn of(&self, mesh: gltf::MeshId) -> &[Mesh] {
-        &self.0[&mesh]
+    let is_skinned = shapes.values().any(|(_, origin)| origin.is_some());
+    let world = if is_skinned { free_skinned_nodes(tree) } else { Vec::new() };
+    let mut materials = Materials::new(document);
+    let mut reported = HashSet::default();
+    for (drawn, pose) in tree.uses.iter().zip(numbers) {
+        let is_first_use = reported.insert(drawn.mesh);
+        for primitive in &document[drawn.mesh].primitives {
+            if is_first_use && primitive.extras.is_some() {
+                context.report.record(codes::PRIMITIVE_EXTRAS, place(document, drawn.mesh));
+            }
+            let Some(&(geometry, origin)) = shapes.get(&(primitive.geometry, pose)) else {
+                continue;
+            };
+            let mut mesh =
+                Mesh::new(geometry).with_transform(drawn.transform).with_level(drawn.level);
+            if let Some(origin) = origin {
+                let undone = world[drawn.node.index()].inverse();
+                context.report.record_many(
+                    codes::UNPOSED,
+                    tree.scene[drawn.node].label(),
+                    undone.is_none().into(),
+                );
+                mesh.transform = undone.unwrap_or_default() * Transform::from_translation(origin);
+            }
+            if primitive.material.is_some() || !tree.is_ours {
+                mesh.material =
+                    Some(materials.get(primitive.material, &mut tree.scene, &mut context.report));
+            }
+            tree.scene[drawn.node].meshes.push(mesh);
+        }
     }
+    Ok(())
 }
 
-fn place(document: &Document<'_>, mesh: gltf::MeshId) -> String {
-    document[mesh].name.clone().unwrap_or_else(|| format!("mesh {}", mesh.index()))
+/// Takes the transform, which has no effect, from each skinned node that flattens space and has no
+/// children, so that a mesh can be placed under it. Returns the transforms of all nodes in the world.
+fn free_skinned_nodes(tree: &mut Tree<'_>) -> Vec<Transform> {
+    for drawn in &tree.uses {
+        let is_skinned = tree.document.skin_of(drawn.source).is_ok_and(|skin| skin.is_some());
+        if is_skinned
+            && tree.scene.children(drawn.node).is_empty()
+            && tree.scene[drawn.node].transform.inverse().is_none()
+        {
+            tree.scene[drawn.node].transform = Transform::IDENTITY;
+        }
+    }
+    tree.scene.world_transforms()
+}
+
+fn place<'file>(document: &'file Document<'_>, mesh: gltf::MeshId) -> Place<'file> {
+    Place(document[mesh].name.as_deref(), "mesh", mesh.index())
 }
 
 /// A geometry that cannot be read is reported and left out, unless none can be.
-fn decode_geometries(
-    document: &Document<'_>,
-    used: &[gltf::MeshId],
-    scene: &mut Scene,
+fn decode_all(
+    tree: &mut Tree<'_>,
+    wanted: &[Posed],
+    poses: &[Pose],
     context: &mut Context,
-) -> Result<HashMap<gltf::GeometryId, GeometryId>> {
-    let mut seen = HashSet::default();
-    let wanted = used
-        .iter()
-        .flat_map(|&mesh| document[mesh].primitives.iter().map(move |own| (own.geometry, mesh)));
-    let wanted: Vec<_> = wanted.filter(|&(geometry, _)| seen.insert(geometry)).collect();
-    let decoded = parallel::map(&wanted, |&(geometry, mesh)| {
-        let (mut report, place) = (Report::default(), place(document, mesh));
-        let geometry = document.geometry(geometry).map_err(|error| error.to_string());
-        (geometry.and_then(|own| convert(own, &place, &mut report)), place, report)
-    });
-    if let Some((Err(problem), place, _)) =
-        decoded.first().filter(|_| decoded.iter().all(|own| own.0.is_err()))
-    {
-        let (place, problem) =
-            (format!("{place:?}"), format!("{problem}, and no other mesh can be read"));
-        return Err(scene_core::Error::Invalid { place, problem }.into());
-    }
-    let mut added = HashMap::default();
-    for ((id, mesh), (geometry, place, report)) in wanted.into_iter().zip(decoded) {
-        context.report.append(report);
-        match geometry {
-            Ok(mut geometry) => {
-                geometry.name.clone_from(&document[mesh].name);
-                added.insert(id, scene.add_geometry(geometry));
-            }
-            Err(problem) => context.report.dropped(
-                Aspect::Geometry,
-                "a primitive that cannot be read",
-                format!("{place}: {problem}"),
+) -> Result<HashMap<Posed, Shape>> {
+    let (document, namers) = (tree.document, &tree.namers);
+    let decode_one = |&(geometry, pose): &Posed| {
+        let mut report = Report::default();
+        (
+            decode(
+                document,
+                geometry,
+                &poses[pose],
+                &place(document, namers[&geometry]),
+                &mut report,
             ),
+            report,
+        )
+    };
+    // Opening held each geometry to the limits once. Its further poses are copies, so each of those
+    // is counted before the next is made.
+    let mut seen = HashSet::default();
+    let (firsts, copies): (Vec<Posed>, Vec<Posed>) =
+        wanted.iter().partition(|(geometry, _)| seen.insert(*geometry));
+    let decoded = firsts.iter().zip(parallel::map(&firsts, decode_one));
+    let decoded = decoded.chain(copies.iter().map(|key| (key, decode_one(key))));
+
+    let mut shapes = HashMap::default();
+    let mut first_failure = None;
+    let mut copied = Budget::new(&context.limits);
+    for (number, (&key, (result, report))) in decoded.enumerate() {
+        context.report.append(report);
+        let mesh = namers[&key.0];
+        match result {
+            Ok((mut geometry, origin, work)) => {
+                if number >= firsts.len() {
+                    copied.spend_bytes(work as u64, "the size of the posed copies of geometry")?;
+                }
+                let name = &document[mesh].name;
+                tree.budget.spend_bytes(
+                    name.as_ref().map_or(0, String::len) as u64,
+                    "the size of the names at all their uses",
+                )?;
+                geometry.name.clone_from(name);
+                shapes.insert(key, (tree.scene.add_geometry(geometry), origin));
+            }
+            Err(problem) => {
+                context.report.record(
+                    codes::UNREADABLE,
+                    format_args!("{}: {problem}", place(document, mesh)),
+                );
+                first_failure.get_or_insert((mesh, problem));
+            }
         }
     }
-    Ok(added)
+    if let Some((mesh, problem)) = first_failure.filter(|_| shapes.is_empty()) {
+        let place = format!("{:?}", place(document, mesh).to_string());
+        let problem = format!("{problem}, and no other mesh can be read");
+        return Err(scene_core::Error::Invalid { place, problem }.into());
+    }
+    Ok(shapes)
 }
 
-fn convert(
-    source: gltf::Geometry<'_>,
-    place: &str,
+/// The geometry, where a skin puts its origin, and the bytes that were decoded for it.
+fn decode(
+    document: &Document<'_>,
+    id: gltf::GeometryId,
+    pose: &Pose,
+    place: &Place<'_>,
     report: &mut Report,
-) -> Result<Geometry, String> {
+) -> Result<(Geometry, Option<[f64; 3]>, usize), String> {
+    let (mut source, warnings) = document.mended_geometry(id).map_err(|error| error.to_string())?;
+    report_flaws(&warnings, report);
+    let shifts = source.morph_targets.len() * size_of_val(&*source.positions);
+    let origin = pose.apply(&mut source);
+
     let topology = match source.topology {
         gltf::Topology::Triangles => Topology::Triangles,
         gltf::Topology::Lines => Topology::Lines,
         gltf::Topology::Points => Topology::Points,
     };
     let in_order = || (0..source.positions.len() as u32).collect();
-    let mut indices: Vec<u32> = source.indices.map_or_else(in_order, Cow::into_owned);
-    let spare = indices.len() % topology.corners();
-    if spare > 0 {
-        indices.truncate(indices.len() - spare);
-        report.repaired(Aspect::Geometry, "indices left over after the last whole element", place);
-    }
-    let tangents = source.tangents.iter().map(|_| "TANGENT");
-    for name in tangents.chain(source.attributes.iter().map(|own| own.name.as_str())) {
-        report.dropped(Aspect::VertexData, &format!("the vertex attribute {name:?}"), place);
-    }
-
+    let indices = source.indices.map_or_else(in_order, Cow::into_owned);
     let mut geometry = Geometry::new(topology, source.positions.into_owned(), indices);
     geometry.normals = source.normals.map(Cow::into_owned);
     geometry.uv_sets = source.uv_sets.into_iter().map(Cow::into_owned).collect();
     geometry.colors = source.colors.map(Cow::into_owned);
-    if geometry.flaw().is_some() {
-        let normals = geometry.normals.iter_mut().flatten().flatten();
-        let others = normals.chain(geometry.uv_sets.iter_mut().flatten().flatten());
-        let others = others.chain(geometry.colors.iter_mut().flatten().flatten());
-        others.filter(|number| !number.is_finite()).for_each(|number| *number = 0.0);
-        if let Some(flaw) = geometry.flaw() {
-            return Err(flaw);
+    let tangents = source.tangents.map(|tangents| tangents.into_owned().into_flattened());
+    geometry.attributes.extend(
+        tangents.map(|numbers| VertexAttribute::floats(VertexAttribute::TANGENT, 4, numbers)),
+    );
+    for attribute in source.attributes {
+        let (name, width) = (&attribute.name, attribute.width);
+        if name.starts_with("JOINTS_") || name.starts_with("WEIGHTS_") {
+            // Where they have been applied, the report names the skins.
+            let message = format!("the vertex attribute {name:?}");
+            report.record_as(codes::ATTRIBUTE, &message, place, origin.is_none().into());
+        } else if let Some(integers) = attribute.integers() {
+            geometry.attributes.push(VertexAttribute::integers(name, width, integers.to_vec()));
+        } else {
+            geometry.attributes.push(VertexAttribute::floats(
+                name,
+                width,
+                attribute.values.into_owned(),
+            ));
         }
-        report.repaired(Aspect::VertexData, "normals, UVs or colours that were not finite", place);
     }
-    Ok(geometry)
+    let work = geometry.byte_size() + shifts;
+    // Only a pose can have made a number infinite.
+    (!pose.is_none()).then(|| geometry.flaw()).flatten().map_or(Ok((geometry, origin, work)), Err)
 }
 
-struct Materials<'file> {
-    document: &'file Document<'file>,
-    known: HashMap<gltf::MaterialId, MaterialId>,
-    images: HashMap<gltf::ImageId, ImageId>,
-}
-
-impl Materials<'_> {
-    fn get(&mut self, id: gltf::MaterialId, scene: &mut Scene, report: &mut Report) -> MaterialId {
-        let Self { document, known, images } = self;
-        *known.entry(id).or_insert_with(|| {
-            let place =
-                document[id].name.clone().unwrap_or_else(|| format!("material {}", id.index()));
-            let (material, clamped) = material::from_gltf(document[id].clone(), |own| {
-                let source = document.image(own);
-                if source.bytes.is_empty() {
-                    report.dropped(Aspect::Texture, "a texture whose image is missing", &place);
-                    return None;
-                }
-                Some(*images.entry(own).or_insert_with(|| {
-                    let mut image = Image::new(source.bytes);
-                    image.name = source.name;
-                    scene.add_image(image)
-                }))
-            });
-            if clamped {
-                report.repaired(Aspect::Material, "a colour or factor outside 0 to 1", &place);
-            }
-            if document[id].extras.is_some() {
-                report.dropped(Aspect::Property, "the extras of a material", &place);
-            }
-            scene.add_material(material)
-        })
+pub(crate) fn report_flaws(warnings: &[gltf::Warning], report: &mut Report) {
+    for warning in warnings {
+        let is_loss = warning.kind == WarningKind::Dropped;
+        report.record(if is_loss { codes::ELEMENTS_DROPPED } else { codes::FLAW_MENDED }, warning);
     }
 }

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use glb_builder::{self as gltf, Builder};
-use scene_core::{Allowed, Aspect, Layout, Report, Scene, Transform};
+use scene_core::{Allowed, Layout, Report, Scene, Transform};
 
 use super::{Part, Plan, to_gltf};
-use crate::Result;
+use crate::{Result, codes};
 
 /// The world transforms of each mesh that is drawn more than once.
 pub(super) struct Batches(BTreeMap<gltf::MeshId, Vec<gltf::Transform>>);
@@ -37,8 +37,7 @@ impl Batches {
                 !(batches.contains_key(&part.mesh) && placed(*node, part).is_some())
             });
             if finest.len() < before {
-                let message = "the link between a node and its shape, which is now a GPU instance";
-                report.dropped(Aspect::Hierarchy, message, scene[*node].label());
+                report.record(codes::INSTANCED, scene[*node].label());
             }
         }
         Self(batches)

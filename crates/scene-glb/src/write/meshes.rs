@@ -5,40 +5,49 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 use glb_builder::{self as gltf, Builder};
 use scene_core::{
-    Aspect, Geometry, GeometryId, ImageId, Layout, MaterialId, Mesh, NodeId, Report, Scene,
-    Texture, TextureRole, Topology,
+    GeometryId, ImageId, Layout, MaterialId, Mesh, NodeId, Report, Scene, Texture, TextureRole,
+    Topology,
 };
 
-use crate::{Result, material};
+use super::vertices;
+use crate::read::MESH_NAME;
+use crate::{Result, WriteOptions, codes, material};
 
-/// The crease angle of normals that replace broken ones, in radians.
-const CREASE_ANGLE: f64 = 0.5;
+/// What a glTF mesh draws, and the name that its node gives it.
+type MeshKey<'scene> = (Vec<(GeometryId, Option<MaterialId>)>, Option<&'scene str>);
 
-pub(super) struct Meshes<'scene, 'layout> {
+pub(crate) struct Meshes<'scene, 'layout> {
+    core_only: bool,
+    gltf_default: scene_core::Material,
     scene: &'scene Scene,
     layout: &'layout Layout<'scene>,
     geometries: Vec<Option<gltf::GeometryId>>,
     /// By material, and by which of its textures the geometry can carry.
     materials: HashMap<(MaterialId, Vec<bool>), gltf::MaterialId>,
     images: HashMap<ImageId, Option<gltf::ImageId>>,
-    meshes: HashMap<Vec<(GeometryId, Option<MaterialId>)>, gltf::MeshId>,
+    meshes: HashMap<MeshKey<'scene>, gltf::MeshId>,
 }
 
 impl<'scene, 'layout> Meshes<'scene, 'layout> {
-    pub(super) fn new(scene: &'scene Scene, layout: &'layout Layout<'scene>) -> Self {
-        let (materials, images, meshes) = Default::default();
+    pub(crate) fn new(
+        scene: &'scene Scene,
+        layout: &'layout Layout<'scene>,
+        options: &WriteOptions,
+    ) -> Self {
         Self {
+            core_only: options.core_only,
+            gltf_default: material::gltf_default(),
             scene,
             layout,
             geometries: vec![None; layout.geometry_count()],
-            materials,
-            images,
-            meshes,
+            materials: HashMap::default(),
+            images: HashMap::default(),
+            meshes: HashMap::default(),
         }
     }
 
     /// The glTF mesh that draws `group`, unless that draws nothing.
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         group: &[Mesh],
         node: NodeId,
@@ -46,16 +55,26 @@ impl<'scene, 'layout> Meshes<'scene, 'layout> {
         report: &mut Report,
     ) -> Result<Option<gltf::MeshId>> {
         let drawn = group.iter().filter(|mesh| !self.layout.geometry(mesh.geometry).is_empty());
-        let key: Vec<_> = drawn.map(|mesh| (mesh.geometry, mesh.material)).collect();
-        if key.is_empty() || self.meshes.contains_key(&key) {
-            return Ok(self.meshes.get(&key).copied());
+        let name =
+            self.scene[node].property(MESH_NAME.0, MESH_NAME.1).and_then(|name| name.as_str());
+        let key: MeshKey<'scene> =
+            (drawn.map(|mesh| (mesh.geometry, mesh.material)).collect(), name);
+        let Some(&(first, _)) = key.0.first() else { return Ok(None) };
+        if let Some(&known) = self.meshes.get(&key) {
+            return Ok(Some(known));
         }
         let mut target = Target { builder, report, place: self.scene[node].label() };
+        let first_name = &self.layout.geometry(first).name;
+        if key.0.iter().any(|&(geometry, _)| self.layout.geometry(geometry).name != *first_name) {
+            target.report.record(codes::SHAPE_NAMES, target.place);
+        }
         let mut mesh = gltf::Mesh::new();
-        mesh.name.clone_from(&self.layout.geometry(key[0].0).name);
-        for &(geometry, material) in &key {
+        mesh.name = name.or(first_name.as_deref()).map(str::to_owned);
+        for &(geometry, material) in &key.0 {
             let material =
-                material.map(|own| self.material(own, geometry, &mut target)).transpose()?;
+                material.filter(|&id| self.core_only || self.scene[id] != self.gltf_default);
+            let material =
+                material.map(|id| self.material(id, geometry, &mut target)).transpose()?;
             mesh = mesh.with_primitive(self.geometry(geometry, &mut target)?, material);
         }
         let added = builder.add_mesh(mesh)?;
@@ -73,17 +92,19 @@ impl<'scene, 'layout> Meshes<'scene, 'layout> {
         }
         let source = self.layout.geometry(id);
         let is_baked = id.index() >= self.scene.geometries().len();
-        let data = if is_baked { owned(source.clone()) } else { borrowed(&self.scene[id]) };
-        // The scene has been checked, so only its normals and colours can break a rule of glTF.
+        let data =
+            if is_baked { Cow::Owned(source.clone()) } else { Cow::Borrowed(&self.scene[id]) };
+        let data = vertices::convert(data, target.place, target.report);
+        // The scene has been checked, so only its directions and colours can break a rule of glTF.
         let added = target.builder.add_geometry(data).or_else(|_| {
-            let message = "normals that were not of unit length, or colours outside 0 to 1";
-            target.report.repaired(Aspect::VertexData, message, target.place);
-            target.builder.add_geometry(owned(repaired(source)))
+            target.report.record(codes::VERTICES_REPAIRED, target.place);
+            let repaired = Cow::Owned(vertices::repaired(source));
+            target.builder.add_geometry(vertices::convert(repaired, "", &mut Report::default()))
         })?;
         Ok(*self.geometries[id.index()].insert(added))
     }
 
-    fn material(
+    pub(crate) fn material(
         &mut self,
         id: MaterialId,
         geometry: GeometryId,
@@ -97,15 +118,14 @@ impl<'scene, 'layout> Meshes<'scene, 'layout> {
         };
         let key = (id, source.textures.iter().map(fits).collect::<Vec<_>>());
         if key.1.contains(&false) {
-            let message = "a texture on a shape that lacks the UVs or normals for it";
-            target.report.dropped(Aspect::Texture, message, target.place);
+            target.report.record(codes::TEXTURE_UNFIT, target.place);
         }
         if let Some(&known) = self.materials.get(&key) {
             return Ok(known);
         }
         let converted = material::to_gltf(source, |texture| {
             fits(texture).then(|| self.image(texture.image, target)).flatten()
-        });
+        })?;
         let added = target.builder.add_material(converted)?;
         self.materials.insert(key, added);
         Ok(added)
@@ -116,57 +136,19 @@ impl<'scene, 'layout> Meshes<'scene, 'layout> {
         let added = *self.images.entry(id).or_insert_with(|| {
             let mut image = gltf::Image::new(&*source.bytes);
             image.name.clone_from(&source.name);
-            target.builder.add_image(image).ok()
+            let is_allowed = !self.core_only || image.media_type().is_some();
+            is_allowed.then(|| target.builder.add_image(image).ok()).flatten()
         });
         if added.is_none() {
-            target.report.dropped(
-                Aspect::Texture,
-                "a texture that is not a PNG or JPEG",
-                target.place,
-            );
+            target.report.record(codes::IMAGE_FORMAT, target.place);
         }
         added
     }
 }
 
 /// Where parts and findings go, and the node that is being written.
-struct Target<'work, 'scene> {
-    builder: &'work mut Builder<'scene>,
-    report: &'work mut Report,
-    place: &'scene str,
-}
-
-fn with_topology(topology: Topology, positions: Cow<'_, [[f32; 3]]>) -> gltf::Geometry<'_> {
-    match topology {
-        Topology::Triangles => gltf::Geometry::triangles(positions),
-        Topology::Lines => gltf::Geometry::lines(positions),
-        Topology::Points => gltf::Geometry::points(positions),
-    }
-}
-
-fn borrowed(source: &Geometry) -> gltf::Geometry<'_> {
-    let mut geometry =
-        with_topology(source.topology, Cow::from(&source.positions)).with_indices(&source.indices);
-    geometry.normals = source.normals.as_ref().map(Cow::from);
-    geometry.uv_sets = source.uv_sets.iter().map(Cow::from).collect();
-    geometry.colors = source.colors.as_ref().map(Cow::from);
-    geometry
-}
-
-fn owned(source: Geometry) -> gltf::Geometry<'static> {
-    let mut geometry =
-        with_topology(source.topology, source.positions.into()).with_indices(source.indices);
-    geometry.normals = source.normals.map(Cow::from);
-    geometry.uv_sets = source.uv_sets.into_iter().map(Cow::from).collect();
-    geometry.colors = source.colors.map(Cow::from);
-    geometry
-}
-
-fn repaired(source: &Geometry) -> Geometry {
-    let mut geometry = source.clone();
-    for part in geometry.colors.iter_mut().flatten().flatten() {
-        *part = part.clamp(0.0, 1.0);
-    }
-    geometry.repair_normals(CREASE_ANGLE);
-    geometry
+pub(crate) struct Target<'work, 'scene> {
+    pub(crate) builder: &'work mut Builder<'scene>,
+    pub(crate) report: &'work mut Report,
+    pub(crate) place: &'scene str,
 }

@@ -1,7 +1,8 @@
 //! From a scene to glTF.
 
 mod instancing;
-mod meshes;
+pub(crate) mod meshes;
+pub(crate) mod vertices;
 
 use std::io::Write;
 
@@ -9,13 +10,21 @@ use foldhash::{HashMap, HashSet};
 use glb_builder::{self as gltf, Builder, Json};
 use scene_core::{Allowed, Context, Layout, Mesh, NodeId, Scene, Transform, Trs, parallel};
 
-use crate::Result;
 use crate::extras::{CoarserMesh, Extras, Structure, VERSION};
+use crate::{GENERATOR, Result, codes};
 use instancing::Batches;
 use meshes::Meshes;
 
+/// How many nodes are written between two reports of progress.
+const STEP: usize = 1024;
+
 /// How a scene is written. The default is plain glTF that needs no extension.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct WriteOptions {
     /// Draw each mesh that several nodes use as one `EXT_mesh_gpu_instancing` batch. That draws
@@ -24,6 +33,9 @@ pub struct WriteOptions {
     /// Round and compress the geometry; see [`glb_builder::Options::compress`].
     #[cfg(feature = "meshopt")]
     pub compress: bool,
+    /// Write for a reader of core glTF that has no default material, as inside a BRZ: WebP and KTX2
+    /// textures are dropped and reported, and glTF's default material is written out.
+    pub core_only: bool,
 }
 
 /// Writes a scene as a `.glb`.
@@ -50,10 +62,10 @@ pub fn from_scene<'scene>(
 ) -> Result<Builder<'scene>> {
     let layout = scene.layout(Allowed::AnyScale, context)?;
     let mut builder = new_builder(options, context);
-    let mut meshes = Meshes::new(scene, &layout);
+    let mut meshes = Meshes::new(scene, &layout, options);
     let mut plans = Vec::with_capacity(scene.nodes().len());
     for (id, _) in scene.nodes() {
-        if id.index().is_multiple_of(1024) {
+        if id.index().is_multiple_of(STEP) {
             context.monitor.step("writing glTF", id.index() as u64, scene.nodes().len() as u64)?;
         }
         plans.push(Plan::new(id, &layout, |group| {
@@ -68,21 +80,26 @@ pub fn from_scene<'scene>(
     add_nodes(&mut builder, scene, &layout, plans, extras)?;
     batches.into_iter().try_for_each(|batches| batches.add_to(&mut builder))?;
     describe(&mut builder, scene, has_extras)?;
+    if scene.definitions().len() > 0 || scene.nodes().any(|(_, node)| node.source_id.is_some()) {
+        context.report.record(codes::ITEMS, "");
+    }
     Ok(builder)
 }
 
 #[cfg_attr(not(feature = "meshopt"), expect(unused_variables, reason = "only compression reports"))]
-fn new_builder<'scene>(options: &WriteOptions, context: &mut Context) -> Builder<'scene> {
-    let mut own = gltf::Options::default();
-    own.gpu_instancing = options.gpu_instancing;
+pub(crate) fn new_builder<'scene>(
+    options: &WriteOptions,
+    context: &mut Context,
+) -> Builder<'scene> {
+    let mut extensions = gltf::Options::default();
+    extensions.gpu_instancing = options.gpu_instancing;
     #[cfg(feature = "meshopt")]
     if options.compress {
-        own.compress = true;
-        let message = "compression rounds positions by up to 0.13 mm, and normals to 8 bits";
-        context.report.note(scene_core::Aspect::Geometry, message, "");
+        extensions.compress = true;
+        context.report.record(codes::COMPRESSED, "");
     }
-    let mut builder = Builder::with_options(own);
-    builder.set_generator(concat!("Sceneport ", env!("CARGO_PKG_VERSION")));
+    let mut builder = Builder::with_options(extensions);
+    builder.set_generator(format!("{GENERATOR}{}", env!("CARGO_PKG_VERSION")));
     builder
 }
 
@@ -127,7 +144,7 @@ fn node_extras(scene: &Scene, plans: &[Plan]) -> Result<Vec<Option<Json>>> {
     }
     let extras = parallel::map(plans, |plan| {
         let node = &scene[plan.node];
-        let own = relations.get(&plan.node).into_iter().flatten();
+        let outgoing = relations.get(&plan.node).into_iter().flatten();
         let coarser = |part: &Part| CoarserMesh {
             level: part.level,
             mesh: part.mesh.index(),
@@ -135,7 +152,7 @@ fn node_extras(scene: &Scene, plans: &[Plan]) -> Result<Vec<Option<Json>>> {
         };
         let structure = Structure {
             id: targets.contains(&plan.node).then_some(plan.node.index() as u64),
-            relations: own
+            relations: outgoing
                 .map(|relation| (relation.name.to_string(), relation.to.index() as u64))
                 .collect(),
             level: plan.finest.first().map(|part| part.level).filter(|&level| level > 0),
@@ -177,33 +194,37 @@ fn add_nodes(
             .iter()
             .position(|part| part.transform.is_identity())
             .map(|at| parts.remove(at).mesh);
-        let own = match scene.parent(id) {
+        let written = match scene.parent(id) {
             Some(parent) => builder.add_child(added[parent.index()], node)?,
             None => builder.add_root(node)?,
         };
-        added.push(own);
+        added.push(written);
         for Part { mesh, transform, .. } in parts {
             let mut child =
                 gltf::Node::default().with_transform(to_gltf(&transform)).with_mesh(mesh);
             child.extras.clone_from(&part_extras);
-            builder.add_child(own, child)?;
+            builder.add_child(written, child)?;
         }
     }
     Ok(())
 }
 
 /// Writes what the scene says of itself.
-fn describe(builder: &mut Builder<'_>, scene: &Scene, nodes_have_extras: bool) -> Result<()> {
-    let georeference = Some(&scene.georeference).filter(|own| !own.is_empty());
+pub(crate) fn describe(
+    builder: &mut Builder<'_>,
+    scene: &Scene,
+    nodes_have_extras: bool,
+) -> Result<()> {
+    let georeference = Some(&scene.georeference).filter(|place| !place.is_empty());
     let is_ours = nodes_have_extras || georeference.is_some() || !scene.properties.is_empty();
     let structure = Structure { version: is_ours.then_some(VERSION), ..Structure::default() };
-    let mut own = gltf::Scene::default();
-    own.name.clone_from(&scene.name);
-    own.extras =
+    let mut shown = gltf::Scene::default();
+    shown.name.clone_from(&scene.name);
+    shown.extras =
         Extras { properties: &scene.properties, georeference, structure, ..Extras::default() }
             .to_json()?;
-    builder.set_default_scene(own);
-    if let Some(notice) = scene.properties.iter().find(|own| crate::read::is_copyright(own)) {
+    builder.set_default_scene(shown);
+    if let Some(notice) = scene.properties.iter().find(|found| crate::read::is_copyright(found)) {
         builder.set_copyright(notice.value.to_string());
     }
     Ok(())

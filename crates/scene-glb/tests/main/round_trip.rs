@@ -1,32 +1,15 @@
 //! Scenes through GLB, and other tools' files into scenes.
 
 use scene_core::{
-    Anchor, Aspect, CompareOptions, Context, Crs, Geometry, Image, Material, Mesh, Node, Property,
-    Relation, Report, Scene, Texture, TextureRole, Transform, Value, compare,
+    Anchor, Aspect, CompareOptions, Crs, Geometry, Image, Material, Mesh, Node, Property, Relation,
+    Scene, Texture, TextureRole, Transform, Value, VertexAttribute, compare,
 };
 use scene_glb::WriteOptions;
 use serde_json::json;
 
+use crate::common::{codes_in, json_of, read, write};
+
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR.....IDAT.";
-
-fn write(scene: &Scene, options: &WriteOptions) -> (Vec<u8>, Report) {
-    let (mut file, mut context) = (Vec::new(), Context::default());
-    scene_glb::from_scene(scene, options, &mut context)
-        .unwrap()
-        .writer()
-        .write_embedded_gltf_to(&mut file)
-        .unwrap();
-    (file, context.report)
-}
-
-fn json_of(scene: &Scene) -> serde_json::Value {
-    serde_json::from_slice(&write(scene, &WriteOptions::default()).0).unwrap()
-}
-
-fn read(file: &[u8]) -> (Scene, Report) {
-    let mut context = Context::default();
-    (scene_glb::read(file, &Default::default(), &mut context).unwrap(), context.report)
-}
 
 fn one_node(properties: impl IntoIterator<Item = Property>) -> Scene {
     let mut scene = Scene::new();
@@ -89,7 +72,7 @@ fn a_value_edited_in_another_tool_wins_over_the_exact_copy() {
         json["nodes"][0]["extras"]["properties"]["G"]["x"] = json!(edited);
         let (scene, _) = read(json.to_string().as_bytes());
         let values: Vec<_> =
-            scene[scene.roots()[0]].properties.iter().map(|own| own.value.clone()).collect();
+            scene[scene.roots()[0]].properties.iter().map(|found| found.value.clone()).collect();
         assert_eq!(values, expected);
     }
 }
@@ -145,10 +128,10 @@ fn a_texture_is_kept_where_there_are_uvs_and_reported_where_there_are_none() {
 
     let (file, report) = write(&scene, &WriteOptions::default());
     let entries: Vec<_> =
-        report.entries().iter().map(|own| (own.aspect, own.places[0].as_str())).collect();
+        report.entries().iter().map(|found| (found.aspect, found.places[0].as_str())).collect();
     assert_eq!(entries, [(Aspect::Texture, "bare"), (Aspect::VertexData, "bare")]);
     let differences = compare(&scene, &read(&file).0, &CompareOptions::default());
-    assert_eq!(differences.iter().map(|own| own.path.as_str()).collect::<Vec<_>>(), ["bare"]);
+    assert_eq!(differences.iter().map(|found| found.path.as_str()).collect::<Vec<_>>(), ["bare"]);
 }
 
 #[test]
@@ -165,5 +148,42 @@ fn gpu_instancing_keeps_the_picture_and_reports_the_lost_owners() {
     let measures = read(&file).0.measure();
     assert!((measures.volume - 24.0).abs() < 1e-5);
     assert_eq!(measures.bounds, scene.bounds());
-    assert_eq!(report.losses().map(|own| own.count).sum::<u64>(), 3);
+    assert_eq!(report.losses().map(|found| found.count).sum::<u64>(), 3);
+}
+
+#[test]
+fn tangents_further_attributes_unlit_materials_and_webp_images_come_back() {
+    let mut scene = Scene::new();
+    let mut material = Material::default();
+    let image = scene.add_image(Image::new(&b"RIFF....WEBPVP8 "[..]));
+    (material.unlit, material.textures) = (true, vec![Texture::new(TextureRole::BaseColor, image)]);
+    let mesh = block(&mut scene).with_material(scene.add_material(material));
+    let geometry = &mut scene[mesh.geometry];
+    (geometry.uv_sets, geometry.colors) = (vec![vec![[0.5; 2]; 8]], Some(vec![[1.0; 4]; 8]));
+    geometry.attributes = vec![
+        VertexAttribute::floats("TANGENT", 4, [0.0, 1.0, 0.0, -1.0].repeat(8)),
+        VertexAttribute::floats("COLOR_1", 3, vec![0.25; 24]),
+        VertexAttribute::floats("_HEAT", 2, vec![20.5; 16]),
+        VertexAttribute::integers("_ROOM", 1, (300..308).collect()),
+    ];
+    scene.add_node(None, Node::named("n").with_mesh(mesh));
+    let (file, report) = write(&scene, &WriteOptions::default());
+    assert!(report.is_empty(), "{report}");
+    assert_eq!(read(&file).0, scene);
+
+    scene[mesh.geometry].attributes = vec![
+        VertexAttribute::floats("TANGENT", 4, vec![0.0; 32]),
+        VertexAttribute::floats("stress", 6, vec![0.0; 48]),
+        VertexAttribute::integers("_ID", 1, vec![u32::MAX; 8]),
+    ];
+    let mut options = WriteOptions::default();
+    options.core_only = true;
+    let expected = [
+        "image-format",
+        "attribute-renamed",
+        "attribute-unfit",
+        "attribute-rounded",
+        "vertices-repaired",
+    ];
+    assert_eq!(codes_in(&write(&scene, &options).1), expected.map(|code| format!("gltf-{code}")));
 }

@@ -1,0 +1,39 @@
+//! What this crate can report.
+
+scene_core::codes! {
+    TOLERATED "gltf-tolerated" Warning Other "a flaw of the file that did not stop the reading";
+    FLAW_MENDED "gltf-flaw-mended" Warning Other "a flaw of the file, which was made good";
+    FLAW_DROPPED "gltf-flaw-dropped" Dropped Other "a value or link that has no clear meaning";
+    IMAGE_NOT_LOADED "gltf-image-not-loaded" Warning Texture "an image that could not be loaded";
+    LATER_LAYOUT "gltf-later-layout" Warning Other "a later Sceneport wrote this file; its newer extras are not read";
+    UNTYPED "gltf-content" Dropped Other "animations, skins, cameras, morph targets or instance attributes";
+    EXTENSION "gltf-extension" Dropped Other "the data of a glTF extension";
+    MATERIAL_EXTENSION "gltf-material-extension" Dropped Material "the data of a glTF extension";
+    OTHER_SCENES "gltf-other-scenes" Dropped Hierarchy "scenes other than the default one";
+    OTHER_NODES "gltf-other-nodes" Dropped Hierarchy "nodes outside the default scene";
+    OTHER_MESHES "gltf-other-meshes" Dropped Geometry "meshes that the default scene does not draw";
+    MISSING_NODE "gltf-relation-to-missing-node" Dropped Relation "a relation to a missing node";
+    PRIMITIVE_EXTRAS "gltf-primitive-extras" Dropped Property "the extras of a primitive";
+    MATERIAL_EXTRAS "gltf-material-extras" Dropped Property "the extras of a material";
+    UNREADABLE "gltf-unreadable-primitive" Dropped Geometry "a primitive that cannot be read";
+    ELEMENTS_DROPPED "gltf-flawed-geometry" Dropped Geometry "triangles or attributes that have no clear meaning";
+    ATTRIBUTE "gltf-vertex-attribute" Dropped VertexData "a vertex attribute";
+    POSED "gltf-posed" Note Geometry "a skinned or morphed mesh was posed as it is at rest";
+    UNPOSED "gltf-unposed" Approximated Placement "a skinned mesh was placed by its node, as its skin cannot be applied";
+    MISSING_IMAGE "gltf-missing-image" Dropped Texture "a texture whose image is missing";
+    CLAMPED "gltf-material-clamped" Repaired Material "a colour or factor outside 0 to 1";
+    SPECULAR_GLOSSINESS "gltf-specular-glossiness" Approximated Material "a specular-glossiness material, as metalness and roughness";
+    GLOSSINESS_TEXTURE "gltf-glossiness-texture" Dropped Texture "a specular-glossiness texture";
+
+    COMPRESSED "gltf-compressed" Note Geometry "compression rounds positions by up to 0.13 mm, and normals to 8 bits";
+    INSTANCED "gltf-instanced" Dropped Hierarchy "the link between a node and its shape, which is now a GPU instance";
+    VERTICES_REPAIRED "gltf-vertices-repaired" Repaired VertexData "normals or tangents that were not of unit length, or colours outside 0 to 1";
+    ATTRIBUTE_RENAMED "gltf-attribute-renamed" Note VertexData "a vertex attribute got the underscore that glTF needs before its name";
+    ATTRIBUTE_UNFIT "gltf-attribute-unfit" Dropped VertexData "a vertex attribute of over four numbers, or with another's name";
+    ATTRIBUTE_AS_FLOATS "gltf-attribute-as-floats" Note VertexData "whole numbers of vertices past 65,535 are stored as floats";
+    ATTRIBUTE_ROUNDED "gltf-attribute-rounded" Approximated VertexData "whole numbers of vertices past 16,777,216, which a float rounds";
+    TEXTURE_UNFIT "gltf-texture-unfit" Dropped Texture "a texture on a shape that lacks the UVs or normals for it";
+    IMAGE_FORMAT "gltf-image-format" Dropped Texture "a texture that is not a PNG or JPEG";
+    SHAPE_NAMES "gltf-shape-names" Note Name "shapes that make one glTF mesh share the first one's name";
+    ITEMS "gltf-items" Note Property "source ids and definitions are not stored as such; their values are among the properties";
+}
