@@ -60,7 +60,7 @@ impl Geometry {
             Topology::Points => &mut measures.points,
         } = self.element_count() as u64;
         let centred = Transform::from_translation(middle.map(|part| -part)) * *transform;
-        for [a, b, c] in self.placed_triangles(&centred) {
+        for [a, b, c] in self.placed_triangles(centred) {
             let normal = (b - a).cross(c - a);
             measures.area += normal.length() / 2.0;
             measures.volume += a.dot(normal) / 6.0;
@@ -73,7 +73,7 @@ impl Geometry {
 
     pub(crate) fn placed_triangles(
         &self,
-        transform: &Transform,
+        transform: Transform,
     ) -> impl Iterator<Item = [DVec3; 3]> {
         let affine = transform.affine();
         let place =
@@ -126,6 +126,15 @@ impl Scene {
     pub fn placements(&self) -> Vec<(&Geometry, Transform)> {
         let nodes = self.nodes.iter().zip(self.world_transforms());
         nodes.flat_map(|(node, world)| self.placements_of(node, world)).collect()
+    }
+
+    /// The corners of every triangle that is drawn, in the scene's frame, counter-clockwise seen
+    /// from the front.
+    pub fn triangles(&self) -> impl Iterator<Item = [[f64; 3]; 3]> {
+        self.placements().into_iter().flat_map(|(geometry, at)| {
+            let order = if at.is_mirror() { [0, 2, 1] } else { [0, 1, 2] };
+            geometry.placed_triangles(at).map(move |corners| order.map(|next| corners[next].into()))
+        })
     }
 
     fn placements_of(

@@ -101,9 +101,11 @@ impl Registry {
         self.iter().find(|known| known.profile().format == format).ok_or(Error::Disabled(format))
     }
 
-    /// The words that `word` gives for the formats, as in `"glb, brz or frag"`.
+    /// The words that `word` gives for the formats, the shortest first, as in `"brz, glb or frag"`.
     pub fn list(&self, word: impl Fn(Profile) -> Option<&'static str>) -> String {
-        let words: Vec<&str> = self.iter().filter_map(|format| word(format.profile())).collect();
+        let mut words: Vec<&str> =
+            self.iter().filter_map(|format| word(format.profile())).collect();
+        words.sort_unstable_by_key(|word| (word.len(), *word));
         match words.split_last() {
             Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
             _ => words.concat(),

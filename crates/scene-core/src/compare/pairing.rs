@@ -1,6 +1,5 @@
 //! Deciding which node of one scene is which of the other.
 
-use std::collections::VecDeque;
 use std::hash::Hash;
 
 use foldhash::HashMap;
@@ -14,6 +13,9 @@ const CELL_TOLERANCES: f64 = 10.0;
 /// Where the cells start, in cells. No round number lies on a border, and a position that is
 /// near one of the first is far from those of the second.
 const GRID_OFFSETS: [f64; 2] = [0.381_966, 0.881_966];
+
+/// Nodes that nothing else tells apart pair by nearness, if that leaves at most this many to weigh.
+const MAX_WEIGHED: usize = 1 << 16;
 
 /// A node of the first scene (0) or the second (1).
 type Member = (usize, NodeId);
@@ -140,30 +142,38 @@ impl Pairing {
         })
     }
 
-    /// Pairs the free nodes that have equal keys, in tree order.
+    /// Pairs the free nodes that have equal keys: the nearest first, and else in tree order.
     fn pair_by<K: Hash + Eq>(
         &mut self,
         evidence: &Evidence<'_>,
         key: impl Fn(Member) -> Option<K>,
         across_guids: bool,
     ) {
-        let free = |side: usize| {
+        let mut alike: HashMap<K, [Vec<NodeId>; 2]> = HashMap::default();
+        for side in 0..2 {
             let nodes = evidence.sides[side].scene.walk().map(|(node, _)| node);
-            let nodes = nodes.filter(|node| self.partners[side][node.index()].is_none());
-            nodes.filter_map(|node| Some((key((side, node))?, node))).collect::<Vec<_>>()
-        };
-        let (olds, news) = (free(0), free(1));
-        let mut waiting: HashMap<K, VecDeque<NodeId>> = HashMap::default();
-        for (key, new) in news {
-            waiting.entry(key).or_default().push_back(new);
+            for node in nodes.filter(|node| self.partners[side][node.index()].is_none()) {
+                if let Some(key) = key((side, node)) {
+                    alike.entry(key).or_default()[side].push(node);
+                }
+            }
         }
-        for (key, old) in olds {
-            let Some(queue) = waiting.get_mut(&key) else { continue };
-            let Some(&new) = queue.front() else { continue };
-            if across_guids || evidence.guid((0, old)).and(evidence.guid((1, new))).is_none() {
-                queue.pop_front();
-                self.partners[0][old.index()] = Some(new);
-                self.partners[1][new.index()] = Some(old);
+        for [olds, news] in alike.into_values() {
+            let mut pairs: Vec<(NodeId, NodeId)> = if olds.len() * news.len() <= MAX_WEIGHED {
+                olds.iter().flat_map(|&old| news.iter().map(move |&new| (old, new))).collect()
+            } else {
+                olds.into_iter().zip(news).collect()
+            };
+            pairs.sort_by_cached_key(|&(old, new)| evidence.distance(old, new).to_bits());
+            for (old, new) in pairs {
+                let is_free = self.new_of(old).is_none() && self.old_of(new).is_none();
+                if is_free
+                    && (across_guids
+                        || evidence.guid((0, old)).and(evidence.guid((1, new))).is_none())
+                {
+                    self.partners[0][old.index()] = Some(new);
+                    self.partners[1][new.index()] = Some(old);
+                }
             }
         }
     }
@@ -180,6 +190,11 @@ impl Evidence<'_> {
 
     fn path(&self, (side, node): Member) -> u64 {
         self.paths[side][node.index()]
+    }
+
+    fn distance(&self, old: NodeId, new: NodeId) -> f64 {
+        let extents = self.sides[0].extent(old).zip(self.sides[1].extent(new));
+        extents.map_or(f64::INFINITY, |(old, new)| old.distance(&new))
     }
 
     /// The box around a node and its descendants, and whether it draws anything itself.

@@ -65,7 +65,7 @@ impl Shape {
         let (mut first, mut second, mut opening) = (DVec3::ZERO, DMat3::ZERO, DVec3::ZERO);
         for (geometry, at) in meshes() {
             let centred = Transform::from_translation(center.map(|part| -part)) * at;
-            for [a, b, c] in geometry.placed_triangles(&centred) {
+            for [a, b, c] in geometry.placed_triangles(centred) {
                 let (vector, sum) = ((b - a).cross(c - a) / 2.0, a + b + c);
                 opening += if at.is_mirror() { -vector } else { vector };
                 first += sum * (vector.length() / 3.0);

@@ -242,6 +242,16 @@ fn with_all_guids_new_elements_pair_by_name_and_place() {
 }
 
 #[test]
+fn namesakes_that_all_moved_pair_with_the_nearest() {
+    let before = row(&[("wall", "a", 0.0, 1), ("wall", "b", 2.0, 2), ("wall", "c", 4.0, 3)]);
+    let after = row(&[("wall", "z", 4.25, 3), ("wall", "y", 2.25, 2)]);
+    let found = details(&before, &after, "best");
+    assert_eq!(found[0], "removed wall");
+    assert_eq!(found.iter().filter(|line| line.ends_with("by (0.25, 0, 0) m")).count(), 2);
+    assert_eq!(found.len(), 5);
+}
+
+#[test]
 fn while_guids_last_a_namesake_elsewhere_is_a_new_element() {
     let before = row(&[("wall", "a", 0.0, 1), ("wall", "b", 2.0, 2), ("wall", "c", 4.0, 3)]);
     let after = row(&[("wall", "a", 0.0, 1), ("wall", "b", 2.0, 2), ("wall", "d", 9.0, 3)]);

@@ -7,7 +7,7 @@ use sceneport::render::{RenderOptions, render};
 use sceneport::scene_core::Aspect;
 
 use crate::arguments::{Render, wrong_usage};
-use crate::session::{Session, is_stream};
+use crate::session::{Session, blame, is_stream};
 
 pub(super) fn run(arguments: Render, session: &Session) -> Result<()> {
     let Render { file, out, size, view, zoom, background, no_edges, read } = arguments;
@@ -31,8 +31,8 @@ pub(super) fn run(arguments: Render, session: &Session) -> Result<()> {
     })?;
     if is_stream(&out) {
         let mut stream = session.binary_output()?;
-        picture.write_to(&mut stream)?;
-        return Ok(stream.flush()?);
+        let written = picture.write_to(&mut stream).and_then(|()| Ok(stream.flush()?));
+        return written.map_err(|error| blame(&out, error));
     }
     picture.save(&out)?;
     session.console.status(&format!("wrote {}: {} × {} pixels", out.display(), size[0], size[1]));

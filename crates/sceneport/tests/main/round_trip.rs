@@ -7,9 +7,12 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use sceneport::scene_core::{
     Anchor, Aspect, CompareOptions, Crs, Geometry, Georeference, Image, Material, Mesh, Node,
-    Property, Relation, Scene, Texture, TextureRole, Topology, Transform, Value, compare,
+    Property, Relation, Report, Scene, Texture, TextureRole, Topology, Transform, Value,
+    VertexAttribute, compare,
 };
 use sceneport::{Converter, Format, Output, Severity};
+
+use crate::world::Drawn;
 
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR.....IDAT.";
 
@@ -62,7 +65,10 @@ prop_compose! {
     fn transform()(
         translation in prop::array::uniform3(-20.0..20.0),
         angle in prop_oneof![Just(0.0), 0.0..6.0],
-        scale in select(&[[1.0; 3], [1.0; 3], [2.0; 3], [-1.0, 1.0, 1.0], [0.5, 2.0, -1.5]][..]),
+        scale in prop_oneof![
+            30 => select(&[[1.0; 3], [1.0; 3], [2.0; 3], [-1.0, 1.0, 1.0], [-1.0; 3], [0.5, 2.0, -1.5]][..]),
+            1 => select(&[[0.0; 3], [1.0, 0.0, 1.0], [0.0, 0.0, 2.0]][..]),
+        ],
         shear in select(&[0.0, 0.0, 0.0, 4e-4, 0.5][..]),
     ) -> Transform {
         let sheared = Transform { axes: [[1.0, 0.0, 0.0], [shear, 1.0, 0.0], [0.0, 0.0, 1.0]], translation: [0.0; 3] };
@@ -86,7 +92,7 @@ type MeshChoice = (usize, usize, Option<Transform>, u32);
 
 fn mesh() -> impl Strategy<Value = MeshChoice> {
     let (geometry, material) = (
-        prop_oneof![12 => 0..2_usize, 1 => 2..5_usize],
+        prop_oneof![4 => 0..2_usize, 1 => 2..5_usize],
         prop_oneof![8 => 0..3_usize, 1 => 3..5_usize],
     );
     (
@@ -100,8 +106,10 @@ fn mesh() -> impl Strategy<Value = MeshChoice> {
 fn add_palette(scene: &mut Scene) -> impl Fn(MeshChoice) -> Mesh + use<> {
     let corners = vec![[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [0.0, 1.0, 0.5]];
     let mut painted = Geometry::cuboid([0.0; 3], [1.0; 3]).with_normals(0.0);
-    (painted.uv_sets, painted.colors) =
-        (vec![vec![[0.5; 2]; 24]], Some(vec![[1.0, 0.0, 0.0, 1.0]; 24]));
+    painted.name = Some("painted".into());
+    painted.uv_sets = vec![painted.positions.iter().map(|&[x, y, _]| [x, y]).collect()];
+    painted.colors = Some(painted.positions.iter().map(|&[x, y, z]| [x, y, z, 1.0]).collect());
+    painted.attributes.push(VertexAttribute::floats("_HEAT", 1, vec![21.5; 24]));
     let geometries = [
         Geometry::cuboid([0.0; 3], [1.0, 2.0, 3.0]),
         Geometry::new(Topology::Triangles, corners.clone(), vec![0, 1, 2]),
@@ -113,6 +121,7 @@ fn add_palette(scene: &mut Scene) -> impl Fn(MeshChoice) -> Mesh + use<> {
     let [red, glass, mut steel, mut brick] =
         [[200, 30, 30, 255], [90, 140, 220, 128], [99; 4], [255; 4]].map(Material::from_srgb);
     (steel.metallic, steel.double_sided) = (1.0, true);
+    steel.name = Some("steel".into());
     brick.textures.push(Texture::new(TextureRole::BaseColor, scene.add_image(Image::new(PNG))));
     let materials = [red, glass, steel, brick].map(|material| scene.add_material(material));
     move |(geometry, material, transform, level)| {
@@ -125,9 +134,9 @@ fn add_palette(scene: &mut Scene) -> impl Fn(MeshChoice) -> Mesh + use<> {
 }
 
 prop_compose! {
-    fn node()(name in option::weighted(0.9, word()), has_guid: bool, category in option::of(select(&["IFCWALL", "Насос"][..])), transform in transform(), properties in vec(property(), 0..3)) -> Node {
+    fn node()(name in option::weighted(0.9, word()), guid in option::of(0..12_u8), category in option::of(select(&["IFCWALL", "Насос"][..])), transform in transform(), properties in vec(property(), 0..3)) -> Node {
         let mut node = Node::default().with_transform(transform);
-        (node.name, node.guid) = (name.map(Into::into), has_guid.then(String::new));
+        (node.name, node.guid) = (name.map(Into::into), guid.map(|number| format!("{number:022}")));
         (node.category, node.properties) = (category.map(Into::into), properties);
         node
     }
@@ -140,17 +149,18 @@ prop_compose! {
         properties in vec(property(), 0..2),
         georeference in georeference(),
         far in prop::bool::weighted(0.3),
+        title in option::weighted(0.2, word()),
     ) -> Scene {
         let mut scene = Scene::new();
         let mesh = add_palette(&mut scene);
         let mut ids = Vec::new();
         for (mut node, meshes, parent) in nodes {
-            node.guid = node.guid.map(|_| format!("{:022}", ids.len()));
             node.meshes = meshes.into_iter().map(&mesh).collect();
             let parent = parent.filter(|_| !ids.is_empty()).map(|at| *at.get(&ids));
             ids.push(scene.add_node(parent, node));
         }
         scene.relations = relations.iter().map(|(from, to)| Relation::new("Touches", *from.get(&ids), *to.get(&ids))).collect();
+        scene.name = title.map(Into::into);
         (scene.properties, scene.georeference) = (properties, georeference);
         scene.transform_roots(&Transform::from_translation([0.0, 0.0, if far { -6e6 } else { 0.0 }]));
         scene.remove_unused();
@@ -158,18 +168,58 @@ prop_compose! {
     }
 }
 
+/// Every vertex is where it was. Lines and points may go only if that is reported, and triangles never.
+fn draws_the_same(before: &Scene, after: &Scene, report: &Report) -> Result<(), TestCaseError> {
+    let is_lost = |aspect: Aspect| report.losses().any(|entry| entry.aspect == aspect);
+    for topology in [Topology::Triangles, Topology::Lines, Topology::Points] {
+        let [old, new] = [before, after].map(|scene| Drawn::of(scene, topology));
+        if topology != Topology::Triangles && new.is_empty() && is_lost(Aspect::Geometry) {
+            continue;
+        }
+        for (ours, theirs) in [(&old, &new), (&new, &old)] {
+            let missing = ours.corner_missing_from(theirs, !is_lost(Aspect::VertexData));
+            prop_assert_eq!(
+                missing,
+                None,
+                "a corner of {:?} is on one side only:\n{}",
+                topology,
+                report
+            );
+        }
+        if topology == Topology::Triangles {
+            let (old_sums, new_sums) = (old.sums(&old), new.sums(&old));
+            // What a scale of zero has flattened faces no way in particular.
+            let is_flattened =
+                before.placements().iter().any(|(_, at)| at.determinant().abs() < 1e-9);
+            let mut sums = old_sums.iter().zip(new_sums).take(if is_flattened { 1 } else { 5 });
+            let slack = 1e-3 * old_sums[0].max(1.0);
+            prop_assert!(
+                sums.all(|(old, new)| (old - new).abs() < slack),
+                "{old_sums:?} {new_sums:?}\n{report}"
+            );
+        }
+    }
+    Ok(())
+}
+
 fn survives(scene: &Scene, format: Format) -> Result<(), TestCaseError> {
     let mut file = Vec::new();
     let mut report = sceneport::write(scene, Output::writer(&mut file, format))?.report;
     let violations = Converter::new().validate(&file)?;
-    prop_assert!(violations.iter().all(|own| own.severity != Severity::Error), "{violations:?}");
+    prop_assert!(
+        violations.iter().all(|found| found.severity != Severity::Error),
+        "{violations:?}"
+    );
     let (back, reading) = sceneport::read(&file)?;
     report.append(reading);
+
+    draws_the_same(scene, &back, &report)?;
 
     let mut exact = CompareOptions::default();
     exact.exact = true;
     for difference in compare(scene, &back, &exact) {
-        let is_shape = matches!(difference.aspect, Aspect::Geometry | Aspect::Placement);
+        let is_shape = matches!(difference.aspect, Aspect::Geometry | Aspect::Placement)
+            && difference.detail != "turned or scaled in place";
         let mut entries = report.entries().iter().filter(|entry| entry.kind.is_loss() || !is_shape);
         prop_assert!(
             entries.any(|entry| entry.aspect == difference.aspect),

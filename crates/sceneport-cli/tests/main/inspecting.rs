@@ -3,7 +3,7 @@ use std::fs;
 use sceneport::scene_core::{Node, Property, Transform};
 use serde_json::json;
 
-use crate::{EXTENSIONS, Folder, room, workspace};
+use crate::{EXTENSIONS, Folder, Ran, room, workspace};
 
 #[test]
 fn info_measures_all_but_a_g_unless_asked() {
@@ -193,4 +193,42 @@ fn colour_can_be_forced_and_no_color_forbids_it() {
         output.unwrap().stderr.contains(&0x1b)
     };
     assert!(is_coloured("") && !is_coloured("1"));
+}
+
+#[test]
+fn the_cases_of_diff_and_of_a_far_origin_give_their_right_results() {
+    let folder = Folder::new();
+    let case = |name: &str| workspace().join("testdata/cases").join(name);
+    for (name, expected) in [("vertex-colours", "vertex colours"), ("line-bent", "reshaped")] {
+        let pair = ["a", "b"].map(|side| case(&format!("diff/{name}-{side}.glb")));
+        let ran = Ran::from(folder.command("diff --exact").args(pair).output().unwrap());
+        assert!(ran.code == 1 && ran.out.contains(expected), "{}", ran.out);
+    }
+    std::fs::copy(case("gltf/far.glb"), folder.path("far.glb")).unwrap();
+    folder.out("convert far.glb near.glb --origin 3412345,5123456,-881234");
+    let near = folder.read("near.glb");
+    let [x, y, z] = near[near.find("Pier").unwrap()].transform.translation;
+    assert!((x - 0.123456).abs().max((y - 0.654321).abs()).max((z + 0.987654).abs()) < 1e-8);
+    assert!(
+        near.nodes().all(|(_, node)| node
+            .transform
+            .translation
+            .iter()
+            .all(|part| part.abs() < 1.0))
+    );
+}
+
+#[test]
+fn diff_pairs_by_what_is_asked_for() {
+    let folder = Folder::new();
+    let mut exported = room();
+    let desk = exported.find("desk").unwrap();
+    (exported[desk].guid, exported[desk].name) = (Some("new".into()), Some("table".into()));
+    folder.save("again.glb", &exported);
+    let changes = |key: &str| folder.run(&format!("diff room.glb again.glb --match {key}"));
+    assert_eq!(changes("guid").out, "removed room/desk\nadded room/table\n");
+    assert_eq!(changes("position").out, changes("property:Cost.Price").out);
+    assert!(changes("position").out.lines().all(|line| line.starts_with("changed room/desk")));
+    assert!(changes("property:Cost.Prize").err.contains("did you mean \"Cost.Price\""));
+    assert_eq!(changes("colour").code, 2);
 }

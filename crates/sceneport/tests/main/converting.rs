@@ -6,26 +6,11 @@ use std::time::{Duration, Instant};
 
 use sceneport::render::{RenderOptions, View, render};
 use sceneport::scene_core::{
-    self, Context, Geometry, Material, Mesh, Monitor, Node, Scene, Topology, Transform,
+    self, Context, Geometry, Material, Mesh, Monitor, Node, Scene, Topology,
 };
-use sceneport::{Converter, Error, Format, Output, UpAxis};
+use sceneport::{Converter, Error, Format, Output, Treatment, UpAxis};
 
-fn blocks() -> Scene {
-    let mut scene = Scene::new();
-    let block = Mesh::new(scene.add_geometry(Geometry::cuboid([0.0; 3], [1.0, 2.0, 3.0])));
-    let root = scene.add_node(None, Node::named("all"));
-    for (name, x) in [("north wall", 0.0), ("south wall", 5.0)] {
-        let node = Node::named(name).with_transform(Transform::from_translation([x, 0.0, 0.0]));
-        scene.add_node(Some(root), node.with_mesh(block));
-    }
-    scene
-}
-
-fn bytes(scene: &Scene, format: Format) -> Vec<u8> {
-    let mut file = Vec::new();
-    sceneport::write(scene, Output::writer(&mut file, format)).unwrap();
-    file
-}
+use crate::{blocks, bytes};
 
 #[test]
 fn every_format_is_detected_and_converts_to_every_other() {
@@ -41,7 +26,12 @@ fn every_format_is_detected_and_converts_to_every_other() {
                 "{from} to {to}"
             );
             assert_eq!(summary.report.losses().count(), 0, "{from} to {to}: {}", summary.report);
-            assert_eq!(summary.nodes.is_none(), from == to || (from.is_gltf() && to.is_gltf()));
+            let stays = from == to || (from.is_gltf() && to.is_gltf());
+            assert_eq!(summary.nodes.is_none(), stays);
+            assert_eq!(
+                summary.treatment,
+                if stays { Treatment::Copied } else { Treatment::Rebuilt }
+            );
         }
     }
 }
@@ -60,7 +50,7 @@ fn formats_are_named_in_any_letter_case() {
         ["A.GLB", "a.Frag", "dir.x/a.G", "a.BRZ"].map(|path| Format::from_path(path).unwrap());
     assert_eq!(named, [Format::Glb, Format::Fragments, Format::Brlcad, Format::Brz]);
     assert_eq!("brl-cad".parse::<Format>().unwrap(), Format::Brlcad);
-    assert!(Format::from_path("a.obj").is_err());
+    assert!(Format::from_path("a.fbx").is_err());
     assert!(
         Format::detect(b"ISO-10303-21;")
             .unwrap_err()
@@ -248,6 +238,7 @@ fn a_strict_repair_is_refused_only_if_it_leaves_something_out() {
         match converter.convert(&altered_brz(sql), Output::writer(&mut mended, Format::Brz)) {
             Ok(summary) => {
                 assert!(!is_loss && !summary.report.is_empty(), "{sql}");
+                assert_eq!(summary.treatment, Treatment::Repaired);
                 assert_eq!(converter.validate(&mended).unwrap(), [], "{sql}");
             }
             Err(error) => assert!(is_loss && matches!(error, Error::Lossy(_)), "{sql}: {error}"),
