@@ -171,12 +171,18 @@ prop_compose! {
 /// Every vertex is where it was. Lines and points may go only if that is reported, and triangles never.
 fn draws_the_same(before: &Scene, after: &Scene, report: &Report) -> Result<(), TestCaseError> {
     let is_lost = |aspect: Aspect| report.losses().any(|entry| entry.aspect == aspect);
+    // What a scale of zero has flattened faces no way in particular, and has faces in one plane,
+    // which may be joined without the vertices between them.
+    let is_flattened = before.placements().iter().any(|(_, at)| at.determinant().abs() < 1e-9);
     for topology in [Topology::Triangles, Topology::Lines, Topology::Points] {
         let [old, new] = [before, after].map(|scene| Drawn::of(scene, topology));
         if topology != Topology::Triangles && new.is_empty() && is_lost(Aspect::Geometry) {
             continue;
         }
         for (ours, theirs) in [(&old, &new), (&new, &old)] {
+            if is_flattened && topology == Topology::Triangles && ours.lies_on(theirs) {
+                continue;
+            }
             let missing = ours.corner_missing_from(theirs, !is_lost(Aspect::VertexData));
             prop_assert_eq!(
                 missing,
@@ -188,9 +194,6 @@ fn draws_the_same(before: &Scene, after: &Scene, report: &Report) -> Result<(), 
         }
         if topology == Topology::Triangles {
             let (old_sums, new_sums) = (old.sums(&old), new.sums(&old));
-            // What a scale of zero has flattened faces no way in particular.
-            let is_flattened =
-                before.placements().iter().any(|(_, at)| at.determinant().abs() < 1e-9);
             let mut sums = old_sums.iter().zip(new_sums).take(if is_flattened { 1 } else { 5 });
             let slack = 1e-3 * old_sums[0].max(1.0);
             prop_assert!(

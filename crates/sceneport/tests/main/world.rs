@@ -87,6 +87,18 @@ impl Drawn {
         self.0.iter().flatten().find(|corner| !is_there(corner)).map(|&(point, _)| point)
     }
 
+    /// Whether each corner of these triangles lies on one of `other`'s.
+    pub(crate) fn lies_on(&self, other: &Self) -> bool {
+        let holds = |triangle: &Vec<(Point, [f32; 4])>, point| {
+            let pieces = [0, 1, 2].map(|at| area(&[triangle[at], triangle[(at + 1) % 3], point]));
+            pieces.iter().sum::<f64>() - area(triangle) <= TOLERANCE
+        };
+        self.0
+            .iter()
+            .flatten()
+            .all(|&corner| other.0.iter().any(|triangle| holds(triangle, corner)))
+    }
+
     /// Of triangles: their area, and the sum of their area vectors and of the volume under them,
     /// which change sign with the side that they face.
     pub(crate) fn sums(&self, about: &Self) -> [f64; 5] {
