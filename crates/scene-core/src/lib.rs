@@ -42,7 +42,7 @@ pub use definition::{Definition, DefinitionKind, Link};
 pub use edit::{EditKind, Picks, PropertyEdit};
 pub use error::{Error, Result};
 pub use flat_colors::FlatColors;
-pub use geometry::{AttributeValues, Geometry, Topology, VertexAttribute};
+pub use geometry::{AttributeValues, Geometry, Topology, VertexAttribute, Watertight};
 pub use georeference::{Anchor, Crs, Georeference};
 pub use id::{DefinitionId, GeometryId, ImageId, MaterialId, NodeId};
 #[cfg(feature = "images")]

@@ -43,6 +43,8 @@ pub enum Allowed {
     PositiveScale,
     /// Rotation, translation and any scale on each axis: all but shear.
     AnyScale,
+    /// Rotation, translation and the same positive scale on every axis.
+    Similar,
 }
 
 /// A transform in two parts, whose product is `allowed * remainder`.
@@ -169,6 +171,7 @@ impl Transform {
             Allowed::AnyScale if !flattens => scale,
             Allowed::PositiveScale if !flattens => lengths,
             Allowed::Conformal if !flattens => scale.signum() * lengths.x,
+            Allowed::Similar if !flattens => DVec3::splat(lengths.x),
             _ => DVec3::ONE,
         };
         let remainder = diagonal(kept.recip()) * rotation.transpose() * self.linear();

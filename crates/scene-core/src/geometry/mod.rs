@@ -1,10 +1,14 @@
 //! Indexed triangles, lines and points.
 
 mod attribute;
+mod junctions;
 mod normals;
+mod watertight;
 mod weld;
 
 use glam::{DVec3, Vec3};
+
+pub use watertight::Watertight;
 
 use crate::{Bounds, Transform};
 pub use attribute::{AttributeValues, VertexAttribute};
