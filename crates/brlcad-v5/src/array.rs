@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::wire::{Decoded, Reader, Writer, plain};
-use crate::{Body, Error, Object, Result, Warning, WarningKind};
+use crate::{Body, Error, Kind, Object, RawBody, Record, Result, Warning, WarningKind};
 
 macro_rules! elements {
     ($($variant:ident $type:ident $code:literal)*) => {
@@ -149,7 +149,38 @@ impl Array {
     }
 }
 
-impl Object<'_> {
+impl Record {
+    /// A binary object that holds the bytes of a file as they are, as big-endian numbers of one
+    /// type. [`Object::file_bytes`] gives them back.
+    ///
+    /// # Errors
+    /// If the bytes end in the middle of a number.
+    pub fn from_file_bytes(
+        name: impl AsRef<[u8]>,
+        element: Element,
+        bytes: Vec<u8>,
+    ) -> Result<Self> {
+        if !bytes.len().is_multiple_of(element.size()) {
+            let problem = format!("{} bytes are no whole number of {element}", bytes.len());
+            return Err(Error::invalid(name.as_ref().into(), problem));
+        }
+        Ok(Self::new(name, RawBody::new(Kind::Array(element.code()), bytes)))
+    }
+}
+
+impl<'a> Object<'a> {
+    /// The content of a binary object: a uniform array, or MIME data.
+    ///
+    /// # Errors
+    /// If the object is of another kind, or is marked as compressed.
+    pub fn file_bytes(&self) -> Result<&'a [u8]> {
+        if matches!(self.kind(), Kind::Array(_) | Kind::Mime) && !self.is_compressed() {
+            return Ok(self.body_bytes());
+        }
+        let problem = "it is not an uncompressed binary object".into();
+        Err(Error::Malformed { name: self.name.into(), kind: self.kind(), problem })
+    }
+
     /// Decodes a uniform array. The warnings say where its type or its `purpose` attribute is not
     /// the one expected.
     ///

@@ -24,7 +24,14 @@ const STANDARD: [Standard; 10] =
 ///
 /// The typed accessors follow BRL-CAD: they match a standard name or its alias in any case, and
 /// the typed setters remove every other spelling.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+///
+/// ```
+/// let mut attributes = brlcad_v5::Attributes::from_iter([("RGB", "255 0 0")]);
+/// assert_eq!(attributes.color(), Some([255, 0, 0]));
+/// attributes.set_color(Some([0, 0, 255]));
+/// assert_eq!((attributes.get("RGB"), attributes.get("color")), (None, Some("0/0/255".into())));
+/// ```
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Attributes {
     pairs: Vec<(BString, BString)>,
@@ -70,6 +77,24 @@ impl Attributes {
         self.pairs.retain(|(key, _)| key != name.as_ref());
     }
 
+    /// Sets a value under `name` and, for a standard attribute, under each other spelling that is
+    /// present. BRL-CAD keeps a colour or a shader under two names, which must not come to disagree.
+    pub fn set_all_spellings(&mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) {
+        self.set(&name, &value);
+        let others = self.pairs.iter_mut().filter(|(key, _)| mean_the_same(key, name.as_ref()));
+        others.for_each(|pair| pair.1 = value.as_ref().into());
+    }
+
+    /// Removes `name` and, for a standard attribute, each other spelling of it.
+    pub fn remove_all_spellings(&mut self, name: impl AsRef<[u8]>) {
+        self.pairs.retain(|(key, _)| !mean_the_same(key, name.as_ref()));
+    }
+
+    /// Keeps only the pairs for which `keep` is true.
+    pub fn retain(&mut self, mut keep: impl FnMut(&BStr, &BStr) -> bool) {
+        self.pairs.retain(|(name, value)| keep(name.as_bstr(), value.as_bstr()));
+    }
+
     /// The names and values in file order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&BStr, &BStr)> + ExactSizeIterator {
         self.pairs.iter().map(|(name, value)| (name.as_bstr(), value.as_bstr()))
@@ -100,16 +125,10 @@ impl Attributes {
         self.set_standard(INHERIT, inherit.then_some("1"));
     }
 
-    /// The red, green and blue of the colour.
+    /// The red, green and blue of the colour. As in BRL-CAD, a leading zero makes a number octal.
     pub fn color(&self) -> Option<[u8; 3]> {
-        let mut text = self.standard(COLOR)?.as_bytes();
-        let mut color = [0; 3];
-        for component in &mut color {
-            let (value, rest) = leading_integer(text)?;
-            *component = u8::try_from(value.min(255)).ok()?;
-            text = rest.get(1..).unwrap_or_default();
-        }
-        Some(color)
+        let text = self.standard(COLOR)?;
+        color(text, short_c_integer).or_else(|| color(text, leading_integer))
     }
 
     /// Sets or removes the colour.
@@ -210,14 +229,45 @@ impl<N: AsRef<[u8]>, V: AsRef<[u8]>> FromIterator<(N, V)> for Attributes {
     }
 }
 
+fn mean_the_same(a: &[u8], b: &[u8]) -> bool {
+    a == b || STANDARD.iter().any(|standard| spells(standard, a) && spells(standard, b))
+}
+
 fn spells(names: Standard, name: &[u8]) -> bool {
     names.iter().any(|known| known.as_bytes().eq_ignore_ascii_case(name))
 }
 
-fn is_true(text: &BStr) -> bool {
+pub(crate) fn is_true(text: &BStr) -> bool {
     let text = text.trim_ascii();
     !spells(&["", "n", "no", "false", "off", "(null)"], text)
         && !matches!(leading_integer(text), Some((0, [])))
+}
+
+/// Takes an integer off the start of a text.
+type Scan = fn(&[u8]) -> Option<(i64, &[u8])>;
+
+/// Three numbers with any one character between them.
+fn color(mut text: &[u8], number: Scan) -> Option<[u8; 3]> {
+    let mut color = [0; 3];
+    for component in &mut color {
+        let (value, rest) = number(text)?;
+        *component = u8::try_from(value.min(255)).ok()?;
+        text = rest.get(1..).unwrap_or_default();
+    }
+    Some(color)
+}
+
+/// The integer of up to three characters in C syntax that `text` starts with, and the rest.
+fn short_c_integer(text: &[u8]) -> Option<(i64, &[u8])> {
+    let text = text.trim_ascii_start();
+    let (radix, start) = match text {
+        [b'0', b'x' | b'X', ..] => (16, 2),
+        [b'0', ..] => (8, 0),
+        _ => (10, 0),
+    };
+    let is_digit = |byte: &&u8| char::from(**byte).is_digit(radix);
+    let end = start + text[start..].iter().take(3 - start).take_while(is_digit).count();
+    Some((i64::from_str_radix(text[start..end].to_str().ok()?, radix).ok()?, &text[end..]))
 }
 
 /// The decimal integer that `text` starts with, and the rest.

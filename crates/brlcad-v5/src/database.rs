@@ -14,12 +14,21 @@ use hashbrown::HashTable;
 use crate::bytes::Bytes;
 use crate::global::GLOBAL;
 use crate::limits::enforce;
-use crate::wrapper::{Wrapper, is_header};
-use crate::{Error, Global, Limits, Object, ObjectId, Result, Warning, WarningKind, edit};
+use crate::wrapper::Wrapper;
+use crate::{Error, Form, Global, Limits, Object, ObjectId, Result, Warning, WarningKind, edit};
 
 /// A BRL-CAD v5 database: its bytes, and an index of the names in them.
 ///
-/// Opening reads only the objects' headers. Bodies and attributes are decoded on demand.
+/// Opening reads only the objects' headers. Bodies and attributes are decoded on demand. Only
+/// binary v5 is opened so; `Database::import`, of the feature `legacy`, reads every [`Form`].
+///
+/// ```no_run
+/// let database = brlcad_v5::Database::open("moss.g")?;
+/// for top in database.tops() {
+///     println!("{} uses {:?}", top.name(), top.references()?);
+/// }
+/// # Ok::<(), brlcad_v5::Error>(())
+/// ```
 pub struct Database<'a> {
     pub(crate) bytes: Bytes<'a>,
     /// The hash of each name, and the offset of its object.
@@ -27,14 +36,16 @@ pub struct Database<'a> {
     hasher: RandomState,
     /// Names for duplicates, by offset; `None` when all 26 were taken.
     pub(crate) aliases: HashMap<usize, Option<BString>>,
-    warnings: Vec<Warning>,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) form: Form,
     limits: Limits,
+    /// Is part of each [`ObjectId`], so that an id of another database finds nothing here.
+    pub(crate) identity: u64,
 }
 
-/// Whether a file that starts with these bytes is a BRL-CAD database of any version. Opening one
-/// that is not binary v5 fails with the command that converts it.
+/// Whether a file that starts with these bytes is a BRL-CAD database of any [`Form`].
 pub fn is_brlcad(start: &[u8]) -> bool {
-    !matches!(check_version(start), Err(Error::NotBrlcad))
+    Form::of(start).is_some()
 }
 
 impl Database<'static> {
@@ -46,12 +57,13 @@ impl Database<'static> {
         Self::open_with(path, &Limits::default())
     }
 
-    /// Reads a file within `limits`.
+    /// Reads a file within `limits`, which also bound its own size.
     ///
     /// # Errors
     /// As for [`Database::open`].
     pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        Self::from_bytes_with(fs::read(&path).map_err(Error::reading(path.as_ref()))?, limits)
+        let file = fs::File::open(&path).map_err(Error::reading(path.as_ref()))?;
+        Self::from_bytes_with(limits.read(&file, path.as_ref())?, limits)
     }
 
     /// Maps a file into memory, so that only the index and the pages in use stay resident.
@@ -91,13 +103,17 @@ impl<'a> Database<'a> {
     }
 
     pub(crate) fn unindexed(bytes: Bytes<'a>, limits: &Limits) -> Self {
+        // Each state is seeded anew, and the address tells apart two that live at one time.
+        let bytes_at = bytes.as_ptr() as usize;
         Self {
             bytes,
             index: HashTable::new(),
             hasher: RandomState::default(),
             aliases: HashMap::default(),
             warnings: Vec::new(),
+            form: Form::Version5,
             limits: *limits,
+            identity: RandomState::default().hash_one(bytes_at),
         }
     }
 
@@ -140,7 +156,8 @@ impl<'a> Database<'a> {
             }
             let wrapper = Wrapper::parse(&self.bytes[offset..])
                 .map_err(|problem| Error::Damaged { offset: offset as u64, problem })?;
-            let object = Object { offset, name: wrapper.parts.name.as_bstr(), wrapper };
+            let name = wrapper.parts.name.as_bstr();
+            let object = Object { offset, database: self.identity, name, wrapper };
             if !object.name.is_empty() {
                 named.push((self.hasher.hash_one(wrapper.parts.name), offset));
                 let limit = ("max_items", self.limits.max_items);
@@ -188,9 +205,10 @@ impl<'a> Database<'a> {
         self.get(&name).ok_or_else(|| Error::NotFound(name.as_ref().into()))
     }
 
-    /// The object with this id.
+    /// The object with this id. `None` if the id is of another database, or from before an edit
+    /// that removed or replaced an object.
     pub fn get_by_id(&self, id: ObjectId) -> Option<Object<'_>> {
-        self.object_at(id.0)
+        self.object_at(id.offset).filter(|_| id.database == self.identity)
     }
 
     /// Whether an object has this name.
@@ -210,7 +228,14 @@ impl<'a> Database<'a> {
 
     /// The title, display units and colour table.
     pub fn global(&self) -> Global {
-        self.get(GLOBAL).map(|object| Global::read(&object.attributes())).unwrap_or_default()
+        self.get(GLOBAL)
+            .map(|object| Global::from_attributes(&object.attributes()))
+            .unwrap_or_default()
+    }
+
+    /// The form that it was read from. Its bytes are always those of [`Form::Version5`].
+    pub fn form(&self) -> Form {
+        self.form
     }
 
     /// What was odd about the file when it was opened.
@@ -255,7 +280,7 @@ impl<'a> Database<'a> {
         std::iter::successors(at(0), move |(offset, wrapper)| at(offset + wrapper.bytes.len()))
     }
 
-    fn object_at(&self, offset: usize) -> Option<Object<'_>> {
+    pub(crate) fn object_at(&self, offset: usize) -> Option<Object<'_>> {
         self.named(offset, Wrapper::parse(self.bytes.get(offset..)?).ok()?)
     }
 
@@ -268,7 +293,7 @@ impl<'a> Database<'a> {
             Some(alias) => alias.as_ref()?.as_bstr(),
             None => wrapper.parts.name.as_bstr(),
         };
-        (!name.is_empty()).then_some(Object { offset, name, wrapper })
+        (!name.is_empty()).then_some(Object { offset, database: self.identity, name, wrapper })
     }
 
     pub(crate) fn link(&mut self, name: &[u8], offset: usize) {
@@ -282,6 +307,8 @@ impl<'a> Database<'a> {
             entry.remove();
         }
         self.aliases.remove(&offset);
+        // Another object may take this place.
+        self.identity = self.identity.wrapping_add(1);
     }
 }
 
@@ -292,17 +319,10 @@ impl fmt::Debug for Database<'_> {
 }
 
 fn check_version(bytes: &[u8]) -> Result<()> {
-    match bytes {
-        _ if is_header(bytes) => Ok(()),
-        [b'I', 0..=9, b'v', b'4', 0, ..] => Err(Error::Version4),
-        [b'I', b' ', b'0'..=b'9', b' ', b'v', b'4', ..] => Err(Error::Ascii),
-        _ if is_tcl_script(&bytes[..bytes.len().min(1 << 16)]) => Err(Error::Ascii),
-        _ => Err(Error::NotBrlcad),
+    match Form::of(bytes) {
+        Some(Form::Version5) => Ok(()),
+        Some(Form::Version4) => Err(Error::Version4),
+        Some(Form::Records | Form::Script) => Err(Error::Ascii),
+        None => Err(Error::NotBrlcad),
     }
-}
-
-fn is_tcl_script(start: &[u8]) -> bool {
-    let mut lines = start.lines().map(<[u8]>::trim_ascii);
-    let command = lines.find(|line| !line.is_empty() && !line.starts_with(b"#"));
-    command.is_some_and(|line| ["title ", "units ", "put "].iter().any(|c| line.starts_with_str(c)))
 }

@@ -93,6 +93,14 @@ pub enum Error {
         /// What grew past it.
         what: String,
     },
+    /// A text file cannot be understood.
+    #[non_exhaustive]
+    Syntax {
+        /// The line on which the faulty entry starts, counting from 1.
+        line: u64,
+        /// What is wrong with it.
+        problem: String,
+    },
 }
 
 impl Error {
@@ -132,6 +140,7 @@ impl fmt::Display for Error {
             Self::Malformed { name, kind, problem } => {
                 write!(f, "cannot decode the {kind} {name:?}: {problem}")
             }
+            Self::Syntax { line, problem } => write!(f, "line {line}: {problem}"),
             Self::Brep(problem) => write!(f, "cannot decode the brep: {problem}"),
             Self::NotFound(name) => write!(f, "no object is named {name:?}"),
             Self::NameTaken(name) => {
@@ -160,7 +169,14 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Read { cause, .. } | Self::Write { cause, .. } | Self::Io(cause) => Some(cause),
+            _ => None,
+        }
+    }
+}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {

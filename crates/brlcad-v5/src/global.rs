@@ -7,7 +7,7 @@ use crate::attributes::leading_integer;
 use crate::wire::plain;
 
 pub(crate) const GLOBAL: &str = "_GLOBAL";
-const COLOR_TABLE: &str = "regionid_colortable";
+pub(crate) const COLOR_TABLE: &str = "regionid_colortable";
 
 plain! {
     /// What the hidden `_GLOBAL` object says about a database.
@@ -64,7 +64,8 @@ impl Global {
         self.color_table.iter().find(holds).map(|range| range.color)
     }
 
-    pub(crate) fn read(attributes: &Attributes) -> Self {
+    /// The settings that the attributes of a `_GLOBAL` object hold.
+    pub fn from_attributes(attributes: &Attributes) -> Self {
         let units =
             attributes.get("units").and_then(|text| text.to_str().ok()?.trim().parse().ok());
         let table = attributes.get(COLOR_TABLE).unwrap_or_default();
@@ -79,20 +80,28 @@ impl Global {
     /// Stores the settings, and leaves other attributes alone.
     pub(crate) fn write(&self, attributes: &mut Attributes) {
         attributes.set("title", &self.title);
-        let units = format!("{:.25e}", self.units);
-        let (digits, exponent) = units.split_once('e').unwrap_or((&units, "0"));
-        attributes.set("units", format!("{digits}e{:+03}", exponent.parse().unwrap_or(0)));
-
-        let range = |ColorRange { low, high, color: [r, g, b] }: &ColorRange| {
-            format!("{{{low} {high} {r} {g} {b}}} ")
-        };
+        attributes.set("units", units_text(self.units));
         match self.color_table.as_slice() {
             [] => attributes.remove(COLOR_TABLE),
-            table => attributes.set(COLOR_TABLE, table.iter().map(range).collect::<String>()),
+            table => attributes.set(COLOR_TABLE, color_table_text(table)),
         }
         match &self.comment {
             Some(comment) => attributes.set("comment", comment),
             None => attributes.remove("comment"),
         }
     }
+}
+
+/// Millimetres in a unit, as BRL-CAD spells them.
+pub(crate) fn units_text(units: f64) -> String {
+    let units = format!("{units:.25e}");
+    let (digits, exponent) = units.split_once('e').unwrap_or((&units, "0"));
+    format!("{digits}e{:+03}", exponent.parse().unwrap_or(0))
+}
+
+pub(crate) fn color_table_text<'a>(table: impl IntoIterator<Item = &'a ColorRange>) -> String {
+    let range = |ColorRange { low, high, color: [r, g, b] }: &ColorRange| {
+        format!("{{{low} {high} {r} {g} {b}}} ")
+    };
+    table.into_iter().map(range).collect()
 }

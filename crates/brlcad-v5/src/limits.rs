@@ -1,5 +1,9 @@
 //! Caps on what a file may demand.
 
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
 use crate::{Error, Result};
 
 /// Caps on the work and memory that a database may demand.
@@ -14,7 +18,7 @@ use crate::{Error, Result};
 )]
 #[non_exhaustive]
 pub struct Limits {
-    /// Bytes read from outside files, in total.
+    /// Bytes of a file that is opened by its path, and of the outside files that it names.
     pub max_bytes: u64,
     /// Objects in the database.
     pub max_items: u64,
@@ -61,4 +65,22 @@ pub(crate) fn enforce(
         return Err(Error::LimitExceeded { limit, maximum, what: what() });
     }
     Ok(())
+}
+
+impl Limits {
+    /// Fails if `what` has more bytes than are allowed.
+    pub(crate) fn check_bytes(&self, count: usize, what: &str) -> Result<()> {
+        enforce(count, ("max_bytes", self.max_bytes), || what.into())
+    }
+
+    /// Reads the rest of `file`, which was opened from `path`, unless it is too large.
+    pub(crate) fn read(&self, file: &File, path: &Path) -> Result<Vec<u8>> {
+        let failed = Error::reading(path);
+        let stated = file.metadata().map_err(failed)?.len().try_into().unwrap_or(usize::MAX);
+        self.check_bytes(stated, "the size of the file")?;
+        // A pipe states no length, and a file can grow.
+        let mut bytes = Vec::with_capacity(stated);
+        file.take(self.max_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(failed)?;
+        self.check_bytes(bytes.len(), "the size of the file").map(|()| bytes)
+    }
 }

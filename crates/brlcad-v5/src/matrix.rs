@@ -72,6 +72,11 @@ impl Matrix {
         self.is_finite() && (0..3).all(|i| dot(self.row(i), self.row((i + 1) % 3)).abs() <= 1e-5)
     }
 
+    pub(crate) fn is_mirror(&self) -> bool {
+        let [x, y, z, _] = self.columns();
+        dot(x, cross(y, z)) < 0.0
+    }
+
     pub(crate) fn is_identity(&self) -> bool {
         self.0.map(f64::to_bits) == Self::IDENTITY.0.map(f64::to_bits)
     }

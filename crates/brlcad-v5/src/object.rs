@@ -11,12 +11,16 @@ use crate::{Attributes, Body, Combination, Error, Kind, RawBody, Record, Result}
 
 /// Tells the objects of one [`Database`](crate::Database) apart, until it is edited.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ObjectId(pub(crate) usize);
+pub struct ObjectId {
+    pub(crate) offset: usize,
+    pub(crate) database: u64,
+}
 
 /// A named object, borrowed from its database. Nothing is decoded until it is asked for.
 #[derive(Clone, Copy)]
 pub struct Object<'a> {
     pub(crate) offset: usize,
+    pub(crate) database: u64,
     /// Differs from the stored name for a duplicate.
     pub(crate) name: &'a BStr,
     pub(crate) wrapper: Wrapper<'a>,
@@ -25,7 +29,7 @@ pub struct Object<'a> {
 impl<'a> Object<'a> {
     /// A cheap key for maps and sets.
     pub fn id(&self) -> ObjectId {
-        ObjectId(self.offset)
+        ObjectId { offset: self.offset, database: self.database }
     }
 
     /// The name by which the database finds the object.

@@ -45,8 +45,12 @@ impl Database<'_> {
     /// # Errors
     /// If no object has this name.
     pub fn dependencies(&self, name: impl AsRef<[u8]>) -> Result<Vec<Object<'_>>> {
-        let mut found = vec![self.object(name)?];
-        let mut seen = HashSet::from_iter([found[0].id()]);
+        Ok(self.with_dependencies(vec![self.object(name)?]).split_off(1))
+    }
+
+    /// These objects, and after them all others that they need.
+    pub(crate) fn with_dependencies<'s>(&'s self, mut found: Vec<Object<'s>>) -> Vec<Object<'s>> {
+        let mut seen: HashSet<_> = found.iter().map(Object::id).collect();
         let mut next = 0;
         while let Some(&object) = found.get(next) {
             let mut names = object.references().unwrap_or_default();
@@ -55,7 +59,7 @@ impl Database<'_> {
             found.extend(used.filter(|used| seen.insert(used.id())));
             next += 1;
         }
-        Ok(found.split_off(1))
+        found
     }
 
     /// The shader macros and the material object that an object's attributes name.

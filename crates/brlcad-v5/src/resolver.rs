@@ -34,20 +34,31 @@ impl Resolver for NoFiles {
     }
 }
 
-/// A resolver for regular files inside one folder. It refuses absolute paths, `..`, URLs and
-/// symbolic links that lead out.
+/// A resolver for regular files inside one folder. It refuses absolute paths, URLs, and
+/// any `..` or symbolic link that leads out.
 #[derive(Debug, Clone)]
-pub struct Folder(PathBuf);
+pub struct Folder {
+    allowed: PathBuf,
+    /// Where names start from, if not from `allowed`.
+    start: Option<PathBuf>,
+}
 
 impl Folder {
     /// Confines reading to `folder`.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self(folder.into())
+        Self { allowed: folder.into(), start: None }
     }
 
     /// Confines reading to the folder that holds `file`.
     pub fn beside(file: impl AsRef<Path>) -> Self {
-        Self(Path::new(".").join(file.as_ref().parent().unwrap_or(Path::new(""))))
+        Self::new(Path::new(".").join(file.as_ref().parent().unwrap_or(Path::new(""))))
+    }
+
+    /// Takes names as relative to `start`, the database's own folder, while reading stays confined
+    /// as before. That admits `../terrain/heights.dsp` within a project's folder.
+    #[must_use]
+    pub fn resolving_from(self, start: impl Into<PathBuf>) -> Self {
+        Self { start: Some(start.into()), ..self }
     }
 }
 
@@ -55,12 +66,22 @@ impl Resolver for Folder {
     fn read(&self, name: &BStr, max_bytes: u64) -> io::Result<Vec<u8>> {
         let refuse = |why: &str| Err(io::Error::new(ErrorKind::PermissionDenied, why));
         let relative = name.to_path().map_err(io::Error::other)?;
-        let descends = |part| matches!(part, Component::Normal(_) | Component::CurDir);
-        if !relative.components().all(descends) || name.contains_str("://") {
+        let folder = self.allowed.canonicalize()?;
+        let mut named =
+            self.start.as_deref().map_or_else(|| Ok(folder.clone()), Path::canonicalize)?;
+        // Judging the name first keeps a file from learning what exists elsewhere.
+        let is_relative = relative.components().all(|part| match part {
+            Component::Normal(step) => {
+                named.push(step);
+                true
+            }
+            Component::ParentDir => named.pop(),
+            other => other == Component::CurDir,
+        });
+        if !is_relative || !named.starts_with(&folder) || name.contains_str("://") {
             return refuse("only files inside the database's folder are read");
         }
-        let folder = self.0.canonicalize()?;
-        let path = folder.join(relative).canonicalize()?;
+        let path = named.canonicalize()?;
         if !path.starts_with(&folder) {
             return refuse("a link leads out of the database's folder");
         }

@@ -5,6 +5,7 @@ use std::fmt;
 use bstr::ByteSlice;
 
 use crate::Database;
+use crate::attributes::leading_integer;
 use crate::wire::plain;
 
 /// How deeply stacks and macros may nest.
@@ -95,18 +96,40 @@ impl Shader {
         self.name == "light" || self.layers.iter().any(Self::is_light)
     }
 
+    /// Whether BRL-CAD's renderer shows a region with this shader. It removes those with `envmap`,
+    /// `null` or `invisible`, and lamps that are set not to be visible. A stack is always shown.
+    pub fn is_drawn(&self) -> bool {
+        match self.name.as_str() {
+            "envmap" | "null" | "invisible" => false,
+            "light" => {
+                let visibility = |(key, value): &(String, String)| {
+                    let is_set = leading_integer(value.as_bytes())?.0 != 0;
+                    match key.as_str() {
+                        "visible" | "v" => Some(is_set),
+                        "invisible" => Some(!is_set),
+                        _ => None,
+                    }
+                };
+                self.parameters.iter().rev().find_map(visibility).unwrap_or(true)
+            }
+            _ => true,
+        }
+    }
+
     /// The Phong parameters: of the last such layer in a stack, and plastic's for other shaders.
     pub fn surface(&self) -> Surface {
         let Some(phong) = self.phong() else { return Surface::default() };
         let [transmit, reflect, specular, diffuse, shine, index] = match phong.name.as_str() {
-            "mirror" => [0.0, 0.75, 0.6, 0.4, 4.0, 1.65],
-            "glass" => [0.8, 0.1, 0.7, 0.3, 4.0, 1.65],
+            "mirror" | "cmirror" => [0.0, 0.75, 0.6, 0.4, 4.0, 1.65],
+            "glass" | "cglass" => [0.8, 0.1, 0.7, 0.3, 4.0, 1.65],
             _ => [0.0, 0.0, 0.7, 0.3, 10.0, 1.0],
         };
         let number = |keys: &[&str], default| phong.numbers(keys).next().unwrap_or(default);
+        let transparency =
+            if phong.name == "flat" { ["transparency", "alpha"] } else { ["transmit", "tr"] };
         let mut emission = phong.numbers(&["emission", "em"]);
         Surface {
-            transmit: number(&["transmit", "tr"], transmit),
+            transmit: number(&transparency, transmit),
             reflect: number(&["reflect", "re"], reflect),
             specular: number(&["specular", "sp"], specular),
             diffuse: number(&["diffuse", "di"], diffuse),
@@ -128,6 +151,7 @@ impl Shader {
     fn phong(&self) -> Option<&Self> {
         match self.name.as_str() {
             "plastic" | "default" | "phong" | "mirror" | "glass" => Some(self),
+            "cook" | "cmirror" | "cglass" | "brdf" | "flat" => Some(self),
             _ => self.layers.iter().rev().find_map(Self::phong),
         }
     }

@@ -34,6 +34,7 @@ pub struct Instance<'a> {
     object: Object<'a>,
     role: Role,
     depth: usize,
+    token: usize,
     local_matrix: Matrix,
     inherited: Inherited<'a>,
     region_id: i64,
@@ -100,6 +101,11 @@ impl<'a> Instance<'a> {
         self.depth
     }
 
+    /// Its position among the [tokens](Expression::tokens) of its parent; 0 for the top.
+    pub fn token(&self) -> usize {
+        self.token
+    }
+
     /// The names from the top down to the object.
     pub fn path(&self) -> Vec<&'a BStr> {
         let mut names: Vec<_> = self.inherited.path.iter().copied().collect();
@@ -125,6 +131,11 @@ impl<'a> Instance<'a> {
     /// Its own or inherited shader, with macros expanded. BRL-CAD renders `None` as plastic.
     pub fn shader(&self) -> Option<&Shader> {
         self.inherited.shader.as_deref()
+    }
+
+    /// Whether BRL-CAD's renderer shows it, as far as [its shader](Shader::is_drawn) decides.
+    pub fn is_drawn(&self) -> bool {
+        self.shader().is_none_or(Shader::is_drawn)
     }
 
     /// The id of a region; otherwise 0.
@@ -245,7 +256,7 @@ impl<'a> Walk<'a> {
                 }
                 Some(object) => match self.enter(object, member.placement(), cuts)? {
                     None => continue,
-                    instance => return Ok(instance),
+                    Some(instance) => return Ok(Some(Instance { token: index, ..instance })),
                 },
             };
             let name = member.name.as_bstr();
@@ -274,6 +285,7 @@ impl<'a> Walk<'a> {
             object,
             role,
             depth,
+            token: 0,
             local_matrix,
             inherited,
             region_id: 0,

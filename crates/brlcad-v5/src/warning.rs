@@ -42,6 +42,10 @@ pub enum WarningKind {
     ArrayType,
     /// An array's `purpose` attribute is not the one asked for.
     ArrayPurpose,
+    /// An object was left out, as the form that is read or written cannot give it.
+    LeftOut,
+    /// An object lost a detail that the form which is written cannot hold.
+    Simplified,
 }
 
 impl Warning {

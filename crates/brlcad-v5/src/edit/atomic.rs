@@ -15,8 +15,16 @@ pub(crate) fn save_atomically(
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    // Replace what a link points to, not the link.
-    let path = path.canonicalize().unwrap_or_else(|_| Path::new(".").join(path));
+    let path = past_links(path)?;
+    match fs::metadata(&path) {
+        // A rename needs only the folder to be writable, so it would not notice.
+        Ok(old) if old.permissions().readonly() => {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only").into());
+        }
+        // A device or a pipe must stay what it is.
+        Ok(old) if !old.is_file() => return write(&mut File::options().write(true).open(&path)?),
+        _ => {}
+    }
     let (temporary, file) = create_beside(&path)?;
     let saved = fill(file, &path, write).and_then(|()| Ok(fs::rename(&temporary, &path)?));
     if saved.is_err() {
@@ -26,6 +34,20 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Res
         let _ = folder.sync_all();
     }
     saved
+}
+
+/// Where a chain of symbolic links ends, whether or not a file is there yet.
+fn past_links(path: &Path) -> io::Result<PathBuf> {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
+    let mut path = Path::new(".").join(path);
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path = path.parent().unwrap_or(&path).join(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
 }
 
 fn create_beside(path: &Path) -> io::Result<(PathBuf, File)> {

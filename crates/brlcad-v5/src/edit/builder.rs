@@ -17,10 +17,22 @@ use crate::{Attributes, Body, Database, Error, Global, Record, Result, Severity}
 /// The builder refuses what BRL-CAD would reject or misdraw: an invalid solid when it is added,
 /// and a missing member, a cycle or an unusable matrix when the database is written. Objects may
 /// be added in any order.
+///
+/// ```
+/// use brlcad_v5::{Builder, Record, solids::Ell};
+///
+/// let mut builder = Builder::new();
+/// builder.add_record(&Record::region("ball.r", "ball.s"))?;
+/// assert!(builder.to_bytes().is_err(), "its member is missing");
+/// builder.add("ball.s", Ell::sphere([0.0; 3], 25.0))?;
+/// assert!(brlcad_v5::is_brlcad(&builder.to_bytes()?));
+/// # Ok::<(), brlcad_v5::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Builder {
     store: Store,
     global: Global,
+    global_attributes: Attributes,
     is_strict: bool,
 }
 
@@ -33,7 +45,12 @@ impl Default for Builder {
 impl Builder {
     /// An empty, untitled database.
     pub fn new() -> Self {
-        Self { store: Store::empty(), global: Global::default(), is_strict: true }
+        Self {
+            store: Store::empty(),
+            global: Global::default(),
+            global_attributes: Attributes::new(),
+            is_strict: true,
+        }
     }
 
     /// A builder that checks only what the layout needs. Use it to copy from a file with flaws,
@@ -45,6 +62,11 @@ impl Builder {
     /// The title, display units and colour table.
     pub fn global_mut(&mut self) -> &mut Global {
         &mut self.global
+    }
+
+    /// Further attributes of `_GLOBAL`. Those that [`Global`] stands for are taken from it.
+    pub fn global_attributes_mut(&mut self) -> &mut Attributes {
+        &mut self.global_attributes
     }
 
     /// The objects so far.
@@ -104,7 +126,7 @@ impl Builder {
         if !violations.is_empty() {
             return Err(Error::Violations(violations));
         }
-        let global = Record::global(&self.global, Attributes::new()).to_bytes()?;
+        let global = Record::global(&self.global, self.global_attributes.clone()).to_bytes()?;
         out.write_all(&HEADER)?;
         out.write_all(&global)?;
         self.store.write_compact(HEADER.len(), &mut out)

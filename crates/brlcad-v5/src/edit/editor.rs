@@ -19,6 +19,13 @@ use crate::{Attributes, Database, Error, Global, Limits, Record, Result};
 ///
 /// An edit locks the file, and first checks that no one else has changed it. If someone has, or if
 /// a write fails, the edit fails and the editor turns read-only.
+///
+/// ```no_run
+/// let mut editor = brlcad_v5::Editor::open("moss.g")?;
+/// editor.update_attributes("tor.r", |attributes| attributes.set("part_number", "0042"))?;
+/// editor.rename("tor.r", "ring.r")?;
+/// # Ok::<(), brlcad_v5::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Editor {
     path: PathBuf,
@@ -192,16 +199,15 @@ impl Editor {
     }
 }
 
-fn tolerate_missing_locks(error: io::Error) -> io::Result<()> {
+pub(crate) fn tolerate_missing_locks(error: io::Error) -> io::Result<()> {
     if error.kind() == io::ErrorKind::Unsupported { Ok(()) } else { Err(error) }
 }
 
 fn load(path: &Path, limits: &Limits) -> Result<Store> {
     let failed = Error::reading(path);
-    let mut file = File::open(path).map_err(failed)?;
+    let file = File::open(path).map_err(failed)?;
     file.lock_shared().or_else(tolerate_missing_locks).map_err(failed)?;
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes).map_err(failed)?;
+    let bytes = limits.read(&file, path)?;
     Ok(Store::new(Database::from_bytes_with(bytes, limits)?, Some(Vec::new())))
 }
 

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod builder;
+mod derived;
 mod editor;
 mod record;
 mod store;
@@ -10,3 +11,5 @@ pub(crate) use atomic::save_atomically;
 pub use builder::Builder;
 pub use editor::Editor;
 pub use record::Record;
+#[cfg(feature = "legacy")]
+pub(crate) use {editor::tolerate_missing_locks, record::check_name};

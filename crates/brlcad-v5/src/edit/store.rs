@@ -149,7 +149,7 @@ impl Store {
         let stored = database.get(name).map_or(name, |object| object.stored_name());
         let mut duplicates = Vec::new();
         for &offset in database.aliases.keys() {
-            match database.get_by_id(crate::ObjectId(offset)) {
+            match database.object_at(offset) {
                 Some(object) if object.stored_name() == stored => {
                     duplicates.push((extent(&object), object.to_record()));
                 }

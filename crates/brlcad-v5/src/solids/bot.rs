@@ -3,6 +3,7 @@
 use bstr::BString;
 
 use crate::wire::{Decoded, Reader, Wire, Writer, coded, plain};
+use crate::{Kind, Object};
 
 const HAS_NORMALS: u8 = 1;
 const USES_NORMALS: u8 = 2;
@@ -62,6 +63,17 @@ plain! {
         pub texture_coordinates: Option<CornerData>,
     }
 
+    /// What the first bytes of a [`Bot`] say; see [`Object::bot_header`].
+    #[derive(Copy)]
+    BotHeader {
+        /// The winding.
+        pub orientation: Orientation,
+        /// Whether it is a sheet, a volume or plates.
+        pub mode: BotMode,
+        /// The first corner, if it has any.
+        pub first_vertex: Option<[f64; 3]>,
+    }
+
     /// Vectors at the corners of a [`Bot`]'s faces.
     #[derive(Default)]
     CornerData {
@@ -69,6 +81,37 @@ plain! {
         pub values: Vec<[f64; 3]>,
         /// For each face, indices into `values`.
         pub indices: Vec<[u32; 3]>,
+    }
+}
+
+impl BotHeader {
+    /// Whether the faces have a thickness.
+    pub fn is_plate(&self) -> bool {
+        self.mode.is_plate()
+    }
+}
+
+impl BotMode {
+    fn is_plate(self) -> bool {
+        matches!(self, Self::Plate | Self::PlateNoCosine)
+    }
+}
+
+impl Object<'_> {
+    /// The start of a bot, read without decoding its triangles. `None` for any other object.
+    pub fn bot_header(&self) -> Option<BotHeader> {
+        if self.kind() != Kind::Bot || self.wrapper.parts.body_compression != 0 {
+            return None;
+        }
+        let mut input = Reader(self.body_bytes());
+        let [vertices, _faces]: [u32; 2] = input.get().ok()?;
+        let (orientation, mode) = (input.get().ok()?, input.get().ok()?);
+        let _flags: u8 = input.get().ok()?;
+        Some(BotHeader {
+            orientation,
+            mode,
+            first_vertex: input.get().ok().filter(|_| vertices > 0),
+        })
     }
 }
 
@@ -91,7 +134,7 @@ impl Bot {
 
     /// Whether the faces have a thickness.
     pub fn is_plate(&self) -> bool {
-        matches!(self.mode, BotMode::Plate | BotMode::PlateNoCosine)
+        self.mode.is_plate()
     }
 
     /// Whether the plate of a face lies wholly behind it, instead of being centred on it.

@@ -4,7 +4,7 @@ use crate::vector::scale;
 use crate::wire::{Decoded, Reader, Wire, Writer, plain};
 
 const VERSION: u32 = 1;
-const NUMBER_ARRAY: &[u8; 4] = b"Nfar";
+pub(super) const NUMBER_ARRAY: &[u8; 4] = b"Nfar";
 /// The tag, integers and reals of each kind of record, in file order. Four kinds are unused.
 #[rustfmt::skip]
 const LAYOUTS: [(&[u8; 4], usize, usize); 26] = [
@@ -15,7 +15,7 @@ const LAYOUTS: [(&[u8; 4], usize, usize); 26] = [
     (b"Nv_g", 0, 3), (b"----", 0, 0), (b"----", 0, 0), (b"----", 0, 0), (b"----", 0, 0),
     (NUMBER_ARRAY, 0, 0),
 ];
-const OUTWARD: i32 = 1;
+pub(super) const OUTWARD: i32 = 1;
 
 plain! {
     /// A polygonal boundary model in radial-edge form. [`faces`](Self::faces) gives its polygons.
@@ -41,6 +41,24 @@ plain! {
         pub normal: Option<[f64; 3]>,
         /// The corners of its boundaries: outer ones counter-clockwise, holes clockwise.
         pub loops: Vec<Vec<[f64; 3]>>,
+        /// For each corner, the edge that starts there.
+        #[cfg_attr(feature = "serde", serde(default))]
+        pub edges: Vec<Vec<NmgEdge>>,
+        /// The record of its plane or its [spline surface](Nmg::surface).
+        #[cfg_attr(feature = "serde", serde(default))]
+        pub geometry: i32,
+        /// Whether the normal of that plane or surface points inward.
+        #[cfg_attr(feature = "serde", serde(default))]
+        pub is_flipped: bool,
+    }
+
+    /// An edge as one face of an [`Nmg`] uses it.
+    #[derive(Copy, Eq)]
+    NmgEdge {
+        /// The record of the edge, which is the same for every face that meets there.
+        pub edge: i32,
+        /// The record of this use, by which its [trim](Nmg::trim) is found.
+        pub edge_use: i32,
     }
 }
 
@@ -50,7 +68,7 @@ impl NmgRecord {
         Self { tag, integers, reals }
     }
 
-    fn field(&self, index: usize) -> i32 {
+    pub(super) fn field(&self, index: usize) -> i32 {
         self.integers.get(index).copied().unwrap_or(0)
     }
 }
@@ -68,17 +86,21 @@ impl Nmg {
         let face = self.record(face_use.field(5), b"Nfac")?;
         let sign = if face.field(4) == 0 { 1.0 } else { -1.0 };
         let plane = self.record(face.field(3), b"Nfgp").and_then(|plane| plane.reals.first_chunk());
-        let mut loops = Vec::new();
-        for loop_use in self.list(face_use.field(7), b"Nlu ", steps_left)? {
+        let (mut loops, mut edges) = (Vec::new(), Vec::new());
+        for (_, loop_use) in self.list(face_use.field(7), b"Nlu ", steps_left)? {
             let is_lone_point = self.record(loop_use.field(7), b"Nvu ").is_some();
             if !is_lone_point {
-                let edges = self.list(loop_use.field(7), b"Neu ", steps_left)?;
-                loops.push(
-                    edges.into_iter().map(|edge| self.start_of(edge)).collect::<Option<_>>()?,
+                let uses = self.list(loop_use.field(7), b"Neu ", steps_left)?;
+                loops.push(uses.iter().map(|(_, it)| self.start_of(it)).collect::<Option<_>>()?);
+                edges.push(
+                    uses.iter()
+                        .map(|&(edge_use, it)| NmgEdge { edge: it.field(7), edge_use })
+                        .collect(),
                 );
             }
         }
-        Some(NmgFace { normal: plane.map(|normal| scale(*normal, sign)), loops })
+        let normal = plane.map(|normal| scale(*normal, sign));
+        Some(NmgFace { normal, loops, edges, geometry: face.field(3), is_flipped: sign < 0.0 })
     }
 
     fn start_of(&self, edge_use: &NmgRecord) -> Option<[f64; 3]> {
@@ -92,18 +114,18 @@ impl Nmg {
         mut next: i32,
         tag: &[u8; 4],
         steps_left: &mut usize,
-    ) -> Option<Vec<&NmgRecord>> {
+    ) -> Option<Vec<(i32, &NmgRecord)>> {
         let mut records = Vec::new();
         while next > 0 {
             *steps_left = steps_left.checked_sub(1)?;
             let record = self.record(next, tag)?;
-            records.push(record);
+            records.push((next, record));
             next = record.field(0);
         }
         Some(records)
     }
 
-    fn record(&self, number: i32, tag: &[u8; 4]) -> Option<&NmgRecord> {
+    pub(super) fn record(&self, number: i32, tag: &[u8; 4]) -> Option<&NmgRecord> {
         let index = usize::try_from(number).ok()?.checked_sub(1)?;
         self.records.get(index).filter(|record| &record.tag == tag)
     }

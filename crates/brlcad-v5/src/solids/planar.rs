@@ -80,7 +80,9 @@ impl Arbn {
         if self.planes.len() > Self::MAX_PLANES {
             return None;
         }
-        let planes: Vec<Half> = self.planes.iter().map(Half::normalized).collect();
+        let mut planes: Vec<Half> = self.planes.iter().map(Half::normalized).collect();
+        let site = far_middle(&planes);
+        planes.iter_mut().for_each(|plane| plane.distance -= dot(plane.normal, site));
         let (mut corners, mut has_lines) = (Vec::new(), false);
         for (i, a) in planes.iter().enumerate() {
             for b in &planes[..i] {
@@ -91,7 +93,7 @@ impl Arbn {
                 has_lines = true;
                 let origin = meet(a, b, &Half::new(along, 0.0));
                 for end in edge_ends(&planes, origin, unit(along)).into_iter().flatten() {
-                    corners.push(meet(a, b, end?));
+                    corners.push(add(meet(a, b, end?), site));
                 }
             }
         }
@@ -104,6 +106,24 @@ impl Half {
     pub(crate) fn normalized(&self) -> Self {
         Self::new(unit(self.normal), self.distance / length(self.normal))
     }
+}
+
+/// The point that is nearest to all planes by least squares if it lies far out, and else zero.
+/// Measured from there, the planes are as exact as those of a solid at the origin.
+fn far_middle(planes: &[Half]) -> Vector {
+    /// A kilometre.
+    const FAR: f64 = 1e6;
+    let [x, y, z] = from_fn(|axis| {
+        planes.iter().fold(Half::new([0.0; 3], 0.0), |sum, plane| {
+            let weight = plane.normal[axis];
+            Half::new(
+                add(sum.normal, scale(plane.normal, weight)),
+                sum.distance + weight * plane.distance,
+            )
+        })
+    });
+    let middle = meet(&x, &y, &z);
+    if length(middle).is_finite() && length(middle) > FAR { middle } else { [0.0; 3] }
 }
 
 /// The point that three planes share.

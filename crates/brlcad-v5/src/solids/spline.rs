@@ -35,8 +35,24 @@ plain! {
     }
 }
 
+/// BRL-CAD's point types have the number of coordinates from this bit up.
+const COORDINATES_SHIFT: u32 = 5;
+
+/// The numbers in a control point of this type.
+pub(crate) fn coordinates_of(point_type: u32) -> u32 {
+    point_type >> COORDINATES_SHIFT
+}
+
 impl BsplineSurface {
-    fn number_count(&self) -> usize {
+    /// BRL-CAD's code for the control points: their size, that they lie in space, and whether they
+    /// have weights.
+    #[cfg(feature = "legacy")]
+    pub(crate) fn point_type(&self) -> u32 {
+        const IN_SPACE: u32 = 2 << 1;
+        self.coordinates << COORDINATES_SHIFT | IN_SPACE | u32::from(self.coordinates == 4)
+    }
+
+    pub(super) fn number_count(&self) -> usize {
         self.counts.iter().fold(self.coordinates as usize, |n, &m| n.saturating_mul(m as usize))
     }
 }

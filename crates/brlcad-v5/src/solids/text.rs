@@ -5,10 +5,10 @@ use bstr::{BString, ByteSlice};
 use crate::wire::{Reader, Writer};
 
 /// The items of a text body. A key that is absent or unreadable leaves its default in place.
-pub(super) struct Items<'a>(Vec<(&'a [u8], &'a [u8])>);
+pub(crate) struct Items<'a>(Vec<(&'a [u8], &'a [u8])>);
 
 impl<'a> Items<'a> {
-    pub(super) fn read(input: &mut Reader<'a>) -> Self {
+    pub(crate) fn read(input: &mut Reader<'a>) -> Self {
         let mut text = input.rest().split(|&byte| byte == 0).next().unwrap_or_default();
         let mut items = Vec::new();
         while let Some((key, rest)) = text.split_once_str("=") {
@@ -19,11 +19,11 @@ impl<'a> Items<'a> {
         Self(items)
     }
 
-    pub(super) fn text(&self, key: &str) -> Option<BString> {
+    pub(crate) fn text(&self, key: &str) -> Option<BString> {
         self.value(key).map(|value| value.replace("\\\"", "\"").into())
     }
 
-    pub(super) fn numbers<const N: usize>(&self, key: &str, mut values: [f64; N]) -> [f64; N] {
+    pub(crate) fn numbers<const N: usize>(&self, key: &str, mut values: [f64; N]) -> [f64; N] {
         let text = self.value(key).unwrap_or_default();
         let words = text.split(|byte| !byte.is_ascii_alphanumeric() && !b"+-.".contains(byte));
         let numbers = words.map_while(|word| word.to_str().ok()?.parse().ok());
@@ -31,7 +31,7 @@ impl<'a> Items<'a> {
         values
     }
 
-    pub(super) fn number(&self, key: &str, default: f64) -> f64 {
+    pub(crate) fn number(&self, key: &str, default: f64) -> f64 {
         self.numbers(key, [default])[0]
     }
 

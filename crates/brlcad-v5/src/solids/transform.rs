@@ -73,8 +73,17 @@ impl Body {
             Self::Arb8(s) => apply.points(&mut s.points),
             Self::Ars(s) => s.curves.iter_mut().for_each(|curve| apply.points(curve)),
             Self::Bot(s) => apply.bot(s),
-            Self::Nmg(s) => s.records.iter_mut().for_each(|record| apply.nmg_record(record)),
-            Self::Bspline(s) => s.surfaces.iter_mut().for_each(|surface| apply.surface(surface)),
+            Self::Nmg(s) => {
+                s.records.iter_mut().for_each(|record| apply.nmg_record(record));
+                s.visit_control_points(|points, coordinates| {
+                    apply.control_points(points, coordinates);
+                });
+            }
+            Self::Bspline(s) => {
+                s.surfaces
+                    .iter_mut()
+                    .for_each(|it| apply.control_points(&mut it.points, it.coordinates));
+            }
             Self::Pnts(s) => {
                 apply.points(&mut s.positions);
                 apply.normals(&mut s.normals);
@@ -84,9 +93,9 @@ impl Body {
                 apply.frame(&mut s.origin, s.axes.iter_mut().chain([&mut s.height]), []);
             }
             Self::Revolve(s) => apply.frame(&mut s.origin, [&mut s.axis, &mut s.start], []),
-            Self::Dsp(Dsp { matrix: own, .. })
-            | Self::Ebm(Ebm { matrix: own, .. })
-            | Self::Vol(Vol { matrix: own, .. }) => *own = *matrix * *own,
+            Self::Dsp(Dsp { matrix: grid, .. })
+            | Self::Ebm(Ebm { matrix: grid, .. })
+            | Self::Vol(Vol { matrix: grid, .. }) => *grid = *matrix * *grid,
             _ => return false,
         }
         true
@@ -127,8 +136,7 @@ impl Placement<'_> {
     fn bot(&self, bot: &mut Bot) {
         self.points(&mut bot.vertices);
         bot.normals.iter_mut().for_each(|normals| self.normals(&mut normals.values));
-        let [x, y, z, _] = self.0.columns();
-        let is_mirror = dot(x, cross(y, z)) < 0.0;
+        let is_mirror = self.0.is_mirror();
         bot.orientation = match bot.orientation {
             Orientation::CounterClockwise if is_mirror => Orientation::Clockwise,
             Orientation::Clockwise if is_mirror => Orientation::CounterClockwise,
@@ -153,9 +161,9 @@ impl Placement<'_> {
         }
     }
 
-    fn surface(&self, surface: &mut BsplineSurface) {
+    fn control_points(&self, numbers: &mut [f64], coordinates: u32) {
         let [.., offset] = self.0.columns();
-        for point in surface.points.chunks_exact_mut(surface.coordinates.max(3) as usize) {
+        for point in numbers.chunks_exact_mut(coordinates.max(3) as usize) {
             let weight = point.get(3).copied().unwrap_or(1.0);
             let turned = self.0.vector([point[0], point[1], point[2]]);
             point[..3].copy_from_slice(&add(turned, scale(offset, weight)));

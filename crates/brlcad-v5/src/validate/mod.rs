@@ -68,6 +68,7 @@ const BAD_ATTRIBUTES: Rule = Rule("attribute-block", Severity::Warning, "set the
 const UNKNOWN: Rule = Rule("unknown-type", Severity::Warning, "delete it if no tool needs it");
 const DUPLICATE: Rule = Rule("duplicate-name", Severity::Warning, "rename or delete one of them");
 const COMPRESSED: Rule = Rule("compressed", Severity::Warning, "store it uncompressed");
+const LEFT_OUT: Rule = Rule("not-upgraded", Severity::Error, "make the object anew");
 const NO_GLOBAL: Rule = Rule("missing-global", Severity::Warning, "set a title");
 
 impl Database<'_> {
@@ -88,6 +89,7 @@ impl Database<'_> {
             let rule = match warning.kind {
                 WarningKind::DuplicateName => DUPLICATE,
                 WarningKind::Compressed => COMPRESSED,
+                WarningKind::LeftOut => LEFT_OUT,
                 _ => NO_GLOBAL,
             };
             found.push(rule.broken_by(warning.object.as_ref(), &warning.message));

@@ -7,6 +7,7 @@ use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
 use super::{MISSING_DATA, Rule, Severity, Violation};
+use crate::solids::{BotMode, Orientation};
 use crate::{Body, Database, Kind, Matrix, Member, Object, ObjectId};
 
 const MISSING: Rule = Rule("missing-member", Severity::Error, "add it or remove the reference");
@@ -14,6 +15,8 @@ const NOT_GEOMETRY: Rule = Rule("member-not-geometry", Severity::Error, "remove 
 const CYCLE: Rule = Rule("cycle", Severity::Error, "remove the reference");
 const BAD_MATRIX: Rule =
     Rule("bad-matrix", Severity::Error, "apply the matrix to the solid itself");
+const MIRRORED_BOT: Rule =
+    Rule("mirrored-bot", Severity::Warning, "make the bot unoriented, or mirror its vertices");
 const TOO_MANY: Rule = Rule("too-many-instances", Severity::Warning, "raise Limits::max_instances");
 
 /// The objects that refer to others, and their references.
@@ -148,10 +151,27 @@ impl Database<'_> {
                             self.name_of(graph.nodes[top].0),
                         );
                         found.push(BAD_MATRIX.broken_by(self.name_of(*id), message));
+                    } else if self.is_turned_inside_out(edge.target, &total)
+                        && reported.insert((*id, edge.target))
+                    {
+                        let message = format!(
+                            "BRL-CAD gets no hit on its member {:?}, a mirrored solid bot",
+                            self.name_of(edge.target),
+                        );
+                        found.push(MIRRORED_BOT.broken_by(self.name_of(*id), message));
                     }
                 }
             }
         }
+    }
+
+    /// BRL-CAD keeps a bot's winding under a mirror, and trusts it if the bot is oriented.
+    fn is_turned_inside_out(&self, id: ObjectId, matrix: &Matrix) -> bool {
+        let header = || self.get_by_id(id)?.bot_header();
+        matrix.is_mirror()
+            && header().is_some_and(|bot| {
+                bot.mode == BotMode::Solid && bot.orientation != Orientation::Unoriented
+            })
     }
 
     fn name_of(&self, id: ObjectId) -> &bstr::BStr {

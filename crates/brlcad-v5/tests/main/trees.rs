@@ -180,3 +180,36 @@ fn a_folder_gives_only_the_files_inside_it() {
         assert!(folder.read(name.into(), 9).is_err(), "{name}");
     }
 }
+
+#[test]
+fn a_mirrored_solid_bot_is_found() {
+    let corners = vec![[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    let bot =
+        brlcad_v5::solids::Bot::solid(corners, vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]]);
+    let mut mirror = Matrix::IDENTITY;
+    mirror.0[0] = -1.0;
+    let database = database([
+        Record::new("bot", bot),
+        Record::region("twin", Expression::placed("bot", mirror)),
+    ]);
+    assert_eq!(rules(&database), ["mirrored-bot"]);
+}
+
+#[test]
+fn only_some_shaders_hide_their_region() {
+    let is_drawn = |text| Shader::parse(text).unwrap().is_drawn();
+    let hidden = [
+        "null",
+        "invisible",
+        "envmap {cloud {}}",
+        "light {v 0}",
+        "light invisible=1",
+        "light {v 1 visible 0}",
+    ];
+    assert!(!hidden.into_iter().any(is_drawn));
+    assert!(
+        ["light", "light {i 1}", "light {invisible 0}", "stack {{null} {plastic}}"]
+            .into_iter()
+            .all(is_drawn)
+    );
+}
