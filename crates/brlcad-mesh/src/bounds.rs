@@ -66,7 +66,14 @@ impl Bounds {
     /// How far apart surfaces here can be that were meant to coincide. Many models were made in
     /// single precision, and BRL-CAD's ray tracer overlooks what is this thin.
     pub(crate) fn noise(&self) -> f64 {
-        COINCIDENT.max(2e-7 * self.reach()).min(1e-4 * self.diagonal())
+        /// Two steps of single precision.
+        const ROUNDING: f64 = 2e-7;
+        /// A shape that rounding would have changed by more than this share was never rounded.
+        const RUINOUS: f64 = 1e-2;
+        /// No more than this share of a shape is ever taken for noise.
+        const MOST: f64 = 1e-4;
+        let (rounding, size) = (ROUNDING * self.reach(), self.diagonal());
+        COINCIDENT.max(if rounding < RUINOUS * size { rounding } else { 0.0 }).min(MOST * size)
     }
 
     /// Bit 0 of a corner's index selects the greater x, bit 1 the greater y, bit 2 the greater z.

@@ -4,6 +4,7 @@ mod bounds;
 mod csg;
 mod error;
 mod jobs;
+mod mass;
 mod mesher;
 mod model;
 mod nurbs;
@@ -17,6 +18,7 @@ mod warning;
 
 pub use brlcad_v5;
 pub use error::{Error, Result};
+pub use mass::{Mass, Unweighed};
 pub use mesher::{Mesher, ShapeId};
 pub use model::{Model, mesh};
 pub use options::{ByteOrder, Options};

@@ -26,6 +26,21 @@ impl ShapeId {
 /// Meshes trees in two steps: add them, then [`finish`](Self::finish).
 ///
 /// The [limits](Database::limits) of the database apply to all the trees together.
+///
+/// ```
+/// use std::ops::ControlFlow::Continue;
+///
+/// use brlcad_mesh::brlcad_v5::{Builder, solids::Arb8};
+/// use brlcad_mesh::{Mesher, Options};
+///
+/// let mut builder = Builder::new();
+/// builder.add("box.s", Arb8::cuboid([0.0; 3], [10.0; 3]))?;
+/// let mut mesher = Mesher::new(builder.database(), &Options::default())?;
+/// mesher.add_tree("box.s", |_instance, _shape| Continue(()))?;
+/// let (counts, _warnings) = mesher.finish(|shape| shape.solid.triangles.len(), |_, _| Continue(()))?;
+/// assert_eq!(counts, [12]);
+/// # Ok::<(), brlcad_mesh::Error>(())
+/// ```
 pub struct Mesher<'a> {
     database: &'a Database<'a>,
     compiler: Compiler<'a>,
@@ -57,8 +72,15 @@ impl<'a> Mesher<'a> {
     ) -> Result<Self> {
         options.tolerance.check()?;
         let compiler = Compiler::new(database, options.clone(), files);
-        let (jobs, shapes, placements) = Default::default();
-        Ok(Self { database, compiler, jobs, shapes, placements, instances: 0, is_outline: false })
+        Ok(Self {
+            database,
+            compiler,
+            jobs: Vec::new(),
+            shapes: HashMap::default(),
+            placements: Vec::new(),
+            instances: 0,
+            is_outline: false,
+        })
     }
 
     /// Makes [`add_tree`](Self::add_tree) give no instance a shape, so that only the hierarchy is
@@ -69,7 +91,7 @@ impl<'a> Mesher<'a> {
     }
 
     /// Walks the tree under `top`, and calls `visit` with each instance in the order of
-    /// [`Database::walk`]. Groups have no shape, and nor has air unless it was asked for.
+    /// [`Database::walk`]. Groups have no shape, and nor have the regions that the options leave out.
     ///
     /// # Errors
     /// If there is no such object or a limit is passed, and [`Error::Cancelled`] if `visit` breaks.
@@ -90,7 +112,9 @@ impl<'a> Mesher<'a> {
                 self.database.walk(&top)?.try_for_each(|instance| instance.map(drop))?;
             }
             self.compiler.follow(&instance);
-            let is_wanted = instance.air_code() == 0 || self.compiler.options().air;
+            let options = self.compiler.options();
+            let is_wanted = (instance.air_code() == 0 || options.air)
+                && (instance.is_drawn() || !options.only_drawn);
             let has_shape = instance.role() != Role::Group && is_wanted && !self.is_outline;
             let shape = has_shape.then(|| self.add_region(&instance)).transpose()?;
             if visit(&instance, shape).is_break() {

@@ -15,6 +15,9 @@ pub struct Options {
     pub tolerance: Tolerance,
     /// Whether regions of air are meshed.
     pub air: bool,
+    /// Whether to leave out the regions whose shader [draws nothing](brlcad_v5::Shader::is_drawn),
+    /// such as a sky. They are solids like any other, so by default they are meshed.
+    pub only_drawn: bool,
     /// How to read terrain heights that lie in an array object. Releases of BRL-CAD disagree, so
     /// by default the order that gives the smoother terrain is taken.
     pub terrain_byte_order: Option<ByteOrder>,

@@ -23,7 +23,6 @@ pub(crate) struct Compiler<'a> {
     pub(super) warnings: BTreeSet<Warning>,
     /// Combinations that are compiled: for any rigid matrix above them, or for one other.
     compiled: HashMap<(Visit, Option<MatrixBits>), NodeId>,
-    is_plate: HashMap<Address, bool>,
     /// The groups above the current instance, with their matrices: local and from the top.
     groups: Vec<(Address, Matrix, Matrix)>,
     /// The depth of each combination on the current path.
@@ -61,10 +60,16 @@ enum Entered {
 
 impl<'a> Compiler<'a> {
     pub(crate) fn new(main: &'a Database<'a>, options: Options, files: &'a dyn Resolver) -> Self {
-        let library = Library::new(main, files);
-        let (warnings, compiled, is_plate, groups, on_path, steps) = Default::default();
-        let graph = Graph::new();
-        Self { library, graph, options, warnings, compiled, is_plate, groups, on_path, steps }
+        Self {
+            library: Library::new(main, files),
+            graph: Graph::new(),
+            options,
+            warnings: BTreeSet::new(),
+            compiled: HashMap::default(),
+            groups: Vec::new(),
+            on_path: HashMap::default(),
+            steps: 0,
+        }
     }
 
     pub(crate) fn graph(&self) -> &Graph {
@@ -280,15 +285,15 @@ impl<'a> Compiler<'a> {
                 frame
             }
             Body::Submodel(Submodel { file, top, .. }) => {
+                check_placement(&matrix)?;
                 let database = if file.is_empty() {
                     visit.address.database
                 } else {
                     self.library.open(&file)?
                 };
-                Frame {
-                    members: (database, false),
-                    ..Frame::new(visit, vec![Token::Member(Member::new(top))], matrix)
-                }
+                // BRL-CAD moves the ray into a submodel, so no matrix reaches the solids inside.
+                let tokens = vec![Token::Member(Member::new(top))];
+                Frame { members: (database, false), ..Frame::new(visit, tokens, Matrix::IDENTITY) }
             }
             _ => return Err("its body is compressed".into()),
         };
@@ -296,26 +301,34 @@ impl<'a> Compiler<'a> {
     }
 
     fn primitive(&mut self, address: Address, matrix: &Matrix) -> Attempt<NodeId> {
-        let placement = affine(matrix);
-        if !matrix.is_traceable()
-            || !placement.inverse().is_finite()
-            || placement.to_cols_array().iter().any(|v| v.abs() > 1e18)
-        {
-            return Err("the matrix above it is sheared, flat or not finite".into());
+        check_placement(matrix)?;
+        let object = self.library.object(address);
+        let tolerated = match object.bot_header() {
+            Some(header) if header.is_plate() => Distortion::Mirror,
+            _ => Distortion::tolerated_by(object.kind()),
+        };
+        let above = (Distortion::of(matrix) > tolerated).then(|| linear(matrix));
+        if object.kind() == Kind::Half {
+            let half = half_space(object.body()?, &above.unwrap_or_default())?;
+            return Ok(self.graph.add(half));
         }
-        let (object, distortion) = (self.library.object(address), Distortion::of(matrix));
-        let mut tolerated = Distortion::tolerated_by(object.kind());
-        if object.kind() == Kind::Bot && distortion > Distortion::Mirror {
-            let is_plate = || matches!(object.body(), Ok(Body::Bot(bot)) if bot.is_plate());
-            if *self.is_plate.entry(address).or_insert_with(is_plate) {
-                tolerated = Distortion::Mirror;
-            }
-        }
-        let above = (distortion > tolerated).then(|| linear(matrix));
-        Ok(self.graph.add(match object.kind() {
-            Kind::Half => half_space(object.body()?, &above.unwrap_or_default())?,
-            _ => Op::Primitive(address, above.map(Box::new)),
-        }))
+        let origin = self.library.locate(address);
+        let primitive = self.graph.add(Op::Primitive(address, above.map(Box::new)));
+        Ok(self.graph.place(primitive, DAffine3::from_translation(origin)))
+    }
+}
+
+fn check_placement(matrix: &Matrix) -> Attempt<()> {
+    /// Past this, products of lengths lose all meaning.
+    const LARGEST: f64 = 1e18;
+    let placement = affine(matrix);
+    let is_usable = matrix.is_traceable()
+        && placement.inverse().is_finite()
+        && placement.to_cols_array().iter().all(|element| element.abs() <= LARGEST);
+    if is_usable {
+        Ok(())
+    } else {
+        Err("the matrix above it is sheared, flat or not finite".into())
     }
 }
 

@@ -11,6 +11,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::evaluate::Evaluator;
 use super::graph::{NodeId, Op};
+use super::library::SMALL_BODY;
 use super::placement::keeps_lengths;
 use crate::parallel;
 
@@ -93,8 +94,10 @@ impl Evaluator<'_> {
                 Op::Primitive(address, None) => {
                     let object = self.library.object(*address);
                     signature.steps.push(Step::Solid(object.kind()));
-                    let is_small = object.body_bytes().len() <= 256;
-                    signature.add(&is_small.then(|| object.body().ok())??, &to_root)?;
+                    let is_small = object.body_bytes().len() <= SMALL_BODY;
+                    let to_origin = DAffine3::from_translation(-self.library.origin(*address));
+                    signature
+                        .add(&is_small.then(|| object.body().ok())??, &(to_root * to_origin))?;
                 }
                 Op::Placed(operand, placement) if keeps_lengths(placement) => {
                     pending.push((*operand, to_root * **placement));
@@ -148,7 +151,7 @@ impl Signature {
 
     /// The motion that takes every landmark to within `slack` of its fellow, if there is one.
     fn motion_to(&self, other: &Self, slack: f64) -> Option<DAffine3> {
-        let is_near = |(own, theirs): (&f64, &f64)| (own - theirs).abs() <= slack;
+        let is_near = |(first, second): (&f64, &f64)| (first - second).abs() <= slack;
         if self.steps != other.steps || !self.radii.iter().zip(&other.radii).all(is_near) {
             return None;
         }
@@ -166,11 +169,11 @@ impl Signature {
             own_axes[axis] = offset.try_normalize()?;
             their_axes[axis] = rest(other.landmarks[furthest] - to, &their_axes).try_normalize()?;
         }
-        let [own, theirs] = [own_axes, their_axes].map(|[x, y, z]| DMat3::from_cols(x, y, z));
-        let turn = theirs * own.transpose();
+        let [source, target] = [own_axes, their_axes].map(|[x, y, z]| DMat3::from_cols(x, y, z));
+        let turn = target * source.transpose();
         let motion = DAffine3::from_mat3_translation(turn, to - turn * from);
-        let lands = |(own, theirs): (&DVec3, &DVec3)| {
-            motion.transform_point3(*own).distance(*theirs) <= slack
+        let lands = |(landmark, fellow): (&DVec3, &DVec3)| {
+            motion.transform_point3(*landmark).distance(*fellow) <= slack
         };
         // A flat tree, such as tori about one axis, gives axes that are only rounding.
         let fits = keeps_lengths(&motion) && self.landmarks.iter().zip(&other.landmarks).all(lands);

@@ -16,6 +16,7 @@ use super::Compiler;
 use super::graph::{Address, Graph, NodeId, Op};
 use super::library::Library;
 use super::part::{Part, Parts, Source};
+use super::site::is_far;
 use crate::bounds::Bounds;
 use crate::error::{Attempt, enforce};
 use crate::surface::{Surface, across};
@@ -86,9 +87,18 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn new(compiler: Compiler<'a>, progress: &'a Progress<'a>) -> Self {
         let Compiler { library, mut graph, options, warnings, .. } = compiler;
         graph.seal();
-        let (facts, tolerance, kept, tagged, work) = Default::default();
-        let warnings = Mutex::new(warnings);
-        Self { library, graph, options, facts, tolerance, kept, tagged, warnings, work, progress }
+        Self {
+            library,
+            graph,
+            options,
+            facts: Vec::new(),
+            tolerance: Tolerance::default(),
+            kept: Mutex::default(),
+            tagged: Mutex::default(),
+            warnings: Mutex::new(warnings),
+            work: AtomicU64::new(0),
+            progress,
+        }
     }
 
     pub(crate) fn bounds(&self, id: NodeId) -> Bounds {
@@ -139,10 +149,20 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn shape(&self, root: NodeId, model: Bounds) -> Attempt<Outcome> {
         let (parts, is_clipped) = match self.graph[root].is_endless {
             true => self.clipped(root, model)?,
-            false => (self.merge(self.solve(root, Bounds::EVERYTHING)?)?, false),
+            false => (self.bounded(root)?, false),
         };
         let (shape, missing_volume) = self.output(parts);
         Ok(Outcome { shape, is_clipped, missing_volume })
+    }
+
+    /// The parts of a bounded node, merged before they are moved far out.
+    fn bounded(&self, root: NodeId) -> Attempt<Parts> {
+        match &self.graph[root].op {
+            Op::Placed(inner, placement) if is_far(placement.translation) => {
+                Ok(self.merge(self.solve(*inner, Bounds::EVERYTHING)?)?.placed(placement))
+            }
+            _ => self.merge(self.solve(root, Bounds::EVERYTHING)?),
+        }
     }
 
     /// An endless node within bounds, and whether those cut anything off.

@@ -6,6 +6,8 @@ use brlcad_v5::{Matrix, ObjectId, Operator};
 use foldhash::HashMap;
 use glam::{DAffine3, DVec3};
 
+use super::site::{are_neighbors, is_far};
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct NodeId(u32);
 
@@ -27,7 +29,8 @@ pub(super) struct Address {
 #[derive(Debug)]
 pub(super) enum Op {
     Empty,
-    /// With the matrix above it, if that does to the primitive what it would not do to its mesh.
+    /// About its [origin](super::library::Library::origin). With the matrix above it, if that does
+    /// to the primitive what it would not do to its mesh.
     Primitive(Address, Option<Box<Matrix>>),
     /// A unit normal that points out, and the plane's distance along it.
     Half(DVec3, f64),
@@ -130,7 +133,29 @@ impl Graph {
         if id == NodeId::EMPTY || affine == DAffine3::IDENTITY {
             return id;
         }
-        self.add(Op::Placed(id, affine.into()))
+        match &self[id].op {
+            // One placement for both lets large offsets cancel before they touch a vertex.
+            Op::Placed(inner, first) if is_far(first.translation) || is_far(affine.translation) => {
+                let (inner, both) = (*inner, affine * **first);
+                if both == DAffine3::IDENTITY {
+                    inner
+                } else {
+                    self.add(Op::Placed(inner, both.into()))
+                }
+            }
+            _ => self.add(Op::Placed(id, affine.into())),
+        }
+    }
+
+    /// The far place near which all bounded operands lie, if there is one.
+    fn shared_site(&self, operands: &[NodeId]) -> Option<DVec3> {
+        let bounded = operands.iter().map(|&id| &self[id]).filter(|node| !node.is_endless);
+        let mut places = bounded.map(|node| match &node.op {
+            Op::Placed(_, placement) => placement.translation,
+            _ => DVec3::ZERO,
+        });
+        let site = places.next().filter(|site| is_far(*site))?;
+        places.all(|place| are_neighbors(site, place)).then_some(site)
     }
 
     pub(super) fn combine(&mut self, operator: Operator, left: Term, right: Term) -> Term {
@@ -147,7 +172,7 @@ impl Graph {
             }
             // (a − x) ∩ b is (a ∩ b) − x, which leaves less to cut.
             (Operator::Intersection, Term::Chain(Operator::Subtraction, mut operands), right) => {
-                operands[0] = self.boolean(operator, vec![operands[0], right]);
+                operands[0] = self.settle(Term::Chain(operator, vec![operands[0], right]));
                 Term::Chain(Operator::Subtraction, operands)
             }
             (_, left, right) => Term::Chain(operator, vec![self.settle(left), right]),
@@ -155,11 +180,21 @@ impl Graph {
     }
 
     pub(super) fn settle(&mut self, term: Term) -> NodeId {
-        match term {
-            Term::Node(id) => id,
-            Term::Chain(Operator::Union, operands) => self.factored(operands, FACTORING_DEPTH),
-            Term::Chain(operator, operands) => self.boolean(operator, operands),
+        let (operator, mut operands) = match term {
+            Term::Node(id) => return id,
+            Term::Chain(operator, operands) => (operator, operands),
+        };
+        let site = self.shared_site(&operands);
+        if let Some(site) = site {
+            for operand in &mut operands {
+                *operand = self.place(*operand, DAffine3::from_translation(-site));
+            }
         }
+        let id = match operator {
+            Operator::Union => self.factored(operands, FACTORING_DEPTH),
+            _ => self.boolean(operator, operands),
+        };
+        site.map_or(id, |site| self.place(id, DAffine3::from_translation(site)))
     }
 
     /// A union, with (a − x) ∪ (b − x) rewritten as (a ∪ b) − x. Modellers often cut the same

@@ -1,5 +1,6 @@
 //! The only module that knows the boolean kernel, `manifold-rust`.
 
+use foldhash::HashMap;
 use glam::{DAffine3, DVec3};
 use manifold_rust::boolean_result::boolean_result;
 use manifold_rust::boolean3::Boolean3;
@@ -192,8 +193,17 @@ fn export(mesh: &ManifoldImpl) -> (Vec<DVec3>, Vec<[u32; 3]>) {
 
 /// The vertices and triangles of the convex hull.
 pub(crate) fn hull(points: &[DVec3]) -> (Vec<DVec3>, Vec<[u32; 3]>) {
-    let points: Vec<_> = points.iter().map(|point| to_kernel(*point)).collect();
-    export(&manifold_rust::quickhull::convex_hull(&points))
+    // The kernel drops points by a tolerance that grows with the coordinates. The hull is found
+    // about the middle, and its vertices then get their exact coordinates back.
+    let middle = Bounds::around(points.iter().copied()).center();
+    let key = |point: DVec3| point.to_array().map(f64::to_bits);
+    let exact: HashMap<_, _> = points.iter().map(|&point| (key(point - middle), point)).collect();
+    let centered: Vec<_> = points.iter().map(|&point| to_kernel(point - middle)).collect();
+    let (mut positions, triangles) = export(&manifold_rust::quickhull::convex_hull(&centered));
+    for position in &mut positions {
+        *position = exact.get(&key(*position)).copied().unwrap_or(*position + middle);
+    }
+    (positions, triangles)
 }
 
 /// The boundary of where `field` is positive, from samples `step` apart.

@@ -11,6 +11,7 @@ mod output;
 mod part;
 mod placement;
 mod separation;
+mod site;
 mod survey;
 
 pub(crate) use compile::Compiler;

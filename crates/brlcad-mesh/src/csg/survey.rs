@@ -54,9 +54,9 @@ impl Evaluator<'_> {
             .iter()
             .for_each(|(root, scale)| scales[root.index()] = scales[root.index()].max(*scale));
         for (id, node) in self.graph.nodes().rev() {
-            let own = if let Op::Placed(_, placement) = &node.op { scale(placement) } else { 1.0 };
+            let step = if let Op::Placed(_, placement) = &node.op { scale(placement) } else { 1.0 };
             for operand in node.op.operands() {
-                scales[operand.index()] = scales[operand.index()].max(own * scales[id.index()]);
+                scales[operand.index()] = scales[operand.index()].max(step * scales[id.index()]);
             }
         }
         scales
@@ -136,7 +136,8 @@ impl Evaluator<'_> {
         let triangles =
             parts.parts.iter().map(Part::triangle_count).chain(marks).sum::<usize>() as u64;
         // A large model is mostly bots, and holding all their meshes would double its size.
-        if self.library.object(*address).kind() != Kind::Bot {
+        // Plates are kept, as thickening them is most of their cost.
+        if self.library.object(*address).bot_header().is_none_or(|header| header.is_plate()) {
             lock(&self.kept).insert(id, parts);
         }
         Ok(Facts { bounds, triangles, is_shared: false })
@@ -146,13 +147,12 @@ impl Evaluator<'_> {
     /// to be measured.
     fn measure_bot(&self, address: Address) -> Option<Facts> {
         let object = self.library.object(address);
-        let body = (object.kind() == Kind::Bot).then(|| object.body().ok())??;
+        object.bot_header().filter(|header| !header.is_plate())?;
+        let body = object.body().ok().filter(|body| body.flaw().is_none())?;
         let Body::Bot(bot) = &body else { return None };
-        if bot.is_plate() || body.flaw().is_some() {
-            return None;
-        }
+        let origin = self.library.origin(address);
         let corners = bot.faces.as_flattened().iter().map(|&index| bot.vertices[index as usize]);
-        let bounds = Bounds::around(corners.map(DVec3::from));
+        let bounds = Bounds::around(corners.map(|corner| DVec3::from(corner) - origin));
         let facts = Facts { bounds, triangles: bot.faces.len() as u64, is_shared: false };
         (bounds.reach() < MOST_REACH).then_some(facts)
     }
@@ -169,6 +169,11 @@ impl Evaluator<'_> {
         let (mut body, mut tolerance) = (object.body()?, self.tolerance);
         let flaw = |body: &Body| body.flaw().map_or(Ok(()), Err);
         flaw(&body)?;
+        let origin = self.library.origin(address);
+        // Where a stretched arbn's planes go depends on where they are, and a brep cannot be moved.
+        let is_moved = origin == DVec3::ZERO
+            || (matrix.is_none() || object.kind() != Kind::Arbn)
+                && body.transform(&Matrix::from_translation((-origin).into()));
         let applied = matrix.filter(|matrix| body.transform(matrix));
         match applied {
             Some(_) => flaw(&body)?,
@@ -180,6 +185,9 @@ impl Evaluator<'_> {
                 .draw(body)?;
         if let Some(matrix) = applied {
             drawn = drawn.transformed(&affine(matrix).inverse());
+        }
+        if !is_moved {
+            drawn = drawn.transformed(&DAffine3::from_translation(-origin));
         }
         if !drawn.surfaces.iter().all(|surface| {
             surface.positions.iter().all(|p| p.abs().max_element() < MOST_REACH && p.is_finite())
@@ -202,7 +210,7 @@ impl Evaluator<'_> {
 
 fn is_faceted(kind: Kind) -> bool {
     use Kind::*;
-    matches!(kind, Arb8 | Arbn | Ars | Bot | Nmg | Dsp | Ebm | Vol | Pnts)
+    matches!(kind, Arb8 | Arbn | Ars | Bot | Dsp | Ebm | Vol | Pnts)
 }
 
 /// Whether a node needs booleans of its own. A union is only a list until its user merges it.

@@ -4,19 +4,25 @@ use brlcad_v5::brep::{Edge, Face, LoopKind, Model, Trim, TrimKind};
 use brlcad_v5::solids::Brep;
 use glam::{DVec2, DVec3};
 
-use super::curve::{Curve, remap};
+use super::curve::Curve;
 use super::face::{Anchor, Grid};
 use super::patch::Patch;
+use super::trim::{anchors, nearest, trim_steps};
 use crate::bounds::Bounds;
 use crate::error::Attempt;
 use crate::primitives::{Drawn, Workshop};
-use crate::surface::{COINCIDENT, Form, Surface, sample_count};
+use crate::surface::{COINCIDENT, Form, Surface};
 use crate::{Tolerance, WarningKind};
 
 const PLATE_THICKNESS: &str = "_plate_mode_thickness";
 
 /// Sewing tests each loose vertex against each loose piece of edge, and is not tried beyond this.
 const MOST_SEWING_TESTS: usize = 400_000_000;
+
+/// The multiples of the segments at which a brep that should close, and does not, is tried again.
+const RETRIES: [f64; 2] = [2.0, 4.0];
+/// An edge whose middle is off its chord by less than this share of it is a straight line.
+const STRAIGHT: f64 = 1e-9;
 
 /// The parameters and vertices along an edge.
 type Samples = Vec<(f64, u32)>;
@@ -36,7 +42,7 @@ impl Workshop<'_> {
             return Ok(self.open(surface));
         }
         // Coarse edges of a narrow face can cross each other, which finer ones do not.
-        for factor in [2.0, 4.0] {
+        for factor in RETRIES {
             if !surface.open_edges().is_empty() {
                 surface = Workshop { tolerance: self.tolerance.resolved(0.0, factor), ..*self }
                     .faces(&model)?;
@@ -69,7 +75,8 @@ impl Workshop<'_> {
         // Two edges between the same vertices must not become the same line.
         if let [from, to] = parameters[..] {
             let [start, middle, end] = [from, from.midpoint(to), to].map(|t| curve.at(t));
-            if (middle - start).cross(end - start).length() > 1e-9 * start.distance_squared(end) {
+            if (middle - start).cross(end - start).length() > STRAIGHT * start.distance_squared(end)
+            {
                 parameters.insert(1, from.midpoint(to));
             }
         }
@@ -140,11 +147,7 @@ impl Workshop<'_> {
             let trim = &model.trims[trim];
             let curve = &curves[trim.curve.index];
             let breaks = curve.breaks_of(&trim.curve, &Tolerance::NORMAL)?;
-            // A straight trim may go all the way round a surface, so it is never taken whole.
-            let steps = 16usize.div_ceil(breaks.len() - 1);
-            let mut parameters: Vec<_> =
-                breaks.windows(2).flat_map(|span| sample_count(span[0], span[1], steps)).collect();
-            parameters.dedup();
+            let mut parameters = trim_steps(&breaks);
             if trim.edge.is_some() {
                 parameters = Workshop { tolerance: Tolerance::NORMAL, ..*self }
                     .sample(|t| patch.at(curve.at(t).truncate()), &parameters)?;
@@ -224,15 +227,6 @@ fn closed(surface: Surface) -> Drawn {
         .remark(WarningKind::Repaired, "gaps between its faces were filled")
 }
 
-/// The length along a path at each of its points.
-fn distances(points: &[DVec3]) -> Vec<f64> {
-    let steps = points.windows(2).scan(0.0, |sum, step| {
-        *sum += step[0].distance(step[1]);
-        Some(*sum)
-    });
-    [0.0].into_iter().chain(steps).collect()
-}
-
 impl Path<'_> {
     fn at(&self, t: f64) -> DVec2 {
         self.curve.at(t).truncate()
@@ -247,54 +241,11 @@ impl Path<'_> {
         grid.crossings(from, to).into_iter().map(|uv| (uv, self.trim.vertices[0] as u32))
     }
 
-    /// Finds the vertices of the edge on the trim: first at the same share of the length, which
-    /// keeps them in order, and then at the nearest point close by.
     fn anchors(&self, patch: &Patch, samples: &Samples, positions: &[DVec3]) -> Vec<Anchor> {
         let mut vertices: Vec<u32> = samples.iter().map(|sample| sample.1).collect();
         if self.trim.is_against_edge {
             vertices.reverse();
         }
-        let in_space = |t: f64| patch.at(self.at(t));
-        let targets: Vec<_> = vertices.iter().map(|&vertex| positions[vertex as usize]).collect();
-        let along_trim =
-            distances(&self.parameters.iter().map(|&t| in_space(t)).collect::<Vec<_>>());
-        let along_edge = distances(&targets);
-        let lengths = [&along_edge, &along_trim].map(|along| [0.0, along[along.len() - 1]]);
-        let guess = |distance: &f64| {
-            let distance = remap(*distance, lengths[0], lengths[1]);
-            let i = along_trim.partition_point(|d| *d <= distance).clamp(1, along_trim.len() - 1);
-            remap(
-                distance,
-                [along_trim[i - 1], along_trim[i]],
-                [self.parameters[i - 1], self.parameters[i]],
-            )
-        };
-        let mut found: Vec<f64> = along_edge.iter().map(guess).collect();
-        let last = found.len() - 1;
-        [found[0], found[last]] = self.ends();
-        for i in 1..last {
-            let window =
-                [found[i - 1], found[i + 1]].map(|neighbor| found[i] + 0.9 * (neighbor - found[i]));
-            found[i] = nearest(in_space, targets[i], found[i], window);
-        }
-        found.into_iter().map(|t| self.at(t)).zip(vertices).collect()
+        anchors(patch, |t| self.at(t), &self.parameters, &vertices, positions)
     }
-}
-
-/// The parameter within `window` at which a curve comes nearest to `target`, by Gauss-Newton steps.
-fn nearest(curve: impl Fn(f64) -> DVec3, target: DVec3, mut t: f64, window: [f64; 2]) -> f64 {
-    let (low, high) = (window[0].min(window[1]), window[0].max(window[1]));
-    let (step, mut point) = (1e-5 * (high - low), curve(t));
-    for _ in 0..4 {
-        let velocity = (curve(t + step) - point) / step;
-        let next =
-            (t + (target - point).dot(velocity) / velocity.length_squared()).max(low).min(high);
-        let moved = curve(next);
-        if moved.distance(target) < point.distance(target) {
-            (t, point) = (next, moved);
-        } else {
-            break;
-        }
-    }
-    t
 }

@@ -1,12 +1,11 @@
 //! Meshing the old solids of untrimmed surfaces.
 
 use brlcad_v5::solids::{Bspline, BsplineSurface};
-use glam::{DVec2, DVec4};
+use glam::DVec2;
 
 use super::curve::within;
 use super::face::Grid;
 use super::patch::Patch;
-use super::spline::Basis;
 use crate::WarningKind;
 use crate::bounds::Bounds;
 use crate::error::Attempt;
@@ -29,13 +28,7 @@ impl Workshop<'_> {
     }
 
     fn untrimmed(&self, stored: &BsplineSurface, surface: &mut Surface) -> Attempt<()> {
-        let [u, v] = [0, 1].map(|i| Basis::new(stored.knots[i].clone(), stored.counts[i] as usize));
-        let bases = [u?, v?];
-        let ([u0, u1], [v0, v1]) = (bases[0].domain(), bases[1].domain());
-        let point = |p: &[f64]| DVec4::new(p[0], p[1], p[2], p.get(3).copied().unwrap_or(1.0));
-        let points = stored.points.chunks_exact(stored.coordinates as usize).map(point).collect();
-        let patch = Patch::Spline { bases, points, strides: [1, stored.counts[0] as usize] };
-
+        let (patch, [[u0, u1], [v0, v1]]) = Patch::from_bspline(stored)?;
         let corners = [[u0, v0], [u1, v0], [u1, v1], [u0, v1]].map(DVec2::from);
         let grid = Grid::new(&patch, [corners[0], corners[2]], self)?;
         let mut anchors = Vec::new();

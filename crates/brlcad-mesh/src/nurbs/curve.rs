@@ -11,6 +11,9 @@ use crate::surface::sample_count;
 /// No arc is first divided into more pieces than this, however often it claims to go round.
 const MOST_ARC_STEPS: usize = 4096;
 
+/// Breaks within this share of a range are one knot, as rounded by the program that wrote them.
+const SAME_BREAK: f64 = 1e-6;
+
 pub(super) enum Curve {
     Spline(Spline),
     Arc(ArcCurve),
@@ -37,7 +40,7 @@ pub(super) fn arc_breaks(
 
 /// The ends of `range`, and the breaks that lie clearly between them.
 pub(super) fn within(breaks: Vec<f64>, [from, to]: [f64; 2]) -> Vec<f64> {
-    let margin = 1e-6 * (to - from);
+    let margin = SAME_BREAK * (to - from);
     let mut inner: Vec<_> =
         breaks.into_iter().filter(|t| *t > from + margin && *t < to - margin).collect();
     inner.sort_unstable_by(f64::total_cmp);

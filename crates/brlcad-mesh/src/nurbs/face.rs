@@ -20,7 +20,30 @@ use crate::surface::{Cdt, Surface, edges, enclosed, insert, is_proper};
 const PROBES: usize = 7;
 /// Grid points nearer than this share of a cell to a boundary would only make slivers.
 const CLEARANCE: f64 = 0.3;
+/// How often coarse edges are halved. Each round quarters their sag.
 const REFINEMENTS: usize = 4;
+/// Probes keep this share of the range from its sides, where a pole would show no bend.
+const PROBE_MARGIN: f64 = 0.002;
+/// The diagonal of a cell turns about √2 times as far as its sides; the rest is slack.
+const DIAGONAL_TURN: f64 = 1.7;
+/// It sags twice as much, again with slack.
+const DIAGONAL_SAG: f64 = 2.5;
+/// The largest turn that is allowed along an edge, in radians, however coarse the tolerance.
+const MOST_TURN: f64 = 2.0;
+/// Times the squared angle, the share of a face's size below which a bend is not followed: twice
+/// that for curves, as for a diagonal.
+const NEGLIGIBLE_BEND: f64 = 1.0 / 200.0;
+/// An edge of more cells than this is longer than a diagonal, and so crosses a grid line.
+const BEYOND_A_CELL: f64 = 1.5;
+/// Within a cell, an edge is coarse if it sags by this share of its length times the angle. A
+/// circle's is an eighth, and a twisted cell gets more.
+const SAG_IN_A_CELL: f64 = 1.0 / 3.0;
+/// Edges of fewer cells than this are never halved, which ends the work at a crease.
+const SHORTEST_EDGE: f64 = 0.1;
+/// How far towards the middle of a triangle the normal beside a crease is taken.
+const PAST_CREASE: f64 = 0.1;
+/// A boundary may cross itself once for each of its lines, and this often more.
+const SPARE_CROSSINGS: usize = 100;
 /// The cosine between a normal and its triangle below which a crease is suspected.
 const CREASE: f64 = 0.99;
 
@@ -44,8 +67,8 @@ impl Grid {
                 range.map(|end| end[direction]),
             );
             for probe in 0..PROBES {
-                let through =
-                    range[0] + size * (0.002 + 0.996 * probe as f64 / (PROBES - 1) as f64);
+                let share = probe as f64 / (PROBES - 1) as f64;
+                let through = range[0] + size * (PROBE_MARGIN + (1.0 - 2.0 * PROBE_MARGIN) * share);
                 let point =
                     |t: f64| if direction == 0 { through.with_x(t) } else { through.with_y(t) };
                 breaks = workshop.sample(|t| patch.at(point(t)), &breaks)?;
@@ -166,7 +189,7 @@ impl Mesher<'_> {
                 .extend((0..handles.len()).map(|i| [handles[i], handles[(i + 1) % handles.len()]]));
         }
         let longest = (self.grid.lines[0].len() + self.grid.lines[1].len()) as f64;
-        let most_nodes = 2 * lines.len() + 100;
+        let most_nodes = 2 * lines.len() + SPARE_CROSSINGS;
         for [from, to] in lines {
             let [start, end] = [from, to].map(|handle| self.nodes[handle.index()]);
             let steps = (start.cell.distance(end.cell).min(longest) / CLEARANCE * 2.0) as usize + 1;
@@ -194,9 +217,9 @@ impl Mesher<'_> {
     /// The middles of inner edges that stray too far from the surface, as on a twisted face.
     fn coarse_edges(&self, triangles: &[[u32; 3]], tolerance: &Tolerance) -> Vec<DVec2> {
         let size = Bounds::around(self.nodes.iter().map(|node| node.position)).diagonal();
-        // The diagonal of a cell turns further, and sags twice as much, as its sides.
-        let (cosine, sag) = ((1.7 * tolerance.angle).min(2.0).cos(), 2.5 * tolerance.sag(size));
-        let negligible = size * tolerance.angle.powi(2) / 200.0;
+        let cosine = (DIAGONAL_TURN * tolerance.angle).min(MOST_TURN).cos();
+        let sag = DIAGONAL_SAG * tolerance.sag(size);
+        let negligible = size * tolerance.angle.powi(2) * NEGLIGIBLE_BEND;
         let all: HashSet<[u32; 2]> =
             triangles.iter().flat_map(|triangle| edges(*triangle)).collect();
         let inner = triangles
@@ -213,12 +236,14 @@ impl Mesher<'_> {
                     .length(),
             );
             // Within a cell, normals may differ only because one of them lies on a crease.
-            let turns = match a.cell.distance(b.cell) > 1.5 {
+            let turns = match a.cell.distance(b.cell) > BEYOND_A_CELL {
                 true => a.normal.dot(b.normal) < cosine,
-                false => deviation > a.position.distance(b.position) * tolerance.angle / 3.0,
+                false => {
+                    deviation > a.position.distance(b.position) * tolerance.angle * SAG_IN_A_CELL
+                }
             };
             let is_coarse = deviation > sag || turns && deviation > negligible;
-            (is_coarse && a.cell.distance(b.cell) > 0.1).then_some(middle)
+            (is_coarse && a.cell.distance(b.cell) > SHORTEST_EDGE).then_some(middle)
         };
         inner.filter_map(middle).collect()
     }
@@ -231,7 +256,7 @@ impl Mesher<'_> {
         if face.dot(node.normal) > CREASE {
             return None;
         }
-        let inside = node.cell.lerp((a.cell + b.cell + c.cell) / 3.0, 0.1);
+        let inside = node.cell.lerp((a.cell + b.cell + c.cell) / 3.0, PAST_CREASE);
         Some(self.patch.normal(self.grid.to_parameters(inside), self.grid.range))
     }
 

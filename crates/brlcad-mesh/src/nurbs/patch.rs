@@ -1,12 +1,17 @@
 //! The surfaces of a brep, ready to evaluate in their own parameters.
 
 use brlcad_v5::brep::{self, PlaneSurface};
+use brlcad_v5::solids::BsplineSurface;
 use glam::{DVec2, DVec3, DVec4};
 
 use super::curve::{Curve, arc_breaks, remap};
 use super::spline::{Basis, project};
 use crate::Tolerance;
 use crate::error::Attempt;
+
+/// The share of a range over which a derivative is taken. It is near the cube root of the machine's
+/// precision, where the errors of rounding and of bending balance.
+pub(super) const DIFFERENCE_STEP: f64 = 1e-5;
 
 pub(super) enum Patch {
     /// Homogeneous control points, and how far apart neighbours in u and in v are in their list.
@@ -49,6 +54,19 @@ impl Patch {
             }
             _ => return Err("it has a surface of an unknown class".into()),
         })
+    }
+
+    /// The surface of a bspline or an nmg, and its domains in u and v.
+    pub(super) fn from_bspline(stored: &BsplineSurface) -> Attempt<(Self, [[f64; 2]; 2])> {
+        if !matches!(stored.coordinates, 3 | 4) {
+            return Err("a surface's points have neither 3 nor 4 coordinates".into());
+        }
+        let [u, v] = [0, 1].map(|i| Basis::new(stored.knots[i].clone(), stored.counts[i] as usize));
+        let bases = [u?, v?];
+        let domains = bases.each_ref().map(Basis::domain);
+        let point = |p: &[f64]| DVec4::new(p[0], p[1], p[2], p.get(3).copied().unwrap_or(1.0));
+        let points = stored.points.chunks_exact(stored.coordinates as usize).map(point).collect();
+        Ok((Self::Spline { bases, points, strides: [1, stored.counts[0] as usize] }, domains))
     }
 
     pub(super) fn at(&self, uv: DVec2) -> DVec3 {
@@ -95,7 +113,7 @@ impl Patch {
     /// The unit normal, from differences inside the box from `min` to `max`. Staying a little off
     /// its sides gives a pole a normal too.
     pub(super) fn normal(&self, uv: DVec2, [min, max]: [DVec2; 2]) -> DVec3 {
-        let step = (max - min) * 1e-5;
+        let step = (max - min) * DIFFERENCE_STEP;
         let uv = uv.max(min + step).min(max - step);
         let slope = |step: DVec2| self.at(uv + step) - self.at(uv - step);
         slope(step.with_y(0.0)).cross(slope(step.with_x(0.0))).normalize_or_zero()

@@ -7,6 +7,8 @@ use crate::surface::sample_count;
 
 /// The highest order that is evaluated. Modellers stay far below it.
 const MAX_ORDER: usize = 32;
+/// A span gets one more break for each this many of its order, as higher degrees can bend back.
+const ORDERS_PER_BREAK: usize = 5;
 
 /// A knot vector in the textbook form, with its order.
 #[derive(Debug, Clone)]
@@ -43,8 +45,9 @@ impl Basis {
     /// The distinct knots, and points between them that are enough to reveal every bend.
     pub(crate) fn breaks(&self) -> Vec<f64> {
         let spans = self.inner_knots().windows(2).filter(|span| span[0] < span[1]);
-        let mut breaks: Vec<_> =
-            spans.flat_map(|span| sample_count(span[0], span[1], self.order / 5 + 1)).collect();
+        let mut breaks: Vec<_> = spans
+            .flat_map(|span| sample_count(span[0], span[1], self.order / ORDERS_PER_BREAK + 1))
+            .collect();
         breaks.dedup();
         breaks
     }

@@ -14,6 +14,8 @@ use brlcad_v5::solids::{Pnts, Sketch};
 use brlcad_v5::{BString, Body, Database, Object, Resolver};
 use glam::{DAffine3, DVec3};
 
+pub(crate) use polyhedra::{fill_polygon, solid};
+
 use crate::bounds::Bounds;
 use crate::error::{Attempt, Failure, enforce};
 use crate::surface::Surface;
@@ -127,6 +129,7 @@ impl Workshop<'_> {
             Body::Vol(ref vol) => self.vol(vol, &self.samples(&body)?),
             Body::Ars(ars) => return Ok(polyhedra::ars(&ars)),
             Body::Bot(bot) => return Ok(polyhedra::bot(bot)),
+            Body::Nmg(nmg) if nmg.has_splines() => return self.curved_nmg(&nmg),
             Body::Nmg(nmg) => return polyhedra::nmg(&nmg),
             Body::Brep(brep) => return self.brep(&brep),
             Body::Bspline(bspline) => return self.bspline(&bspline),

@@ -144,35 +144,52 @@ fn shade(surface: &mut Surface, normals: Option<&CornerData>, texture: Option<&C
     }
 }
 
+/// Adds the triangles of a flat face with these boundaries.
+pub(crate) fn fill_polygon(
+    normal: [f64; 3],
+    loops: &[Vec<DVec3>],
+    mut vertex: impl FnMut(DVec3) -> u32,
+    triangles: &mut Vec<[u32; 3]>,
+) -> Attempt<()> {
+    let normal = DVec3::from(normal).try_normalize().ok_or("a face has no plane")?;
+    let Some(&origin) = loops.iter().flatten().next() else { return Ok(()) };
+    let [x, y] = across(normal);
+    let key = |at: DVec2| (at + 0.0).to_array().map(f64::to_bits);
+    let mut corners = HashMap::default();
+    let mut lines = Vec::new();
+    for ring in loops {
+        let flat = ring.iter().map(|&point| {
+            let at = DVec2::new((point - origin).dot(x), (point - origin).dot(y));
+            corners.insert(key(at), point);
+            at
+        });
+        let flat: Vec<_> = flat.collect();
+        lines.extend((0..flat.len()).map(|i| [flat[i], flat[(i + 1) % flat.len()]]));
+    }
+    let area = Area::enclosed_by(&lines)?;
+    let lifted =
+        |at: &DVec2| corners.get(&key(*at)).copied().unwrap_or(origin + x * at.x + y * at.y);
+    let indices: Vec<u32> = area.points.iter().map(|at| vertex(lifted(at))).collect();
+    triangles.extend(area.triangles.iter().map(|triangle| triangle.map(|i| indices[i as usize])));
+    Ok(())
+}
+
+/// An nmg whose faces are all flat.
 pub(super) fn nmg(nmg: &Nmg) -> Attempt<Drawn> {
-    let faces = nmg.faces().ok_or("its records do not link up")?;
+    const UNLINKED: &str = "its records do not link up";
+    let faces = nmg.faces().ok_or(UNLINKED)?;
     let points = faces.iter().flat_map(|face| face.loops.iter().flatten());
     let mut welder = Welder::for_size(Bounds::around(points.map(|&point| point.into())).diagonal());
     let mut triangles = Vec::new();
     for face in &faces {
-        let normal = DVec3::from(face.normal.ok_or("it has faces on spline surfaces")?);
-        let normal = normal.try_normalize().ok_or("a face has no plane")?;
-        let Some(&origin) = face.loops.iter().flatten().next() else { continue };
-        let (origin, [x, y]) = (DVec3::from(origin), across(normal));
-        let key = |at: DVec2| (at + 0.0).to_array().map(f64::to_bits);
-        let mut corners = HashMap::default();
-        let mut lines = Vec::new();
-        for ring in &face.loops {
-            let flat = ring.iter().map(|&point| {
-                let offset = DVec3::from(point) - origin;
-                let at = DVec2::new(offset.dot(x), offset.dot(y));
-                corners.insert(key(at), DVec3::from(point));
-                at
-            });
-            let flat: Vec<_> = flat.collect();
-            lines.extend((0..flat.len()).map(|i| [flat[i], flat[(i + 1) % flat.len()]]));
-        }
-        let area = Area::enclosed_by(&lines)?;
-        let lifted =
-            |at: &DVec2| corners.get(&key(*at)).copied().unwrap_or(origin + x * at.x + y * at.y);
-        let indices: Vec<u32> = area.points.iter().map(|at| welder.add(lifted(at))).collect();
-        triangles
-            .extend(area.triangles.iter().map(|triangle| triangle.map(|i| indices[i as usize])));
+        let loops: Vec<_> =
+            face.loops.iter().map(|ring| ring.iter().copied().map(DVec3::from).collect()).collect();
+        fill_polygon(
+            face.normal.ok_or(UNLINKED)?,
+            &loops,
+            |point| welder.add(point),
+            &mut triangles,
+        )?;
     }
     Ok(solid(Surface::flat(welder.points, triangles, Form::Closed), true))
 }

@@ -4,12 +4,22 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
+use super::COINCIDENT;
 use crate::bounds::Bounds;
 use crate::error::Attempt;
 use crate::primitives::Workshop;
 
 /// Bounds the halving of a span, which would never end at a cusp.
 const MAX_HALVINGS: u32 = 10;
+/// The share of its coordinates by which a computed curve may wobble, up to [`COINCIDENT`].
+const NOISE: f64 = 1e-10;
+/// The same share where the coordinates are so large that their rounding is more than that.
+const ROUNDING: f64 = 1e-14;
+/// Times the squared angle, the share of a curve's size below which a bend is not followed. It is a
+/// twenty-fifth of the sag of a circle of that size.
+const NEGLIGIBLE_BEND: f64 = 1.0 / 400.0;
+/// Keeps an arc that turns by just the allowed angle from being halved.
+const ANGLE_SLACK: f64 = 1.2;
 
 /// Points around the unit circle, exactly symmetric about both axes. `count` is a multiple of four.
 pub(crate) fn circle(count: usize) -> Vec<DVec2> {
@@ -29,10 +39,10 @@ impl Workshop<'_> {
         let probes =
             breaks.windows(2).flat_map(|span| [span[0], span[0].midpoint(span[1]), span[1]]);
         let bounds = Bounds::around(probes.map(&curve));
-        let (size, noise) = (bounds.diagonal(), 1e-10 * bounds.reach());
+        let (size, reach) = (bounds.diagonal(), bounds.reach());
+        let noise = (NOISE * reach).min(COINCIDENT).max(ROUNDING * reach);
         let sag = tolerance.sag(size);
-        // Bends this much smaller than the curve are not worth following.
-        let negligible = size * tolerance.angle.powi(2) / 400.0;
+        let negligible = size * tolerance.angle.powi(2) * NEGLIGIBLE_BEND;
         let mut parameters = Vec::from_iter(breaks.first().copied());
         let mut pending: Vec<_> =
             breaks.windows(2).rev().map(|span| (span[0], span[1], 0)).collect();
@@ -44,7 +54,8 @@ impl Workshop<'_> {
             let deviation =
                 [0.25, 0.5, 0.75].map(|t| offset(t).length()).into_iter().fold(0.0, f64::max);
             // An arc that turns by an angle keeps an eighth of that angle times its chord.
-            let by_angle = (start.distance(end) * tolerance.angle / 8.0 * 1.2).max(negligible);
+            let by_angle =
+                (start.distance(end) * tolerance.angle / 8.0 * ANGLE_SLACK).max(negligible);
             if deviation > by_angle.min(sag).max(noise) && halvings < MAX_HALVINGS {
                 let middle = from.midpoint(to);
                 pending.extend([(middle, to, halvings + 1), (from, middle, halvings + 1)]);

@@ -325,3 +325,15 @@ fn a_mirrored_copy_has_its_normals_outside() {
         }
     }
 }
+
+#[test]
+fn a_thin_wall_keeps_its_thickness_6000_km_out() {
+    let site = [3.4e9, 4.9e9, -8.8e8];
+    let far = |corner: [f64; 3]| [0, 1, 2].map(|axis| site[axis] + corner[axis]);
+    let database = database([
+        Record::new("outer", Arb8::cuboid(far(O), far([1000.0; 3]))),
+        Record::new("inner", Arb8::cuboid(far([0.25; 3]), far([999.75, 999.75, 1000.0]))),
+        Record::region("bin", Expression::member("outer") - "inner"),
+    ]);
+    assert_near(meshed(&database, "bin", fine()).volume(), 1e9 - 999.5 * 999.5 * 999.75, 0.005);
+}

@@ -2,7 +2,9 @@
 
 mod booleans;
 mod hostile;
+mod mass;
 mod membership;
+mod nmg;
 mod nurbs;
 mod primitives;
 

@@ -15,6 +15,7 @@ fn check_with(others: Vec<Record>, body: impl Into<Body>, volume: f64) {
     let halves = [1.0, -1.0].map(|side| {
         Record::new(format!("{side}"), Half::new([0.48 * side, 0.6 * side, 0.64 * side], side))
     });
+    check_far_out(&others, &body, volume);
     let cuts = [
         Record::region("a", Expression::member("s") & "1"),
         Record::region("b", Expression::member("s") & "-1"),
@@ -38,6 +39,26 @@ fn check_with(others: Vec<Record>, body: impl Into<Body>, volume: f64) {
         total += front.length();
     }
     assert_near(agreeing, total, 0.01);
+    assert_near(meshed(&database, "cut", Tolerance::DRAFT).volume(), volume, 0.07);
+}
+
+/// Checks a solid whose own coordinates are 6,000 km out, whole and cut in two by a box.
+#[track_caller]
+fn check_far_out(others: &[Record], body: &Body, volume: f64) {
+    let site = Matrix::from_translation([3.4e9, 4.9e9 + 0.3, -8.8e8]);
+    let [mut far, mut cutter] = [body.clone(), Arb8::cuboid([1.0, -1e3, -1e3], [1e3; 3]).into()];
+    assert!(far.transform(&site) && cutter.transform(&site));
+    let records = [
+        Record::new("s", far),
+        Record::new("cutter", cutter),
+        Record::region("a", Expression::member("s") - "cutter"),
+        Record::region("b", Expression::member("s") & "cutter"),
+        Record::group("cut", ["a", "b"]),
+    ];
+    let database = database(others.iter().cloned().chain(records));
+    let model = meshed(&database, "s", fine());
+    assert_eq!(model.warnings(), [], "{} far out", body.kind());
+    assert_near(model.volume(), volume, 0.007);
     assert_near(meshed(&database, "cut", Tolerance::DRAFT).volume(), volume, 0.07);
 }
 
