@@ -7,22 +7,33 @@ use foldhash::HashMap;
 use percent_encoding::percent_decode;
 use scene_core::{Node, Property, Text, TextPool, Value};
 
+use crate::native;
+
 /// Marks an object that stands for something in a scene. Its value is a [`Role`].
 const ROLE: &str = "sceneport:role";
 pub(crate) const VERSION: (&str, &str) = ("sceneport:version", "1");
 pub(crate) const MATERIAL: &str = "sceneport:material";
 pub(crate) const RELATIONS: &str = "sceneport:relations";
-const NAME: &str = "sceneport:name";
+pub(crate) const NAME: &str = "sceneport:name";
 const GUID: &str = "sceneport:guid";
 const CATEGORY: &str = "sceneport:category";
-/// The group of the properties that a database's own attributes become.
-pub(crate) const NATIVE_GROUP: &str = "BRL-CAD";
 
 /// The prefixes of a property's value, unit and source type.
 #[derive(Clone, Copy)]
 pub(crate) struct Prefixes([&'static str; 3]);
 pub(crate) const OF_NODE: Prefixes = Prefixes(["prop:", "prop-unit:", "prop-type:"]);
 pub(crate) const OF_SCENE: Prefixes = Prefixes(["model:", "model-unit:", "model-type:"]);
+
+impl Prefixes {
+    pub(crate) fn matches(self, key: &[u8]) -> bool {
+        self.0.iter().any(|prefix| key.starts_with(prefix.as_bytes()))
+    }
+}
+
+/// Whether an attribute's name is one of ours.
+pub(crate) fn is_reserved(key: &[u8]) -> bool {
+    key.starts_with(b"sceneport:") || OF_NODE.matches(key) || OF_SCENE.matches(key)
+}
 
 /// What a written object stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,7 +65,7 @@ impl Role {
 }
 
 /// Percent-encodes the zero byte, the percent sign and `reserved`, and leaves all else readable.
-fn escape<'a>(text: &'a str, reserved: &[char]) -> Cow<'a, str> {
+pub(crate) fn escape<'a>(text: &'a str, reserved: &[char]) -> Cow<'a, str> {
     let is_special = |c: char| c == '\0' || c == '%' || reserved.contains(&c);
     if !text.contains(is_special) {
         return text.into();
@@ -83,6 +94,8 @@ pub(crate) fn write_node(node: &Node, object_name: &str) -> Attributes {
     attributes.extend(
         fields.into_iter().filter_map(|(key, text)| Some((key, escape(text?, &[]).into_owned()))),
     );
+    let native = native::attributes(&node.properties);
+    attributes.extend(native.iter().filter(|(key, _)| Attributes::standard_name(key).is_none()));
     write_properties(&node.properties, OF_NODE, &mut attributes);
     attributes
 }
@@ -119,39 +132,34 @@ fn parse(text: &str) -> Option<Value> {
 /// The node that an object stands for, without a place or meshes.
 pub(crate) fn read_node(object: &Object<'_>, role: Option<Role>, pool: &mut TextPool) -> Node {
     let mut node = Node::named(text(object.name()));
+    let mut stored = read_properties(object, OF_NODE, pool);
+    let twins = stored.iter().enumerate().rev().filter(|(_, twin)| &*twin.group == native::GROUP);
+    let twins: HashMap<Text, usize> = twins.map(|(at, twin)| (twin.name.clone(), at)).collect();
     for (key, value) in object.attribute_pairs() {
-        let is_stored = |Prefixes(prefixes)| prefixes.iter().any(|p| key.starts_with(p.as_bytes()));
-        let is_ours = || {
-            key.starts_with(b"sceneport:")
-                || is_stored(OF_NODE)
-                || is_stored(OF_SCENE)
-                || Attributes::standard_name(key).is_some()
-        };
-        match role {
-            Some(_) if key == NAME => {
-                node.name = (!value.is_empty()).then(|| unescape(value).into());
+        if key == NAME {
+            node.name = (!value.is_empty()).then(|| unescape(value).into());
+        } else if key == GUID {
+            node.guid = Some(unescape(value).into());
+        } else if key == CATEGORY {
+            node.category = Some(pool.get(&unescape(value)));
+        } else if !(OF_NODE.matches(key) || role.is_some() && is_reserved(key)) {
+            // On an object that we wrote, the standard attributes only restate the scene.
+            let is_restated = role.is_some() && Attributes::standard_name(key).is_some();
+            match twins.get(&*text(key)).map(|&at| &mut stored[at]) {
+                Some(_) if is_restated && !native::describes_region(key) => {}
+                // What was changed in BRL-CAD wins over what was stored beside it.
+                Some(twin)
+                    if native::attribute(twin).is_some_and(|(_, was)| *was != *text(value)) =>
+                {
+                    *twin = native::property(key, value, pool);
+                }
+                None if !is_restated => node.properties.push(native::property(key, value, pool)),
+                _ => {}
             }
-            Some(_) if key == GUID => node.guid = Some(unescape(value).into()),
-            Some(_) if key == CATEGORY => node.category = Some(pool.get(&unescape(value))),
-            Some(_) if is_ours() => {}
-            _ => node.properties.push(native(key, value, pool)),
         }
     }
-    if role.is_some() {
-        node.properties.extend(read_properties(object, OF_NODE, pool));
-    }
+    node.properties.append(&mut stored);
     node
-}
-
-/// An attribute as a property. The standard ones that are numbers become integers.
-pub(crate) fn native(key: &BStr, value: &BStr, pool: &mut TextPool) -> Property {
-    let standard = Attributes::standard_name(key);
-    let is_integer = matches!(standard, Some("region_id" | "material_id" | "aircode" | "los"));
-    let value = text(value);
-    let number =
-        value.parse().ok().filter(|number: &i64| is_integer && number.to_string() == value);
-    let value = number.map_or_else(|| Value::Text(pool.get(&value)), Value::Integer);
-    Property::new(pool.get(NATIVE_GROUP), pool.get(&text(key)), value)
 }
 
 pub(crate) fn read_properties(

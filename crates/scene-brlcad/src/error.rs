@@ -20,6 +20,9 @@ pub enum Error {
         /// The name that was asked for.
         name: String,
     },
+    /// An edit or a pick names a node that the database's scene does not have.
+    #[error("the nodes to change or extract are those of another model")]
+    ForeignNodes,
 }
 
 /// Every exceeded limit is the same error, whichever layer noticed it.

@@ -1,6 +1,6 @@
 //! Between materials, and colours with shaders.
 
-use brlcad_v5::{Attributes, Instance, Shader, Surface};
+use brlcad_v5::{Attributes, BStr, Instance, Shader, Surface};
 use scene_core::{AlphaMode, Material, Value};
 
 use crate::attributes::{self, MATERIAL};
@@ -34,9 +34,24 @@ fn shown([red, green, blue]: [u8; 3], shader: Option<&Shader>) -> Material {
     material
 }
 
-pub(crate) fn write(material: &Material, attributes: &mut Attributes) {
+/// Writes a region's looks. The shader that it had in a database is kept if it still gives them.
+pub(crate) fn write(material: &Material, original: Option<&BStr>, attributes: &mut Attributes) {
     let [red, green, blue, _] = material.to_srgb();
     attributes.set_color(Some([red, green, blue]));
+    let gives_material = |text: &&BStr| {
+        let mut shown = shown([red, green, blue], Shader::parse(text).as_ref());
+        shown.double_sided = material.double_sided;
+        shown == *material
+    };
+    match original.filter(gives_material) {
+        Some(text) => attributes.set_shader(Some(&text.to_string())),
+        None => attributes.set_shader(plastic(material).as_deref()),
+    }
+    attributes.set(MATERIAL, encode(material).to_json());
+}
+
+/// The shader for a material, unless that is the default one.
+fn plastic(material: &Material) -> Option<String> {
     let mut shader = Shader::new("plastic");
     if material.opacity() < 1.0 {
         shader = shader.with("tr", format!("{:.4}", 1.0 - material.opacity().max(0.0)));
@@ -44,10 +59,7 @@ pub(crate) fn write(material: &Material, attributes: &mut Attributes) {
     if material.emissive != [0.0; 3] {
         shader = shader.with("em", material.emissive.map(|part| part.to_string()).join(" "));
     }
-    if !shader.parameters.is_empty() {
-        attributes.set_shader(Some(&shader.to_string()));
-    }
-    attributes.set(MATERIAL, encode(material).to_json());
+    (!shader.parameters.is_empty()).then(|| shader.to_string())
 }
 
 /// The name, the alpha mode, whether it is double-sided, and then the numbers.

@@ -23,8 +23,10 @@ pub enum Format {
     Brz,
     /// That Open Fragments: `.frag`.
     Fragments,
-    /// BRL-CAD v5: `.g`.
+    /// A binary BRL-CAD database: `.g`.
     Brlcad,
+    /// A BRL-CAD database as text: `.asc`.
+    Asc,
     /// A format that a program has added to its [`Registry`].
     Other,
 }
@@ -36,6 +38,7 @@ const NAMES: &[(Format, &str, &[&str])] = &[
     (Format::Brz, "BRZ", &["brz"]),
     (Format::Fragments, "Fragments", &["frag"]),
     (Format::Brlcad, "BRL-CAD", &["g"]),
+    (Format::Asc, "BRL-CAD ASCII", &["asc"]),
 ];
 
 impl Format {

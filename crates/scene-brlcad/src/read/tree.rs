@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 use brlcad_mesh::ShapeId;
 use brlcad_v5::{Database, Instance, Object, ObjectId};
 use foldhash::HashMap;
-use scene_core::{Aspect, Context, Georeference, Material, MaterialId, Mesh, NodeId, Relation};
-use scene_core::{Scene, TextPool, Transform, Value};
+use scene_core::{Budget, Context, Georeference, Material, MaterialId, Mesh, NodeId, Relation};
+use scene_core::{Property, Scene, TextPool, Transform, Value};
 
 use super::geometry::Piece;
 use crate::attributes::{self, OF_SCENE, RELATIONS, Role, VERSION};
-use crate::{Result, material, space};
+use crate::{ReadOptions, Result, codes, material, native, space};
 
 /// Past this, the products of a scene's transforms could overflow.
 const LARGEST: f64 = 1e18;
@@ -18,7 +18,7 @@ const LARGEST: f64 = 1e18;
 pub(super) struct Tree<'a> {
     database: &'a Database<'a>,
     context: &'a mut Context,
-    has_air: bool,
+    options: &'a ReadOptions,
     scene: Scene,
     pool: TextPool,
     /// For each open group: its node, and what lies between that node and the group's members.
@@ -30,9 +30,21 @@ pub(super) struct Tree<'a> {
     /// The first node of each written object, for relations to point at.
     nodes: HashMap<ObjectId, NodeId>,
     related: Vec<(NodeId, Vec<Value>)>,
-    /// How many properties and bytes of text the nodes have.
-    size: (u64, u64),
+    /// For the properties and the text of the nodes.
+    budget: Budget,
+    /// Every instance, if they were asked for.
+    instances: Option<Vec<Placed>>,
     failure: Option<scene_core::Error>,
+}
+
+/// An instance of the walk, and what became of it.
+pub(crate) struct Placed {
+    pub(crate) object: ObjectId,
+    pub(crate) depth: usize,
+    /// Its position among the tokens of its group.
+    pub(crate) token: usize,
+    /// `None` for what was left out, for a mesh of the node above, and for a group around the roots.
+    pub(crate) node: Option<NodeId>,
 }
 
 /// A shape that a node draws.
@@ -44,27 +56,31 @@ struct Use {
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn new(database: &'a Database<'a>, has_air: bool, context: &'a mut Context) -> Self {
+    pub(super) fn new(
+        database: &'a Database<'a>,
+        options: &'a ReadOptions,
+        lists_instances: bool,
+        context: &'a mut Context,
+    ) -> Self {
         let mut scene = Scene::new();
         let title = database.global().title;
         let is_titled = !title.is_empty() && title != brlcad_v5::Global::default().title;
         scene.name = is_titled.then(|| attributes::text(&title).into());
-        let (pool, path, uses, looks, look_numbers, nodes, related, size, failure) =
-            Default::default();
         Self {
             database,
+            budget: Budget::new(&context.limits),
             context,
-            has_air,
+            options,
             scene,
-            pool,
-            path,
-            uses,
-            looks,
-            look_numbers,
-            nodes,
-            related,
-            size,
-            failure,
+            pool: TextPool::default(),
+            path: Vec::new(),
+            uses: Vec::new(),
+            looks: Vec::new(),
+            look_numbers: HashMap::default(),
+            nodes: HashMap::default(),
+            related: Vec::new(),
+            instances: lists_instances.then(Vec::new),
+            failure: None,
         }
     }
 
@@ -78,7 +94,18 @@ impl<'a> Tree<'a> {
         instance: &Instance<'_>,
         shape: Option<ShapeId>,
     ) -> ControlFlow<()> {
+        let first_new = self.scene.nodes().len();
         self.failure = self.try_add(instance, shape).err();
+        if let Some(instances) = &mut self.instances {
+            let node = self
+                .scene
+                .nodes()
+                .next_back()
+                .map(|(id, _)| id)
+                .filter(|id| id.index() == first_new);
+            let (object, depth) = (instance.object().id(), instance.depth());
+            instances.push(Placed { object, depth, token: instance.token(), node });
+        }
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
@@ -88,12 +115,11 @@ impl<'a> Tree<'a> {
         shape: Option<ShapeId>,
     ) -> scene_core::Result<()> {
         let object = instance.object();
-        if instance.air_code() != 0 && !self.has_air {
-            self.context.report.note(
-                Aspect::Geometry,
-                "air was left out",
-                attributes::text(object.name()),
-            );
+        let is_group = instance.role() == brlcad_v5::Role::Group;
+        let is_air = instance.air_code() != 0 && !self.options.air;
+        if is_air || !(is_group || instance.is_drawn() || self.options.undrawn) {
+            let code = if is_air { codes::AIR } else { codes::UNDRAWN };
+            self.context.report.record(code, attributes::text(object.name()));
             return Ok(());
         }
         self.path.truncate(instance.depth());
@@ -103,7 +129,6 @@ impl<'a> Tree<'a> {
         if instance.depth() == 0 {
             self.read_model(&object, role);
         }
-        let is_group = instance.role() == brlcad_v5::Role::Group;
         let (node, inner) = match (role, parent) {
             (Some(Role::Scene), _) if is_group => (parent, transform),
             (Some(Role::Mesh), Some(_)) if !is_group => (parent, transform),
@@ -126,11 +151,7 @@ impl<'a> Tree<'a> {
             return space::transform(&instance.local_matrix());
         }
         let name = attributes::text(instance.object().name());
-        self.context.report.dropped(
-            Aspect::Placement,
-            "a matrix that is not finite, or is absurdly large",
-            name,
-        );
+        self.context.report.record(codes::BAD_MATRIX, name);
         Transform::IDENTITY
     }
 
@@ -140,9 +161,7 @@ impl<'a> Tree<'a> {
             return;
         }
         if top.attribute(VERSION.0).is_some_and(|version| version != VERSION.1) {
-            let message =
-                "a later version of Sceneport wrote these attributes, so some may be misread";
-            self.context.report.warning(Aspect::Property, message, attributes::text(top.name()));
+            self.context.report.record(codes::LATER_VERSION, attributes::text(top.name()));
         }
         self.scene.properties = match role {
             Some(_) => attributes::read_properties(top, OF_SCENE, &mut self.pool),
@@ -153,10 +172,25 @@ impl<'a> Tree<'a> {
                     .into_iter()
                     .flat_map(|global| global.attribute_pairs());
                 let others = pairs.filter(|(key, value)| *key != "title" && !value.is_empty());
-                others.map(|(key, value)| attributes::native(key, value, &mut self.pool)).collect()
+                others.map(|(key, value)| native::property(key, value, &mut self.pool)).collect()
             }
         };
+        if role.is_some() {
+            self.read_units();
+        }
         self.scene.georeference = Georeference::take_from(&mut self.scene.properties);
+    }
+
+    /// The editing units of a file that we wrote may have been changed since.
+    fn read_units(&mut self) {
+        let stored =
+            brlcad_v5::Global::from_attributes(&native::attributes(&self.scene.properties));
+        let units = self.database.global().units;
+        if units != stored.units {
+            let is_units = |it: &Property| &*it.group == native::GROUP && &*it.name == "units";
+            self.scene.properties.retain(|property| !is_units(property));
+            self.scene.properties.push(Property::new(native::GROUP, "units", units.to_string()));
+        }
     }
 
     fn add_node(
@@ -169,13 +203,12 @@ impl<'a> Tree<'a> {
         let mut node =
             attributes::read_node(object, role, &mut self.pool).with_transform(transform);
         node.properties.shrink_to_fit();
-        let text: usize = object.attribute_pairs().map(|(_, value)| value.len()).sum();
-        self.size.0 += node.properties.len() as u64;
-        self.size.1 += (text + object.name().len()) as u64;
-        self.context
-            .limits
-            .check_items(self.size.0, "the number of properties of all instances")?;
-        self.context.limits.check_bytes(self.size.1, "the text of all instances")?;
+        let text: usize =
+            object.attribute_pairs().map(|(key, value)| key.len() + value.len()).sum();
+        let count = node.properties.len() as u64;
+        self.budget.spend_items(count, "the number of properties of all instances")?;
+        self.budget
+            .spend_bytes((text + object.name().len()) as u64, "the text of all instances")?;
         let id = self.scene.add_node(parent, node);
         if id.index().is_multiple_of(4096) {
             self.context.monitor.step("reading the tree", id.index() as u64, 0)?;
@@ -199,7 +232,7 @@ impl<'a> Tree<'a> {
         })
     }
 
-    pub(super) fn finish(mut self, shapes: Vec<Vec<Piece>>) -> Scene {
+    pub(super) fn finish(mut self, shapes: Vec<Vec<Piece>>) -> (Scene, Vec<Placed>) {
         let scene = &mut self.scene;
         let mut add =
             |piece: Piece| (scene.add_geometry(piece.geometry), piece.offset, piece.is_sheet);
@@ -226,14 +259,10 @@ impl<'a> Tree<'a> {
                     Some((name, &to)) => {
                         scene.relations.push(Relation::new(self.pool.get(name), from, to));
                     }
-                    None => self.context.report.dropped(
-                        Aspect::Relation,
-                        "a relation to an object that was not read",
-                        scene[from].label(),
-                    ),
+                    None => self.context.report.record(codes::RELATION, scene[from].label()),
                 }
             }
         }
-        self.scene
+        (self.scene, self.instances.unwrap_or_default())
     }
 }

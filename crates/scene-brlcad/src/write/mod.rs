@@ -5,22 +5,30 @@ mod names;
 
 use std::io::Write;
 
-use brlcad_v5::{Attributes, Builder, Expression, Record};
+use brlcad_v5::{Attributes, Builder, Expression, Global, Record};
 use foldhash::HashMap;
-use scene_core::{Allowed, Aspect, Context, GeometryId, Layout, MaterialId, Mesh, NodeId};
-use scene_core::{Scene, Topology, Value, parallel};
+use scene_core::{Allowed, Context, FlatColors, GeometryId, Layout, MaterialId, Mesh, NodeId};
+use scene_core::{Report, Scene, Topology, Transform, Value, parallel};
 
-use crate::attributes::{self, NATIVE_GROUP, OF_SCENE, RELATIONS, Role, VERSION};
-use crate::{Result, material, space};
+use crate::attributes::{self, OF_SCENE, RELATIONS, Role, VERSION};
+use crate::{Result, codes, material, native, space};
 use names::Names;
 
 /// How many bots or nodes are encoded side by side before they are added to the database.
 const BATCH: usize = 1024;
 /// Where BRL-CAD starts numbering regions.
 const FIRST_REGION_ID: i64 = 1000;
+/// What BRL-CAD gives a new region: the first material, and solid throughout. With neither, a
+/// region weighs nothing.
+const NEW_REGION: [(&str, &str); 2] = [("material_id", "1"), ("los", "100")];
 
 /// How to write a database. There is nothing to choose yet.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct WriteOptions {}
 
@@ -46,7 +54,8 @@ pub fn from_scene(
     _options: &WriteOptions,
     context: &mut Context,
 ) -> Result<Builder> {
-    let layout = scene.layout(Allowed::Conformal, context)?;
+    // A mirror is baked, as BRL-CAD keeps a bot's winding under one and then gets no hit on it.
+    let layout = scene.layout(Allowed::Similar, context)?;
     let mut writer = Writer::new(scene, &layout, context);
     writer.add_bots(context)?;
     writer.add_nodes(context)?;
@@ -64,9 +73,12 @@ struct Writer<'a> {
     objects: Vec<String>,
     /// The name of each geometry's bot, if it has one.
     bots: Vec<Option<String>>,
-    /// The regions for the meshes of nodes that are groups.
-    mesh_regions: HashMap<(GeometryId, Option<MaterialId>), String>,
+    /// The regions for the meshes of nodes that are groups. A node that has attributes from a
+    /// database shares none.
+    mesh_regions: HashMap<(GeometryId, Option<MaterialId>, Option<NodeId>), String>,
     relations: HashMap<NodeId, Vec<Value>>,
+    colors: FlatColors<'a>,
+    next_region_id: i64,
 }
 
 impl<'a> Writer<'a> {
@@ -85,13 +97,24 @@ impl<'a> Writer<'a> {
                 .or_default()
                 .extend([relation.name.clone().into(), target.into()]);
         }
-        let mut builder = Builder::new();
-        if let Some(name) = &scene.name {
-            builder.global_mut().title = name.replace('\0', " ").into();
+        scene.nodes().for_each(|(id, _)| report_losses(scene, layout, id, &mut context.report));
+        if scene.definitions().len() > 0 || scene.nodes().any(|(_, node)| node.source_id.is_some())
+        {
+            context.report.record(codes::DEFINITIONS, "");
         }
-        scene.nodes().for_each(|(id, _)| report_losses(scene, layout, id, context));
-        let (bots, mesh_regions) = (vec![None; layout.geometry_count()], HashMap::default());
-        Self { scene, layout, builder, names, top, objects, bots, mesh_regions, relations }
+        Self {
+            scene,
+            layout,
+            builder: empty_database(scene),
+            names,
+            top,
+            objects,
+            bots: vec![None; layout.geometry_count()],
+            mesh_regions: HashMap::default(),
+            relations,
+            colors: FlatColors::new(scene, &context.limits),
+            next_region_id: FIRST_REGION_ID,
+        }
     }
 
     fn meshes(&self, node: NodeId) -> impl Iterator<Item = &'a Mesh> + use<'a> {
@@ -119,9 +142,15 @@ impl<'a> Writer<'a> {
                 let name = &mut self.bots[geometry.index()];
                 let label = self.scene[node].label();
                 match bot {
-                    Ok(bot) => self.builder.add(name.as_deref().unwrap_or_default(), bot)?,
+                    Ok(bot) => {
+                        bot.notes
+                            .into_iter()
+                            .flatten()
+                            .for_each(|note| context.report.record(note, label));
+                        self.builder.add(name.as_deref().unwrap_or_default(), bot.body)?;
+                    }
                     Err(cause) => {
-                        context.report.dropped(Aspect::Geometry, cause, label);
+                        context.report.record(cause, label);
                         *name = None;
                     }
                 }
@@ -130,15 +159,14 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn add_nodes(&mut self, context: &Context) -> Result<()> {
+    fn add_nodes(&mut self, context: &mut Context) -> Result<()> {
         let ids: Vec<NodeId> = self.scene.nodes().map(|(id, _)| id).collect();
-        let mut region_ids = FIRST_REGION_ID..;
         for (number, batch) in ids.chunks(BATCH).enumerate() {
             context.monitor.step("writing nodes", (number * BATCH) as u64, ids.len() as u64)?;
             for (&id, attributes) in
                 batch.iter().zip(parallel::map(batch, |&id| self.attributes(id)))
             {
-                self.add_node(id, attributes, &mut region_ids)?;
+                self.add_node(id, attributes, &mut context.report)?;
             }
         }
         if let Some(top) = &self.top {
@@ -175,37 +203,21 @@ impl<'a> Writer<'a> {
 
     /// A node with one mesh and no children is a region. Any other is a group, with a region for
     /// each mesh: BRL-CAD would unite the bots of one region, and ignores a region inside another.
-    fn add_node(
-        &mut self,
-        id: NodeId,
-        attributes: Attributes,
-        region_ids: &mut impl Iterator<Item = i64>,
-    ) -> Result<()> {
+    fn add_node(&mut self, id: NodeId, attributes: Attributes, report: &mut Report) -> Result<()> {
         let meshes: Vec<&Mesh> =
             self.meshes(id).filter(|mesh| self.bots[mesh.geometry.index()].is_some()).collect();
         let (name, children) = (self.objects[id.index()].clone(), self.scene.children(id));
         if let ([mesh], []) = (&meshes[..], children) {
-            let mut record = self.region(&name, mesh, attributes, region_ids.next());
-            // What a database said of a region is put back, but never taken from a user's property.
-            for key in ["region_id", "material_id", "los"] {
-                if let Some(Value::Integer(number)) = self.scene[id].property(NATIVE_GROUP, key) {
-                    record.attributes.set(key, number.to_string());
-                }
-            }
-            return Ok(self.builder.add_record(&record)?);
+            return self.add_region(&name, id, mesh, attributes, report);
         }
+        let is_native = self.scene[id].properties.iter().any(|it| &*it.group == native::GROUP);
         let mut members = Vec::with_capacity(meshes.len() + children.len());
         for mesh in meshes {
-            let key = (mesh.geometry, mesh.material);
+            let key = (mesh.geometry, mesh.material, is_native.then_some(id));
             if !self.mesh_regions.contains_key(&key) {
                 let region = self.names.unique(&name, ".r");
-                let in_place = mesh.with_transform(scene_core::Transform::IDENTITY);
-                self.builder.add_record(&self.region(
-                    &region,
-                    &in_place,
-                    Role::Mesh.attributes(),
-                    region_ids.next(),
-                ))?;
+                let in_place = mesh.with_transform(Transform::IDENTITY);
+                self.add_region(&region, id, &in_place, Role::Mesh.attributes(), report)?;
                 self.mesh_regions.insert(key, region);
             }
             members
@@ -217,37 +229,65 @@ impl<'a> Writer<'a> {
         Ok(self.builder.add_record(&record)?)
     }
 
-    fn region(&self, name: &str, mesh: &Mesh, attributes: Attributes, id: Option<i64>) -> Record {
+    fn add_region(
+        &mut self,
+        name: &str,
+        node: NodeId,
+        mesh: &Mesh,
+        mut attributes: Attributes,
+        report: &mut Report,
+    ) -> Result<()> {
+        let node = &self.scene[node];
+        // What a database said of a region is put back, but never taken from a user's property.
+        let original = native::attributes(&node.properties);
+        let mut facts: Attributes =
+            original.iter().filter(|(key, _)| native::describes_region(key)).collect();
+        let generated_id = self.next_region_id.to_string();
+        self.next_region_id += 1;
+        if !original.is_region() {
+            for (standard, value) in [("region_id", &*generated_id)].into_iter().chain(NEW_REGION) {
+                if !facts.iter().any(|(key, _)| Attributes::standard_name(key) == Some(standard)) {
+                    facts.set(standard, value);
+                }
+            }
+        }
+        attributes.set_region(true);
+        attributes.extend(facts.iter());
+        let geometry = self.layout.geometry(mesh.geometry);
+        let flat = self.colors.material(geometry, mesh.material, node.label(), report);
+        material::write(&flat, original.shader(), &mut attributes);
+
         let bot = self.bots[mesh.geometry.index()].as_deref().unwrap_or_default();
         let mut record = Record::new(name, Expression::placed(bot, space::matrix(&mesh.transform)));
         record.attributes = attributes;
-        record.attributes.set_region(true);
-        record.attributes.set_region_id(id.unwrap_or_default());
-        let default = scene_core::Material::default();
-        material::write(
-            mesh.material.map_or(&default, |id| &self.scene[id]),
-            &mut record.attributes,
-        );
-        record
+        Ok(self.builder.add_record(&record)?)
     }
 }
 
-fn report_losses(scene: &Scene, layout: &Layout<'_>, id: NodeId, context: &mut Context) {
-    let meshes = layout.meshes(id);
-    let mut lose = |aspect, message| context.report.dropped(aspect, message, scene[id].label());
+/// A database with the scene's name, and the units and the like that it had in a database.
+fn empty_database(scene: &Scene) -> Builder {
+    let (mut builder, original) = (Builder::new(), native::attributes(&scene.properties));
+    let title = scene.name.as_ref().map(|name| name.replace('\0', " ").into());
+    *builder.global_mut() = Global::from_attributes(&original);
+    builder.global_mut().title = title.unwrap_or_else(|| Global::default().title);
+    *builder.global_attributes_mut() = original;
+    builder
+}
+
+fn report_losses(scene: &Scene, layout: &Layout<'_>, id: NodeId, report: &mut Report) {
+    let (meshes, label) = (layout.meshes(id), scene[id].label());
     if meshes.iter().any(|mesh| mesh.level > 0) && Mesh::finest(meshes).count() < meshes.len() {
-        lose(Aspect::LevelOfDetail, "coarser levels of detail, which BRL-CAD cannot hold");
+        report.record(codes::COARSE_LEVELS, label);
+    } else if meshes.iter().any(|mesh| mesh.level > 0) {
+        report.record(codes::ONLY_LEVEL, label);
     }
     for mesh in Mesh::finest(meshes) {
         let geometry = layout.geometry(mesh.geometry);
         if geometry.topology != Topology::Triangles && !geometry.is_empty() {
-            lose(Aspect::Geometry, "lines and points, which a bot cannot hold");
+            report.record(codes::LINES, label);
         }
-        if geometry.colors.is_some() || !geometry.uv_sets.is_empty() {
-            lose(Aspect::VertexData, "vertex colours and texture coordinates");
-        }
-        if mesh.material.is_some_and(|material| !scene[material].textures.is_empty()) {
-            lose(Aspect::Texture, "textures, which a database does not embed");
+        if !geometry.uv_sets.is_empty() || !geometry.attributes.is_empty() {
+            report.record(codes::VERTEX_DATA, label);
         }
     }
 }

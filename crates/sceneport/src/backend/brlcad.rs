@@ -1,15 +1,16 @@
-//! BRL-CAD v5.
+//! BRL-CAD databases, binary and as text.
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-use scene_brlcad::brlcad_v5::{self, BString, Database, Kind, Object, ObjectId, Operator};
+use scene_brlcad::Storage;
+use scene_brlcad::brlcad_v5::{self, BString, Database, Form, Kind, Object, ObjectId, Operator};
 use scene_core::{Content, Context, ExternalFiles, Scene};
 
-use super::report_faults;
+use super::{report_faults, written};
 use crate::{
-    Error, FileFormat, Format, Info, OpenFile, OutlineRow, Profile, ReadOptions, Result, Setting,
-    Sink, Source, Transfer, Treatment, Violation, WriteOptions,
+    Error, FileFormat, Format, Info, OpenFile, OutlineRow, Profile, ReadOptions, Result, Revision,
+    Setting, Sink, Source, Transfer, Treatment, Violation, WriteOptions,
 };
 
 /// Takes the rows of an outline, and says whether to go on.
@@ -17,10 +18,11 @@ type Visit<'a> = dyn FnMut(OutlineRow) -> ControlFlow<()> + 'a;
 
 adapt!(scene_brlcad, brlcad_v5, Brlcad);
 
-pub(super) struct Brlcad;
+/// [`Format::Brlcad`] or [`Format::Asc`].
+pub(super) struct Brlcad(pub(super) Format);
 
 fn open<'a>(bytes: &'a [u8], context: &Context) -> Result<Database<'a>> {
-    Ok(Database::from_bytes_with(bytes, &scene_brlcad::limits(&context.limits))?)
+    Ok(Database::import(bytes, &scene_brlcad::limits(&context.limits))?)
 }
 
 fn no_such_object(database: &Database<'_>, name: &str) -> Error {
@@ -28,10 +30,18 @@ fn no_such_object(database: &Database<'_>, name: &str) -> Error {
     scene_core::Error::not_found("object", name, names).into()
 }
 
+/// Gives a misspelt name its suggestions.
+fn explained(database: &Database<'_>, error: scene_brlcad::Error) -> Error {
+    match error {
+        scene_brlcad::Error::UnknownObject { name, .. } => no_such_object(database, &name),
+        other => other.into(),
+    }
+}
+
 fn violations(database: &Database<'_>, context: &Context) -> Vec<brlcad_v5::Violation> {
     match &context.files {
         ExternalFiles::Refuse => database.validate(),
-        files => database.validate_with_files(&scene_brlcad::resolver(files)),
+        _ => database.validate_with_files(&scene_brlcad::resolver_of(context)),
     }
 }
 
@@ -58,12 +68,13 @@ impl FileFormat for Brlcad {
                 Setting::Files,
             ],
             meshes_slowly: true,
-            ..Format::Brlcad.profile()
+            codes: scene_brlcad::codes::ALL,
+            ..self.0.profile()
         }
     }
 
     fn recognizes(&self, source: &Source<'_>) -> bool {
-        brlcad_v5::is_brlcad(source.bytes())
+        Form::of(source.bytes()).is_some_and(|form| form.is_text() == (self.0 == Format::Asc))
     }
 
     fn open<'a>(
@@ -81,7 +92,14 @@ impl FileFormat for Brlcad {
         _: &WriteOptions,
         context: &mut Context,
     ) -> Result<()> {
-        sink.write_main(|out| Ok(scene_brlcad::write(scene, out, &Default::default(), context)?))
+        let builder = scene_brlcad::from_scene(scene, &Default::default(), context)?;
+        if self.0 == Format::Brlcad {
+            return sink.write_main(|out| Ok(builder.write_to(out)?));
+        }
+        let database = Database::from_bytes(builder.to_bytes()?)?;
+        sink.write_main(|out| {
+            Ok(scene_brlcad::copy(&database, &[], Storage::Script, out, context)?)
+        })
     }
 
     fn validate(&self, source: &Source<'_>, context: &Context) -> Result<Vec<Violation>> {
@@ -97,6 +115,7 @@ fn read_options(source: &Source<'_>, options: &ReadOptions) -> scene_brlcad::Rea
     brlcad_options.geometry = options.geometry;
     brlcad_options.tolerance = options.tolerance;
     brlcad_options.air = options.air;
+    brlcad_options.undrawn = options.undrawn;
     brlcad_options.objects.clone_from(&options.selection.names);
     brlcad_options.file_stem = source.stem().map(String::from);
     brlcad_options
@@ -109,12 +128,8 @@ impl OpenFile for Database<'_> {
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene> {
-        scene_brlcad::to_scene(self, &read_options(source, options), context).map_err(|error| {
-            match error {
-                scene_brlcad::Error::UnknownObject { name, .. } => no_such_object(self, &name),
-                other => other.into(),
-            }
-        })
+        let options = read_options(source, options);
+        scene_brlcad::to_scene(self, &options, context).map_err(|error| explained(self, error))
     }
 
     fn transfer(
@@ -123,17 +138,57 @@ impl OpenFile for Database<'_> {
         sink: &mut Sink<'_>,
         context: &mut Context,
     ) -> Result<Option<Treatment>> {
-        if request.target.format != Format::Brlcad || !request.is_plain() {
+        let storage = match request.target.format {
+            Format::Brlcad => Storage::Binary,
+            Format::Asc => Storage::Script,
+            _ => return Ok(None),
+        };
+        // A database keeps its air and what is never drawn in any case.
+        let mut others = ReadOptions { air: false, undrawn: false, ..request.read_options.clone() };
+        let objects = std::mem::take(&mut others.selection.names);
+        if others != ReadOptions::default() {
             return Ok(None);
         }
-        report_faults(violations(self, context), context);
-        sink.write_main(|out| Ok(self.write_to(out)?))?;
-        Ok(Some(Treatment::Copied))
+        let is_same_form = matches!(
+            (self.form(), storage),
+            (Form::Version5, Storage::Binary) | (Form::Script, Storage::Script)
+        );
+        if objects.is_empty() {
+            report_faults(violations(self, context), context);
+        }
+        if objects.is_empty() && is_same_form {
+            sink.write_main(|out| out.write_all(request.source.bytes()).map_err(Error::Io))?;
+            return Ok(Some(Treatment::Copied));
+        }
+        sink.write_main(|out| {
+            scene_brlcad::copy(self, &objects, storage, out, context)
+                .map_err(|error| explained(self, error))
+        })?;
+        Ok(Some(if is_same_form { Treatment::Edited } else { Treatment::Rebuilt }))
+    }
+
+    fn can_revise(&self) -> bool {
+        true
+    }
+
+    fn revise(
+        self: Box<Self>,
+        change: Revision<'_>,
+        source: &Source<'_>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Vec<u8>> {
+        let options = read_options(source, options);
+        let revised = written(|out| match change {
+            Revision::Set(edits) => scene_brlcad::set(&self, &options, edits, out, context),
+            Revision::Extract(picks) => scene_brlcad::extract(&self, &options, picks, out, context),
+        });
+        revised.map_err(|error| explained(&self, error))
     }
 
     fn describe(&self, info: &mut Info) {
         let global = self.global();
-        (info.version, info.units) = ("v5".into(), unit_name(global.units));
+        (info.version, info.units) = (self.form().to_string(), unit_name(global.units));
         info.title = Some(global.title.to_string()).filter(|title| !title.is_empty());
         info.tops = self.tops().iter().map(|top| top.name().to_string()).collect();
         info.count([
@@ -209,7 +264,7 @@ fn outline(
         work += members.len() as u64;
         context.limits.check_instances(work, "the number of members listed")?;
         context.limits.check_depth(path.len() as u64, "the depth of the tree")?;
-        let (operator, name) = (operator.map(|own| own.to_string()), Some(name.to_string()));
+        let (operator, name) = (operator.map(|it| it.to_string()), Some(name.to_string()));
         let row = OutlineRow {
             depth: path.len() - 1,
             is_last,

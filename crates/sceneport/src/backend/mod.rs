@@ -56,7 +56,9 @@ pub(crate) fn register_all(registry: &mut Registry) {
     #[cfg(feature = "fragments")]
     registry.register(fragments::Fragments);
     #[cfg(feature = "brlcad")]
-    registry.register(brlcad::Brlcad);
+    for format in [crate::Format::Asc, crate::Format::Brlcad] {
+        registry.register(brlcad::Brlcad(format));
+    }
     #[cfg(feature = "brz")]
     registry.register(brz::Brz);
     #[cfg(feature = "gltf")]

@@ -1,0 +1,48 @@
+use super::*;
+
+/// The extent of the scene along each axis, in metres.
+fn size(scene: &Scene) -> [f64; 3] {
+    let bounds = scene.measure().bounds.unwrap();
+    [0, 1, 2].map(|axis| bounds.max[axis] - bounds.min[axis])
+}
+
+#[test]
+fn a_box_stored_far_out_is_the_box_that_is_moved_there() {
+    let [stored, moved] = ["box-stored", "box-moved"].map(|name| scene(&case(name)));
+    assert_eq!(stored.geometries().next().unwrap().1.element_count(), 12);
+    assert!(size(&stored).iter().zip(size(&moved)).all(|(a, b)| (a - b).abs() < 1e-6));
+}
+
+#[test]
+fn what_brl_cad_never_draws_is_left_out_unless_asked_for() {
+    let (mut options, mut context) = (ReadOptions::default(), Context::default());
+    let drawn = read(&case("hidden-shaders"), &options, &mut context).unwrap();
+    assert!(size(&drawn).iter().all(|size| (size - 0.2).abs() < 1e-6));
+    let note =
+        context.report.entries().iter().find(|entry| entry.code == "brlcad-undrawn").unwrap();
+    assert_eq!(note.places, ["sky.r", "lamp.r", "ghost.r"]);
+    options.undrawn = true;
+    assert_eq!(
+        read(&case("hidden-shaders"), &options, &mut context).unwrap().geometries().len(),
+        4
+    );
+}
+
+#[test]
+fn looks_are_those_that_brl_cad_renders() {
+    let srgb = |name| scene(&case(name)).materials().next().unwrap().1.to_srgb();
+    assert_eq!(srgb("cglass")[3], 51);
+    assert_eq!(srgb("octal-colour"), [8, 52, 100, 255]);
+}
+
+#[test]
+fn a_scale_above_a_submodel_reaches_its_radii() {
+    let widest = size(&scene(&case("submodel-scale"))).into_iter().fold(0.0, f64::max);
+    assert!((widest - 4.4).abs() < 1e-5, "{widest}");
+}
+
+#[test]
+fn text_forms_are_read_too() {
+    let text = b"title Ball\nput ball ell V {0 0 0} A {500 0 0} B {0 500 0} C {0 0 500}";
+    assert_eq!(size(&scene(text)), [1.0; 3]);
+}
