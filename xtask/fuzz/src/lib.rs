@@ -41,3 +41,14 @@ pub fn convert(file: &[u8]) {
         assert!(violations.iter().all(|own| own.severity != Severity::Error), "{violations:?}");
     }
 }
+
+/// Writes a BRL-CAD database as a script, which must then be readable.
+pub fn through_asc(file: &[u8]) {
+    let (converter, mut script) = (converter(true), Vec::new());
+    let limits = sceneport::scene_brlcad::limits(&converter.limits);
+    let Ok(database) = sceneport::scene_brlcad::brlcad_v5::Database::import(file, &limits) else {
+        return;
+    };
+    database.write_asc(&mut script).expect("memory takes the script");
+    Converter::new().validate(&script).expect("our own script opens");
+}

@@ -1,4 +1,4 @@
-//! Meshing BRL-CAD models as a whole process, and opening a database of a million objects.
+//! Meshing BRL-CAD models as a whole process, and reading a million objects, binary and as text.
 
 use std::collections::HashMap;
 use std::hint::black_box;
@@ -22,7 +22,30 @@ const MOST_MIB: f64 = 250.0;
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     MODELS.into_iter().try_for_each(|model| convert(bench, model))?;
-    open(bench)
+    open(bench)?;
+    read_script(bench)
+}
+
+/// Linear growth takes ten times as long. The rest is room for the caches, which the larger misses.
+const MOST_GROWTH: f64 = 13.0;
+
+fn read_script(bench: &Bench) -> Result<()> {
+    let seconds = |objects| {
+        let mut text = Vec::new();
+        generate(objects)?.database().write_asc(&mut text)?;
+        anyhow::Ok((time(1, || Ok(Database::import(&text, &Limits::default())?))?, text.len()))
+    };
+    let ((small, _), (large, bytes)) = (seconds(100_000)?, seconds(1_000_000)?);
+    let figures =
+        format!("{large:.2} s for {} MB, {:.1}x a tenth of it", bytes / 1_000_000, large / small);
+    let target = format!("at most {MOST_GROWTH}x");
+    bench.record(
+        "Read an .asc of a million objects",
+        &figures,
+        &target,
+        large <= MOST_GROWTH * small,
+    );
+    Ok(())
 }
 
 /// Times are in units of compressing one file with `xz`, as BRL-CAD's own converters were timed.

@@ -5,16 +5,9 @@ use std::sync::Mutex;
 
 use anyhow::{Context as _, Result, ensure};
 use brlcad_mesh::{Tolerance, WarningKind};
-use brlcad_v5::{Body, Database, Folder, NoFiles, Resolver};
-use scene_core::Transform;
+use brlcad_v5::{Body, Database};
 
 use super::{Checks, KNOWN_MISS};
-
-/// Regions where the ray tracer is no reference, because it loses spans inside terrains, as
-/// [`lost_spans`] shows. They count as misses in the totals, and [`terrain`] holds the terrains
-/// against their heights instead.
-const TERRAINS: [(&str, &str); 3] =
-    [("shapes", "dsp.r"), ("terra", "ground.r"), ("terra", "water.r")];
 
 pub(super) fn run(checks: &Checks) -> Result<()> {
     let entries = std::fs::read_dir(checks.corpus("brlcad"))?;
@@ -35,10 +28,6 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
         let outcome = if is_enough { Ok(figures) } else { Err(anyhow::anyhow!(figures)) };
         checks.record(&format!("all regions at {quality}"), outcome);
     }
-    for (file, name) in [("shapes.g", "dsp.s"), ("terra.g", "terra.s")] {
-        checks.record(&format!("{name} against its heights"), terrain(checks, file, name));
-    }
-    checks.record("dsp.s: the recorded rays contradict its heights", lost_spans(checks));
     checks.record("csgbrep.g: each brep against its twin", twins(checks));
     Ok(())
 }
@@ -88,15 +77,13 @@ fn solid_check(
         *totals = [totals[0] + right, totals[1] + all];
     }
 
-    let excused = wrong.iter().filter(|name| TERRAINS.contains(&(model, name))).count() as u64;
     let share = if is_brep || matches!(model, "shapes" | "booleans") { 1.0 } else { 0.9 };
-    ensure!((right + excused) as f64 >= share * all as f64, "{figures}");
+    ensure!(right as f64 >= share * all as f64, "{figures}");
     let agrees = |least: f64| rays.map_or(is_brep, |rays| rays >= least);
     // Two of these arbs have planes that never close, and quality does not change flat faces, so
     // at `fine` the model is only kept from falling below its figure for `normal`.
     ensure!(agrees(least_ray_agreement(model, is_fine && model != "arb8_showcase")), "{figures}");
-    let is_short =
-        (right as f64) < share * all as f64 || !agrees(least_ray_agreement(model, is_fine));
+    let is_short = !agrees(least_ray_agreement(model, is_fine));
     let figures = if is_short { format!("{KNOWN_MISS}{figures}") } else { figures };
     let most_triangles = match (model, is_fine) {
         ("havoc", false) => 400_000,
@@ -111,75 +98,6 @@ fn solid_check(
         return Ok(format!("{figures}; {} rays through open bots", found["unclosed_rays"]));
     }
     Ok(figures)
-}
-
-/// A terrain as the file has it.
-struct Heights {
-    samples: [usize; 2],
-    values: Vec<u16>,
-    to_model: Transform,
-}
-
-impl Heights {
-    fn read(database: &Database<'_>, name: &str, files: &dyn Resolver) -> Result<Self> {
-        let body = database.object(name)?.body()?;
-        let Body::Dsp(dsp) = &body else { anyhow::bail!("it is no terrain") };
-        let bytes = database.samples(&body, files)?;
-        let [x, y, z, translation] = dsp.matrix.columns();
-        Ok(Self {
-            samples: dsp.samples.map(|count| count as usize),
-            values: bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect(),
-            to_model: Transform { axes: [x, y, z], translation },
-        })
-    }
-}
-
-/// The mean of a cell's corners is its mean height, but for the choice of diagonal.
-fn terrain(checks: &Checks, file: &str, name: &str) -> Result<String> {
-    let path = checks.corpus(&format!("brlcad/{file}"));
-    let (database, files) = (Database::open(&path)?, Folder::beside(&path));
-    let Heights { samples: [width, depth], values, to_model } =
-        Heights::read(&database, name, &files)?;
-    let weight = |i: usize, count: usize| if i == 0 || i + 1 == count { 0.5 } else { 1.0 };
-    let column = |(i, height): (usize, u16)| {
-        f64::from(height) * weight(i % width, width) * weight(i / width, depth)
-    };
-    let expected =
-        to_model.determinant().abs() * values.into_iter().enumerate().map(column).sum::<f64>();
-
-    let mut mesher = brlcad_mesh::Mesher::with_files(&database, &Default::default(), &files)?;
-    let go_on = std::ops::ControlFlow::Continue(());
-    mesher.add_tree(name, |_, _| go_on)?;
-    let ratio = mesher.finish(|shape| shape.solid.volume(), |_, _| go_on)?.0[0] / expected;
-    ensure!((ratio - 1.0).abs() < 0.01, "{ratio} of the volume");
-    Ok(format!("{ratio:.4} of the volume"))
-}
-
-/// Finds recorded spans that end over the floor of `dsp.s` and below its lowest sample, where it has
-/// no surface. Without one, [`TERRAINS`] would excuse nothing.
-fn lost_spans(checks: &Checks) -> Result<String> {
-    #[derive(serde::Deserialize)]
-    struct Ray {
-        origin: [f64; 3],
-        direction: [f64; 3],
-        spans: Vec<[f64; 2]>,
-    }
-    let database = Database::open(checks.corpus("brlcad/shapes.g"))?;
-    let Heights { samples: [width, depth], values, to_model } =
-        Heights::read(&database, "dsp.s", &NoFiles)?;
-    let lowest = values.into_iter().min().context("it has no samples")?;
-    let core = [width - 1, depth - 1, lowest.into()].map(|size| size as f64);
-    let to_grid = to_model.inverse().context("it is flat")?;
-    let is_in_core = |ray: &Ray, distance: f64| {
-        let point = [0, 1, 2].map(|axis| ray.origin[axis] + distance * ray.direction[axis]);
-        to_grid.apply(point).iter().zip(core).all(|(at, size)| (0.02..0.98).contains(&(at / size)))
-    };
-    let mut truth = checks.expected("brlcad/shapes.truth.json")?;
-    let rays: Vec<Ray> = serde_json::from_value(truth["rays"].take())?;
-    let ends = rays.iter().flat_map(|ray| ray.spans.iter().map(move |span| (ray, span[1])));
-    let lost = ends.filter(|&(ray, end)| is_in_core(ray, end)).count();
-    ensure!(lost > 0, "every span ends where a surface can be");
-    Ok(format!("spans that end below its lowest sample: {lost}"))
 }
 
 fn twins(checks: &Checks) -> Result<String> {

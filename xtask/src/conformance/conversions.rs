@@ -24,7 +24,7 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
             let through = checks.convert(
                 &checks.corpus("brlcad/booleans.g"),
                 &format!("mirrors.{to}"),
-                &["--object", "all"],
+                &["--object", "all", "--level", "0"],
             )?;
             let found = signed_volume(
                 checks,
@@ -80,6 +80,9 @@ fn sixteen(checks: &Checks) -> Result<()> {
         &cases,
         |((name, ..), to)| format!("{name} -> {to}"),
         |((name, flags, expected), to)| {
+            // Choosing a level sends a .g through a scene too, which gives the bots that are measured.
+            let flags =
+                if name.ends_with(".g") { &[*flags, &["--level", "0"]].concat() } else { *flags };
             let output =
                 checks.convert(&checks.corpus(name), &format!("sixteen {name}.{to}"), flags)?;
             workspace::output(workspace::sceneport()?.arg("validate").arg(&output))

@@ -25,6 +25,8 @@ const SUITES: &[Suite<Checks>] = &[
     ("brz", brz::run),
     ("gltf", gltf::run),
     ("brlcad", brlcad::run),
+    ("brlcad-forms", brlcad::forms::run),
+    ("brlcad-written", brlcad::written::run),
     ("brlcad-solids", brlcad_solids::run),
     ("conversions", conversions::run),
     ("commands", commands::run),

@@ -64,7 +64,24 @@ pub(super) fn inputs(outside_names: &[(&str, String)]) -> Vec<Input> {
     cases
         .into_iter()
         .map(|(name, outcome, objects)| (name, outcome, [&HEADER[..], &objects].concat()))
+        .chain(scripts())
         .collect()
+}
+
+fn scripts() -> [Input; 2] {
+    let script = |commands: String| {
+        format!("title t\nput s ell A {{1 0 0}} B {{0 1 0}} C {{0 0 1}}\n{commands}").into()
+    };
+    let tree = format!("{}l s{}", "u {l s} {".repeat(DEEP), "}".repeat(DEEP));
+    let attributes: String = (0..DEEP).map(|key| format!("attr set s {key} v\n")).collect();
+    [
+        (
+            "a script's tree 100,000 deep".into(),
+            Bounded,
+            script(format!("put r comb region yes tree {{{tree}}}")),
+        ),
+        ("a script of 100,000 attributes".into(), Bounded, script(attributes)),
+    ]
 }
 
 fn doubles(numbers: &[f64]) -> Vec<u8> {

@@ -5,10 +5,13 @@ use std::time::Instant;
 
 use anyhow::{Context as _, Result, ensure};
 use brlcad_v5::{Database, Kind, Object, Record};
-use scene_core::{Context, ExternalFiles, Scene};
+use scene_core::{Aspect, Context, ExternalFiles, Scene};
 use serde_json::{Value, json};
 
 use super::Checks;
+
+pub(super) mod forms;
+pub(super) mod written;
 
 pub(super) fn run(checks: &Checks) -> Result<()> {
     let inventory = checks.expected("brlcad/inventory.json")?;
@@ -64,9 +67,14 @@ fn database(
         let scene = scene_brlcad::to_scene(database, &options, &mut context)?;
         slowest = slowest.max(start.elapsed().as_secs_f64());
         scene.check()?;
-        let report = context.report.to_string();
-        ensure!(!report.contains("cannot be evaluated"), "{top:?}: {report}");
-        ensure!(scene.geometries().len() > 0 || !report.is_empty(), "{top:?} is empty in silence");
+        let report = &context.report;
+        let has_failed = report.entries().iter().any(|entry| entry.code == "brlcad-failed-region");
+        ensure!(!has_failed, "{top:?}: {report}");
+        let is_explained = report.entries().iter().any(|entry| entry.aspect == Aspect::Geometry);
+        ensure!(
+            scene.geometries().len() > 0 || is_explained || !top.kind().is_geometry(),
+            "{top:?} is empty in silence"
+        );
     }
     Ok(format!(
         "{} objects; {} tops, the slowest in {slowest:.1} s",
