@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use sceneport::scene_core::{Limits, Quality, Selection};
+use sceneport::scene_ops::levels::LevelOptions;
 use sceneport::{Converter, Format, ReadOptions, Registry, UpAxis};
 
 use crate::values::{self, LimitField};
@@ -99,6 +100,9 @@ pub(crate) struct ReadFlags {
     /// Include the regions of a .g that BRL-CAD never draws
     #[arg(long)]
     undrawn: bool,
+    /// Make this many coarser levels of detail, each with its error in metres
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=LevelOptions::MAX_COUNT.into()))]
+    lods: Option<u32>,
     /// Keep only this level of detail; 0 is the finest
     #[arg(long, visible_alias = "lod", value_name = "N")]
     level: Option<u32>,
@@ -128,6 +132,7 @@ impl ReadFlags {
             (self.chord, self.relative_chord);
         (options.air, options.level, options.origin) = (self.air, self.level, self.origin);
         options.undrawn = self.undrawn;
+        options.lods = self.lods.unwrap_or_default();
         (options.unit, options.up_axis, options.selection) =
             (self.units, self.up, self.select.selection());
         options

@@ -20,6 +20,7 @@ impl Converter {
         let target = self.target(output.into(), &inputs)?;
         let each = ReadOptions {
             selection: Default::default(),
+            lods: 0,
             ..self.options_for(&target.format.profile())
         };
         let (mut scene, mut context) = (Scene::new(), self.context());

@@ -77,13 +77,17 @@ impl Loaded<'_> {
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene> {
-        let scene = match file {
-            Some(file) => file.to_scene(&self.source, options, context)?,
+        let read = |options: &ReadOptions, context: &mut Context| match file {
+            Some(file) => file.to_scene(&self.source, options, context),
             None => {
                 let scene = self.format.read(&self.source, options, context)?;
-                scene.check().map(|()| scene)?
+                Ok(scene.check().map(|()| scene)?)
             }
         };
+        let mut scene = read(options, context)?;
+        if options.remeshes(&self.format.profile()) {
+            crate::levels::remesh(&mut scene, options, context, read)?;
+        }
         Ok(scene.check_limits(&context.limits).map(|()| scene)?)
     }
 }
@@ -241,6 +245,9 @@ impl Converter {
         context: &mut Context,
     ) -> Result<()> {
         options.selection.apply(scene, context)?;
+        if options.lods > 0 && options.geometry {
+            crate::levels::simplify(scene, options.lods, context)?;
+        }
         options.level.map(|level| KeepLevel(level).apply(scene, context)).transpose()?;
         for operation in &self.operations {
             self.monitor.step("changing the model", 0, 0)?;

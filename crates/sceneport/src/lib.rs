@@ -22,6 +22,7 @@ mod format;
 mod ignored;
 mod input;
 mod inspect;
+mod levels;
 mod options;
 mod output;
 mod profile;
@@ -53,6 +54,8 @@ pub use scene_core;
 pub use scene_fragments;
 #[cfg(feature = "gltf")]
 pub use scene_glb;
+#[cfg(feature = "levels")]
+pub use scene_ops;
 pub use sink::Sink;
 #[cfg(not(target_family = "wasm"))]
 pub use sink::save;

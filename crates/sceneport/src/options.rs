@@ -51,6 +51,9 @@ pub struct ReadOptions {
     /// Whether types, materials and sets are read as definitions, besides giving their values to
     /// nodes. Default true; a conversion skips them by itself when the output cannot hold them.
     pub definitions: bool,
+    /// Make this many coarser levels of detail, in place of the model's own: by meshing BRL-CAD's
+    /// solids more coarsely, and else by simplifying. Needs the feature `levels`. Default 0.
+    pub lods: u32,
 }
 
 impl Default for ReadOptions {
@@ -66,6 +69,7 @@ impl Default for ReadOptions {
             up_axis: UpAxis::Y,
             undrawn: false,
             definitions: true,
+            lods: 0,
         }
     }
 }
@@ -90,7 +94,18 @@ impl ReadOptions {
         if format.heeds.contains(&Setting::Objects) {
             left.selection.names.clear();
         }
+        if self.remeshes(format) {
+            left.lods = 0;
+        }
         left
+    }
+
+    /// Whether the levels of detail come from meshing a file of this format again.
+    pub(crate) fn remeshes(&self, format: &Profile) -> bool {
+        let has_solids = [Setting::Objects, Setting::Tolerance]
+            .iter()
+            .all(|setting| format.heeds.contains(setting));
+        self.lods > 0 && self.geometry && has_solids
     }
 
     /// From a file in this [`unit`](Self::unit) and with this [`up_axis`](Self::up_axis) to a scene.

@@ -5,7 +5,9 @@ mod distance;
 mod simplify;
 
 use foldhash::HashMap;
-use scene_core::{Context, GeometryId, Mesh, Result, Scene, Transform, parallel};
+use scene_core::{
+    Context, GeometryId, Mesh, Operation, OperationError, Result, Scene, Transform, parallel,
+};
 
 use crate::codes;
 use adopt::adopt;
@@ -47,6 +49,17 @@ impl LevelOptions {
 impl Default for LevelOptions {
     fn default() -> Self {
         Self::new(2)
+    }
+}
+
+/// As an operation, it is [`add_levels`].
+impl Operation for LevelOptions {
+    fn apply(&self, scene: &mut Scene, context: &mut Context) -> Result<(), OperationError> {
+        Ok(add_levels(scene, self, context).map(drop)?)
+    }
+
+    fn needs_definitions(&self) -> bool {
+        false
     }
 }
 
