@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 /// A line for each class: its name, then its direct supertypes in any of the schemas. The lines
-/// are in the order of their upper-case names. `xtask/src/conformance/ifc/schemas.py` prints them.
+/// are in the order of their upper-case names. `xtask/scripts/ifc_schemas.py` prints them.
 const TABLE: &str = include_str!("classes.txt");
 
 /// Each class with the rest of its line.

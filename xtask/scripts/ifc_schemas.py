@@ -1,8 +1,8 @@
 """Prints a table of the IFC schemas, as IfcOpenShell knows them.
 
-schemas.py classes > crates/scene-core/src/ifc/classes.txt
-schemas.py layouts > crates/scene-ifc/src/schema/layouts.txt
-schemas.py types > crates/scene-ifc/src/schema/types.txt
+ifc_schemas.py classes > crates/scene-core/src/ifc/classes.txt
+ifc_schemas.py layouts > crates/scene-ifc/src/schema/layouts.txt
+ifc_schemas.py types > crates/scene-ifc/src/schema/types.txt
 
 The module that includes each table describes its lines.
 """
