@@ -36,4 +36,20 @@ scene_core::codes! {
     IMAGE_FORMAT "gltf-image-format" Dropped Texture "a texture that is not a PNG or JPEG";
     SHAPE_NAMES "gltf-shape-names" Note Name "shapes that make one glTF mesh share the first one's name";
     ITEMS "gltf-items" Note Property "source ids and definitions are not stored as such; their values are among the properties";
+
+    BAD_TABLES "gltf-bad-tables" Dropped Property "property tables that cannot be read";
+    UNUSED_METADATA "gltf-unused-metadata" Dropped Property "features or metadata that are in a texture, in vertices, in a further set or in a table that nothing uses";
+    BAD_FEATURE_PARENT "gltf-feature-parent" Repaired Hierarchy "a feature whose parent is not an earlier row became a root";
+
+    WEB_ROUNDED "web-rounded" Note Geometry "positions are rounded";
+    WEB_NORMALS "web-normals" Note VertexData "normals are kept to 8 bits, and colours to 16";
+    WEB_MERGED "web-merged" Note Instancing "meshes are merged or instanced by material, with the transforms of their nodes applied";
+    WEB_LEVELS "web-levels" Dropped LevelOfDetail "coarser levels of detail, which one file for the web does not hold; a tileset does";
+    WEB_NO_PROPERTIES "web-no-properties" Dropped Property "the properties of nodes, as asked";
+    WEB_NO_RELATIONS "web-no-relations" Dropped Relation "relations, with the properties";
+    WEB_PROPERTY_ORDER "web-property-order" Note Property "a node's properties are in the order of the table's columns";
+    WEB_SHAPE_NAMES "web-shape-names" Note Name "merged shapes have no names";
+    WEB_MATERIAL_NAMES "web-material-names" Note Material "materials that differ only in name are one, to save draw calls";
+    WEB_OLD_FEATURES "web-old-features" Dropped VertexData "the feature ids that vertices had, whose place the new ones take";
+    WEB_NORMALS_ADDED "web-normals-added" Note VertexData "normals were added, as CesiumJS does not light a shape without";
 }

@@ -1,10 +1,13 @@
 #![doc = include_str!("../README.md")]
 
 pub mod codes;
+mod elements;
 mod error;
 mod extras;
 mod material;
 mod read;
+#[cfg(feature = "web")]
+pub mod web;
 mod write;
 
 pub use error::{Error, Result};

@@ -219,8 +219,8 @@ impl Repair<'_> {
         let mut unnamed_roots: HashSet<_> = old.roots().map(Entity::id).collect();
         for row in old.tables.components.iter().filter(|row| !unnamed_roots.remove(&row.root)) {
             let what = "a component whose root is missing, has a parent or is another's";
-            let place = format_args!("component {:.80?}", row.name.as_deref().unwrap_or_default());
-            self.drops.add(Rule::ComponentRoot, what, place);
+            let name = row.name.as_deref().unwrap_or_default();
+            self.drops.add(Rule::ComponentRoot, what, format_args!("component {name:.80?}"));
         }
         Ok(())
     }

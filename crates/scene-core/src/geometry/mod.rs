@@ -183,6 +183,17 @@ impl Geometry {
         self.gathered(&sources, indices)
     }
 
+    /// A geometry of these indices into this one's vertices, with only the vertices that they use.
+    /// It takes time by its own size, not by this one's.
+    #[must_use]
+    pub fn part(&self, indices: &[u32]) -> Self {
+        let mut sources = indices.to_vec();
+        sources.sort_unstable();
+        sources.dedup();
+        let renumber = |old: &u32| sources.partition_point(|source| source < old) as u32;
+        self.gathered(&sources, indices.iter().map(renumber).collect())
+    }
+
     /// A geometry whose vertex `i` is this one's vertex `sources[i]`.
     fn gathered(&self, sources: &[u32], indices: Vec<u32>) -> Self {
         fn gather<T: Copy>(values: &[T], sources: &[u32]) -> Vec<T> {

@@ -13,6 +13,7 @@ use super::Place;
 use super::materials::Materials;
 use super::pose::{Pose, Poses};
 use super::tree::Tree;
+use crate::elements::{self, Drawn};
 use crate::{Result, codes};
 
 /// A geometry and the number of its pose.
@@ -21,9 +22,14 @@ type Posed = (gltf::GeometryId, usize);
 /// A geometry of the scene. If a skin places it, this is where in the world its origin is.
 type Shape = (GeometryId, Option<[f64; 3]>);
 
-/// Gives each node of the tree its meshes.
-pub(super) fn add(tree: &mut Tree<'_>, context: &mut Context) -> Result<()> {
+/// Gives each node of the tree its meshes. Returns where each is in the file, if that has features.
+pub(super) fn add<'file>(
+    tree: &mut Tree<'file>,
+    context: &mut Context,
+) -> Result<Vec<Drawn<'file>>> {
     let document = tree.document;
+    let has_tables = elements::has_tables(document);
+    let mut origins = Vec::new();
     let mut poses = Poses::new(document);
     let mut placed = 0;
     let mut numbers = Vec::with_capacity(tree.uses.len());
@@ -73,10 +79,16 @@ pub(super) fn add(tree: &mut Tree<'_>, context: &mut Context) -> Result<()> {
                 mesh.material =
                     Some(materials.get(primitive.material, &mut tree.scene, &mut context.report));
             }
-            tree.scene[drawn.node].meshes.push(mesh);
+            let meshes = &mut tree.scene[drawn.node].meshes;
+            if has_tables {
+                let (node, source, instance) =
+                    (drawn.node, &document[drawn.source], drawn.instance);
+                origins.push(Drawn { node, mesh: meshes.len(), source, primitive, instance });
+            }
+            meshes.push(mesh);
         }
     }
-    Ok(())
+    Ok(origins)
 }
 
 /// Takes the transform, which has no effect, from each skinned node that flattens space and has no

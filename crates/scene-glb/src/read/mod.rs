@@ -10,7 +10,7 @@ use glb_builder::extensions::{CesiumRtc, Extension, SpecularGlossiness, Unlit};
 use glb_builder::{self as gltf, Document, Folder, WarningKind};
 use scene_core::{Context, ExternalFiles, Property, Report, Scene, Transform};
 
-use crate::{Result, codes, limits};
+use crate::{Result, codes, elements, limits};
 use tree::Tree;
 
 /// How a file is read.
@@ -62,7 +62,7 @@ pub fn open<'data>(bytes: &'data [u8], context: &Context) -> Result<Document<'da
 }
 
 /// Converts a document's default scene as it is at rest, with skins and morph targets applied.
-/// A file with no scene gives all its nodes.
+/// A file with no scene gives all its nodes. Features that have a property table become nodes too.
 ///
 /// # Errors
 /// If the scene passes a limit, its transforms overflow, or the work is cancelled.
@@ -74,8 +74,12 @@ pub fn to_scene(
     report_warnings(document.warnings(), &mut context.report);
     report_unread(document, &mut context.report);
     let mut tree = Tree::grow(document, context)?;
-    if options.geometry {
-        meshes::add(&mut tree, context)?;
+    let drawn = if options.geometry { meshes::add(&mut tree, context)? } else { Vec::new() };
+    if elements::has_tables(document) {
+        let sources = Vec::from_iter(
+            tree.uses.iter().filter(|used| used.instance == 0).map(|used| (used.node, used.source)),
+        );
+        elements::expand(document, &sources, &drawn, &mut tree.scene, context)?;
     }
     tree.scene.check()?;
     Ok(tree.scene)
@@ -102,11 +106,17 @@ pub(crate) fn report_warnings(warnings: &[gltf::Warning], report: &mut Report) {
 }
 
 fn report_unread(document: &Document<'_>, report: &mut Report) {
-    for (what, count) in document.untyped_content() {
+    let has_tables = elements::has_tables(document);
+    for (what, mut count) in document.untyped_content() {
+        if has_tables && what == "instance attributes" {
+            count = count.saturating_sub(elements::instance_id_count(document));
+        }
         report.record_as(codes::UNTYPED, what, "", count as u64);
     }
     let applied = [Unlit::NAME, SpecularGlossiness::NAME, CesiumRtc::NAME];
-    for name in document.unknown_extensions().filter(|name| !applied.contains(name)) {
+    let is_applied =
+        |name: &&str| applied.contains(name) || (has_tables && elements::EXTENSIONS.contains(name));
+    for name in document.unknown_extensions().filter(|name| !is_applied(name)) {
         let is_of_materials = name.contains("_materials_");
         report.record(
             if is_of_materials { codes::MATERIAL_EXTENSION } else { codes::EXTENSION },

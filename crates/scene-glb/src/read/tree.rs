@@ -22,6 +22,8 @@ pub(crate) struct Use {
     pub(super) mesh: gltf::MeshId,
     pub(super) transform: Transform,
     pub(super) level: u32,
+    /// Its position among the instances of the glTF node.
+    pub(super) instance: usize,
 }
 
 /// The scene while its nodes are being added.
@@ -188,6 +190,7 @@ impl<'file> Tree<'file> {
                 mesh,
                 transform,
                 level,
+                instance: 0,
             }));
         }
         Ok(Some((node, level.unwrap_or(0))))
@@ -210,12 +213,13 @@ impl<'file> Tree<'file> {
         let gltf::Node { mesh: Some(mesh), instances, .. } = &self.document[source] else { return };
         let transforms = instances.iter().map(|instance| within * from_gltf(instance));
         let transforms = transforms.chain(instances.is_empty().then_some(within));
-        self.uses.extend(transforms.map(|transform| Use {
+        self.uses.extend(transforms.enumerate().map(|(instance, transform)| Use {
             node,
             source,
             mesh: *mesh,
             transform,
             level,
+            instance,
         }));
     }
 

@@ -4,11 +4,9 @@ use std::borrow::Cow;
 
 use foldhash::HashMap;
 use glb_builder::{self as gltf, Builder};
-use scene_core::{
-    GeometryId, ImageId, Layout, MaterialId, Mesh, NodeId, Report, Scene, Texture, TextureRole,
-    Topology,
-};
+use scene_core::{GeometryId, Layout, MaterialId, Mesh, NodeId, Report, Scene};
 
+use super::materials::Materials;
 use super::vertices;
 use crate::read::MESH_NAME;
 use crate::{Result, WriteOptions, codes, material};
@@ -22,9 +20,7 @@ pub(crate) struct Meshes<'scene, 'layout> {
     scene: &'scene Scene,
     layout: &'layout Layout<'scene>,
     geometries: Vec<Option<gltf::GeometryId>>,
-    /// By material, and by which of its textures the geometry can carry.
-    materials: HashMap<(MaterialId, Vec<bool>), gltf::MaterialId>,
-    images: HashMap<ImageId, Option<gltf::ImageId>>,
+    materials: Materials<'scene>,
     meshes: HashMap<MeshKey<'scene>, gltf::MeshId>,
 }
 
@@ -40,8 +36,7 @@ impl<'scene, 'layout> Meshes<'scene, 'layout> {
             scene,
             layout,
             geometries: vec![None; layout.geometry_count()],
-            materials: HashMap::default(),
-            images: HashMap::default(),
+            materials: Materials::new(scene, options.core_only),
             meshes: HashMap::default(),
         }
     }
@@ -73,8 +68,9 @@ impl<'scene, 'layout> Meshes<'scene, 'layout> {
         for &(geometry, material) in &key.0 {
             let material =
                 material.filter(|&id| self.core_only || self.scene[id] != self.gltf_default);
-            let material =
-                material.map(|id| self.material(id, geometry, &mut target)).transpose()?;
+            let material = material
+                .map(|id| self.materials.add(id, self.layout.geometry(geometry), &mut target))
+                .transpose()?;
             mesh = mesh.with_primitive(self.geometry(geometry, &mut target)?, material);
         }
         let added = builder.add_mesh(mesh)?;
@@ -102,47 +98,6 @@ impl<'scene, 'layout> Meshes<'scene, 'layout> {
             target.builder.add_geometry(vertices::convert(repaired, "", &mut Report::default()))
         })?;
         Ok(*self.geometries[id.index()].insert(added))
-    }
-
-    pub(crate) fn material(
-        &mut self,
-        id: MaterialId,
-        geometry: GeometryId,
-        target: &mut Target<'_, 'scene>,
-    ) -> Result<gltf::MaterialId> {
-        let (source, geometry) = (&self.scene[id], self.layout.geometry(geometry));
-        let has_normals = geometry.normals.is_some() && geometry.topology == Topology::Triangles;
-        let fits = |texture: &Texture| {
-            (texture.uv_set as usize) < geometry.uv_sets.len()
-                && (has_normals || texture.role != TextureRole::Normal)
-        };
-        let key = (id, source.textures.iter().map(fits).collect::<Vec<_>>());
-        if key.1.contains(&false) {
-            target.report.record(codes::TEXTURE_UNFIT, target.place);
-        }
-        if let Some(&known) = self.materials.get(&key) {
-            return Ok(known);
-        }
-        let converted = material::to_gltf(source, |texture| {
-            fits(texture).then(|| self.image(texture.image, target)).flatten()
-        })?;
-        let added = target.builder.add_material(converted)?;
-        self.materials.insert(key, added);
-        Ok(added)
-    }
-
-    fn image(&mut self, id: ImageId, target: &mut Target<'_, 'scene>) -> Option<gltf::ImageId> {
-        let source = &self.scene[id];
-        let added = *self.images.entry(id).or_insert_with(|| {
-            let mut image = gltf::Image::new(&*source.bytes);
-            image.name.clone_from(&source.name);
-            let is_allowed = !self.core_only || image.media_type().is_some();
-            is_allowed.then(|| target.builder.add_image(image).ok()).flatten()
-        });
-        if added.is_none() {
-            target.report.record(codes::IMAGE_FORMAT, target.place);
-        }
-        added
     }
 }
 

@@ -1,6 +1,7 @@
 //! From a scene to glTF.
 
 mod instancing;
+pub(crate) mod materials;
 pub(crate) mod meshes;
 pub(crate) mod vertices;
 
@@ -215,14 +216,9 @@ pub(crate) fn describe(
     scene: &Scene,
     nodes_have_extras: bool,
 ) -> Result<()> {
-    let georeference = Some(&scene.georeference).filter(|place| !place.is_empty());
-    let is_ours = nodes_have_extras || georeference.is_some() || !scene.properties.is_empty();
-    let structure = Structure { version: is_ours.then_some(VERSION), ..Structure::default() };
     let mut shown = gltf::Scene::default();
     shown.name.clone_from(&scene.name);
-    shown.extras =
-        Extras { properties: &scene.properties, georeference, structure, ..Extras::default() }
-            .to_json()?;
+    shown.extras = scene_extras(scene, nodes_have_extras)?;
     builder.set_default_scene(shown);
     if let Some(notice) = scene.properties.iter().find(|found| crate::read::is_copyright(found)) {
         builder.set_copyright(notice.value.to_string());
@@ -230,7 +226,16 @@ pub(crate) fn describe(
     Ok(())
 }
 
-fn to_gltf(transform: &Transform) -> gltf::Transform {
+pub(crate) fn scene_extras(scene: &Scene, nodes_have_extras: bool) -> Result<Option<Json>> {
+    let georeference = Some(&scene.georeference).filter(|place| !place.is_empty());
+    let is_ours = nodes_have_extras || georeference.is_some() || !scene.properties.is_empty();
+    let structure = Structure { version: is_ours.then_some(VERSION), ..Structure::default() };
+    let extras =
+        Extras { properties: &scene.properties, georeference, structure, ..Extras::default() };
+    Ok(extras.to_json()?)
+}
+
+pub(crate) fn to_gltf(transform: &Transform) -> gltf::Transform {
     let Trs { translation, rotation, scale } = transform.to_trs();
     gltf::Transform::Trs { translation, rotation, scale }
 }
