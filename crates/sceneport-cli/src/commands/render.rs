@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use sceneport::render::{RenderOptions, render};
-use sceneport::scene_core::Aspect;
+use sceneport::scene_core::{Aspect, Report};
 
 use crate::arguments::{Render, wrong_usage};
 use crate::session::{Session, blame, is_stream};
@@ -24,11 +24,17 @@ pub(super) fn run(arguments: Render, session: &Session) -> Result<()> {
     converter.read_options.definitions = false;
     let picture = session.with_input(&file, |input| {
         let (scene, report) = converter.read(input)?;
-        session
-            .console
-            .report_on(&report, &[Aspect::Geometry, Aspect::Hierarchy, Aspect::Placement]);
+        session.console.report_on(
+            &report,
+            &[Aspect::Geometry, Aspect::Hierarchy, Aspect::Placement, Aspect::Texture],
+        );
         render(&scene, &options, &converter.context())
     })?;
+    let mut report = Report::default();
+    for cause in picture.undrawn_textures() {
+        report.warning(Aspect::Texture, "a texture is not drawn", cause);
+    }
+    session.console.report(&report);
     if is_stream(&out) {
         let mut stream = session.binary_output()?;
         let written = picture.write_to(&mut stream).and_then(|()| Ok(stream.flush()?));

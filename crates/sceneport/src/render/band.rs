@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec3, Vec3, Vec4};
-use scene_core::Topology;
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
+use scene_core::{AlphaMode, Topology};
 
 use super::SAMPLES;
 use super::camera::{Camera, Placed};
@@ -51,7 +51,26 @@ pub(super) struct Band {
 struct Corner {
     at: DVec3,
     normal: Option<Vec3>,
-    color: Vec4,
+    color: Vec3,
+    uv: Vec2,
+}
+
+/// Which samples of the meshes are being drawn. A texture can give one mesh both kinds.
+#[derive(Clone, Copy, PartialEq)]
+enum Layer {
+    Solid,
+    Glass,
+}
+
+impl Layer {
+    fn of(opacity: f32) -> Self {
+        if opacity >= 1.0 { Self::Solid } else { Self::Glass }
+    }
+
+    fn may_show(self, mesh: &Placed<'_>) -> bool {
+        let has_clear_texels = mesh.paint.is_some() && mesh.material.alpha_mode == AlphaMode::Blend;
+        self == Self::of(mesh.opacity(1.0)) || (self == Self::Glass && has_clear_texels)
+    }
 }
 
 impl Band {
@@ -69,7 +88,7 @@ impl Band {
         self.samples.len() / self.columns
     }
 
-    /// Solid meshes go first, so that glass behind them can be left out.
+    /// What is solid goes first, so that glass behind them can be left out.
     pub(super) fn draw(&mut self, camera: &Camera<'_>) {
         let (top, bottom) =
             (self.origin.y - SAMPLES as f64, self.origin.y + (self.lines() + SAMPLES) as f64);
@@ -77,28 +96,35 @@ impl Band {
             .meshes
             .iter()
             .filter(|mesh| mesh.bounds.max[1] >= top && mesh.bounds.min[1] <= bottom);
-        let (solid, glass): (Vec<_>, Vec<_>) =
-            crossing.partition(|mesh| mesh.material.opacity() >= 1.0);
-        solid.into_iter().chain(glass).for_each(|mesh| self.mesh(mesh));
+        for layer in [Layer::Solid, Layer::Glass] {
+            crossing
+                .clone()
+                .filter(|mesh| layer.may_show(mesh))
+                .for_each(|mesh| self.mesh(mesh, layer));
+        }
     }
 
-    fn mesh(&mut self, mesh: &Placed<'_>) {
+    fn mesh(&mut self, mesh: &Placed<'_>, layer: Layer) {
         let (geometry, for_normals) = (mesh.geometry, mesh.to_screen.for_normals());
         let origin = self.origin;
         let place = |vertex: u32| {
             DVec3::from(mesh.to_screen.apply(geometry.positions[vertex as usize].map(f64::from)))
                 - origin
         };
-        let base = Vec4::from(mesh.material.base_color).with_w(mesh.material.opacity());
+        let base = Vec4::from(mesh.material.base_color).truncate();
         let corner = |vertex: u32| {
             let stored = geometry.normals.as_ref().map(|all| all[vertex as usize].map(f64::from));
-            let normal = stored
-                .and_then(|own| DVec3::from(for_normals.apply_to_vector(own)).try_normalize());
-            let own = geometry
-                .colors
-                .as_ref()
-                .map_or(Vec4::ONE, |all| Vec4::from(all[vertex as usize]).with_w(1.0));
-            Corner { at: place(vertex), normal: normal.map(|own| own.as_vec3()), color: base * own }
+            let normal = stored.and_then(|normal| {
+                DVec3::from(for_normals.apply_to_vector(normal)).try_normalize()
+            });
+            let tint =
+                geometry.colors.as_ref().map_or(Vec4::ONE, |all| all[vertex as usize].into());
+            Corner {
+                at: place(vertex),
+                normal: normal.map(|normal| normal.as_vec3()),
+                color: base * tint.truncate(),
+                uv: mesh.paint.map_or(Vec2::ZERO, |paint| paint.uv(vertex)),
+            }
         };
         let lines = self.lines() as f64;
         for element in geometry.indices.chunks_exact(geometry.topology.corners()) {
@@ -109,22 +135,25 @@ impl Band {
             let vertices = [element[0], element[1], element[2]];
             let heights = vertices.map(|vertex| place(vertex).y);
             if heights.iter().any(|&y| y >= 0.0) && heights.iter().any(|&y| y <= lines) {
-                self.triangle(mesh, vertices.map(corner));
+                self.triangle(mesh, vertices.map(corner), layer);
             }
         }
     }
 
-    fn triangle(&mut self, mesh: &Placed<'_>, corners: [Corner; 3]) {
+    fn triangle(&mut self, mesh: &Placed<'_>, corners: [Corner; 3], layer: Layer) {
         let [a, b, c] = corners.map(|corner| corner.at);
         let cross = (b - a).cross(c - a);
         let is_back = (cross.z < 0.0) != mesh.to_screen.is_mirror();
-        let is_culled = is_back && mesh.material.opacity() < 1.0 && !mesh.material.double_sided;
+        let is_culled = is_back && layer == Layer::Glass && !mesh.material.double_sided;
         if !cross.z.is_normal() || is_culled {
             return;
         }
         let facet = (cross * cross.z.signum()).normalize_or(DVec3::Z).as_vec3();
-        let normals = corners
-            .map(|own| own.normal.map_or(facet, |normal| normal * normal.dot(facet).signum()));
+        let normals = corners.map(|corner| {
+            corner.normal.map_or(facet, |normal| normal * normal.dot(facet).signum())
+        });
+        let uvs = corners.map(|corner| corner.uv);
+        let paint = mesh.paint.map(|paint| (paint, paint.level(uvs, 0.5 * cross.z.abs() as f32)));
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
         for line in centres_between(low.y, high.y, self.lines()) {
             let y = line as f64 + 0.5;
@@ -137,15 +166,18 @@ impl Band {
                 let sample = &mut self.samples[line * self.columns + column];
                 if depth > sample.solid.depth + DEPTH_MARGIN {
                     let [u, v, w] = [1.0 - of_b - of_c, of_b, of_c].map(|weight| weight as f32);
+                    let texel = paint.map_or(Vec4::ONE, |(paint, level)| {
+                        paint.color(uvs[0] * u + uvs[1] * v + uvs[2] * w, level)
+                    });
+                    let opacity = mesh.opacity(texel.w);
+                    if Layer::of(opacity) != layer {
+                        continue;
+                    }
                     let normal =
                         (normals[0] * u + normals[1] * v + normals[2] * w).normalize_or(facet);
                     let color = corners[0].color * u + corners[1].color * v + corners[2].color * w;
-                    let lit = light(color.truncate(), normal, mesh.material);
-                    sample.cover(
-                        Surface { owner: mesh.owner, depth, facet, normal },
-                        lit,
-                        mesh.material.opacity(),
-                    );
+                    let lit = light(color * texel.truncate(), normal, mesh.material);
+                    sample.cover(Surface { owner: mesh.owner, depth, facet, normal }, lit, opacity);
                 }
             }
         }
@@ -176,7 +208,7 @@ impl Band {
                 if offset.distance(run.truncate() * along) <= reach && depth > sample.solid.depth {
                     let surface =
                         Surface { owner: mesh.owner, depth, facet: Vec3::Z, normal: Vec3::Z };
-                    sample.cover(surface, from.color.truncate(), 1.0);
+                    sample.cover(surface, from.color, 1.0);
                 }
             }
         }

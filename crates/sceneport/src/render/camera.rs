@@ -1,7 +1,8 @@
 //! Placing a scene's meshes on the screen.
 
-use scene_core::{Bounds, Geometry, Material, Scene, Transform, parallel};
+use scene_core::{AlphaMode, Bounds, Geometry, Material, Scene, Transform, parallel};
 
+use super::texture::{Paint, Textures};
 use super::{RenderOptions, SAMPLES};
 
 /// The part of the picture's width or height that the model fills.
@@ -11,10 +12,23 @@ const FILL: f64 = 0.94;
 pub(super) struct Placed<'scene> {
     pub(super) geometry: &'scene Geometry,
     pub(super) material: &'scene Material,
+    pub(super) paint: Option<Paint<'scene>>,
     /// The node's number from 1, by which the edges between parts are found.
     pub(super) owner: u32,
     pub(super) to_screen: Transform,
     pub(super) bounds: Bounds,
+}
+
+impl Placed<'_> {
+    /// The opacity where the texture's is `texel`.
+    pub(super) fn opacity(&self, texel: f32) -> f32 {
+        let opacity = self.material.base_color[3] * texel;
+        match self.material.alpha_mode {
+            AlphaMode::Blend => opacity,
+            AlphaMode::Mask(cutoff) if opacity < cutoff => 0.0,
+            AlphaMode::Mask(_) | AlphaMode::Opaque => 1.0,
+        }
+    }
 }
 
 pub(super) struct Camera<'scene> {
@@ -23,7 +37,11 @@ pub(super) struct Camera<'scene> {
 
 impl<'scene> Camera<'scene> {
     /// None if the scene draws nothing.
-    pub(super) fn frame(scene: &'scene Scene, options: &RenderOptions) -> Option<Self> {
+    pub(super) fn frame(
+        scene: &'scene Scene,
+        textures: &'scene Textures,
+        options: &RenderOptions,
+    ) -> Option<Self> {
         static PLAIN: std::sync::LazyLock<Material> = std::sync::LazyLock::new(Material::default);
         let turn = Transform::from_rotation([1.0, 0.0, 0.0], options.view.elevation.to_radians())
             * Transform::from_rotation([0.0, 1.0, 0.0], -options.view.azimuth.to_radians());
@@ -37,7 +55,8 @@ impl<'scene> Camera<'scene> {
             let geometry = &scene[mesh.geometry];
             let material = mesh.material.map_or(&*PLAIN, |id| &scene[id]);
             let (owner, bounds) = (node.index() as u32 + 1, geometry.bounds(&to_screen)?);
-            Some(Placed { geometry, material, owner, to_screen, bounds })
+            let paint = textures.paint(material, geometry);
+            Some(Placed { geometry, material, paint, owner, to_screen, bounds })
         });
         let mut meshes: Vec<Placed<'_>> = placed.into_iter().flatten().collect();
 

@@ -1,11 +1,12 @@
 //! Pictures of a scene, drawn without a GPU.
 //!
 //! The view is orthographic and framed to the model. Surfaces get their material and vertex
-//! colours, with transparency and dark edges; textures are not drawn.
+//! colours and their base colour textures, with transparency and dark edges.
 
 mod band;
 mod camera;
 mod shade;
+mod texture;
 
 use std::io::Write;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -15,6 +16,7 @@ use scene_core::{Context, Scene, parallel};
 use crate::{Error, Result};
 use band::Band;
 use camera::Camera;
+use texture::Textures;
 
 /// Samples along each side of a pixel.
 const SAMPLES: usize = 3;
@@ -77,6 +79,7 @@ impl Default for RenderOptions {
 pub struct Picture {
     size: [u32; 2],
     pixels: Vec<[u8; 4]>,
+    undrawn_textures: Vec<String>,
 }
 
 impl Picture {
@@ -88,6 +91,12 @@ impl Picture {
     /// sRGB bytes and opacity, row by row from the top left.
     pub fn pixels(&self) -> &[[u8; 4]] {
         &self.pixels
+    }
+
+    /// For each texture that was left out, why its image could not be decoded. Only PNG and JPEG
+    /// images within the limit on bytes can be.
+    pub fn undrawn_textures(&self) -> &[String] {
+        &self.undrawn_textures
     }
 
     /// Writes it as a PNG.
@@ -136,7 +145,8 @@ pub fn render(scene: &Scene, options: &RenderOptions, context: &Context) -> Resu
         ));
     }
     crate::check_drawable(scene, &context.limits)?;
-    let camera = Camera::frame(scene, options).ok_or(Error::NothingToDraw)?;
+    let textures = Textures::decode(scene, context)?;
+    let camera = Camera::frame(scene, &textures, options).ok_or(Error::NothingToDraw)?;
 
     let [width, height] = size.map(|side| side as usize);
     let tops: Vec<usize> = (0..height).step_by(BAND_ROWS).collect();
@@ -147,5 +157,6 @@ pub fn render(scene: &Scene, options: &RenderOptions, context: &Context) -> Resu
         band.draw(&camera);
         Ok(band.resolve(options))
     });
-    Ok(Picture { size, pixels: bands.into_iter().collect::<Result<Vec<_>>>()?.concat() })
+    let pixels = bands.into_iter().collect::<Result<Vec<_>>>()?.concat();
+    Ok(Picture { size, pixels, undrawn_textures: textures.failures() })
 }

@@ -51,22 +51,24 @@ impl Band {
         };
         let behind = match sample.solid.owner {
             0 => background,
-            _ => (sample.color.min(Vec3::ONE) * edge(|own| &own.solid, EDGE_SHADES[0])).extend(1.0),
+            _ => (sample.color.min(Vec3::ONE) * edge(|sample| &sample.solid, EDGE_SHADES[0]))
+                .extend(1.0),
         };
         if sample.glass.owner == 0 {
             return behind;
         }
         let color = behind.lerp((sample.tint / sample.tint.w).min(Vec4::ONE), 1.0 - sample.clarity);
-        (color * edge(|own| &own.glass, EDGE_SHADES[1])).with_w(color.w)
+        (color * edge(|sample| &sample.glass, EDGE_SHADES[1])).with_w(color.w)
     }
 
     /// An edge is drawn on the nearer side of a step, and on one side of a crease or a joint.
     fn is_edge(&self, at: usize, layer: fn(&Sample) -> &Surface) -> bool {
-        let own = layer(&self.samples[at]);
+        let here = layer(&self.samples[at]);
         [EDGE_REACH, EDGE_REACH * self.columns].into_iter().any(|step| {
             let [before, after] = [at - step, at + step].map(|other| layer(&self.samples[other]));
-            let is_seam = after.owner != own.owner || own.normal.dot(after.normal) < CREASE_COSINE;
-            is_step(own, before) || is_step(own, after) || (is_seam && !is_step(after, own))
+            let is_seam =
+                after.owner != here.owner || here.normal.dot(after.normal) < CREASE_COSINE;
+            is_step(here, before) || is_step(here, after) || (is_seam && !is_step(after, here))
         })
     }
 }
