@@ -1,4 +1,4 @@
-//! `cargo xtask codegen`: everything that is made from `schemas/`.
+//! `cargo xtask codegen`: everything that is made from `schemas/` and from the code.
 
 use std::fs;
 use std::process::Command;
@@ -16,6 +16,7 @@ pub(crate) fn run(check: bool) -> Result<()> {
         ("crates/fragments/src/generated.rs", generate()?),
         ("crates/fragments/schemas/fragments.fbs", schema("fragments.fbs")?),
         ("crates/brz/schemas/brz-v7.sql", schema("brz-v7.sql")?),
+        ("docs/reports.md", crate::report_codes::page().into()),
     ];
     for (name, content) in outputs {
         let path = workspace::root().join(name);

@@ -8,6 +8,7 @@ mod guards;
 mod hostile;
 mod layers;
 mod reference;
+mod report_codes;
 mod testdata;
 mod workspace;
 
@@ -27,7 +28,7 @@ enum Task {
     /// Maps a raw `.frag` or a `.g` and looks one name up, for the suite `scale` to measure.
     #[command(hide = true)]
     LookUp { file: PathBuf, name: String },
-    /// Regenerates the Fragments code with `flatc`, and copies the schemas into their crates.
+    /// Regenerates the Fragments code with `flatc` and the list of report codes, and copies the schemas into their crates.
     Codegen {
         /// Change nothing, and fail if anything is out of date.
         #[arg(long)]

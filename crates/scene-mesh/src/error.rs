@@ -18,7 +18,7 @@ pub enum Error {
         /// What was found there.
         problem: String,
     },
-    /// The unit in the options is zero, negative or not finite.
+    /// A [`Unit`](crate::Unit) would be zero, negative or not finite.
     #[error("the unit is {0} m; give a positive length")]
     InvalidUnit(f64),
     /// A node lies so far out that its coordinates overflow in the output's unit.

@@ -3,14 +3,14 @@
 use glam::DVec3;
 use scene_core::{Bounds, Report, Transform};
 
-use crate::{Error, Result, Up, codes};
+use crate::{Unit, Up, codes};
 
-const UNITS: [(f64, &str); 5] = [
-    (0.001, "millimetres"),
-    (0.01, "centimetres"),
-    (1.0, "metres"),
-    (0.0254, "inches"),
-    (0.3048, "feet"),
+const UNITS: [(Unit, &str); 5] = [
+    (Unit::MILLIMETRE, "millimetres"),
+    (Unit::CENTIMETRE, "centimetres"),
+    (Unit::METRE, "metres"),
+    (Unit::INCH, "inches"),
+    (Unit::FOOT, "feet"),
 ];
 
 /// What a file's numbers mean.
@@ -26,22 +26,19 @@ impl Frame {
     pub(crate) fn or_chosen(
         self,
         format: &str,
-        unit: Option<f64>,
+        unit: Option<Unit>,
         up: Option<Up>,
         report: &mut Report,
-    ) -> Result<Self> {
-        let frame = Self { unit: unit.unwrap_or(self.unit), up: up.unwrap_or(self.up) };
-        if !(frame.unit.is_normal() && frame.unit > 0.0) {
-            return Err(Error::InvalidUnit(frame.unit));
-        }
+    ) -> Self {
+        let frame = Self { unit: unit.map_or(self.unit, Unit::metres), up: up.unwrap_or(self.up) };
         let assumed = match (unit, up) {
             (None, None) => format!("unit or up axis; assuming {}", frame.describe()),
             (None, Some(_)) => format!("unit; assuming {}", frame.unit_name()),
             (Some(_), None) => format!("up axis; assuming {:?} up", frame.up),
-            (Some(_), Some(_)) => return Ok(frame),
+            (Some(_), Some(_)) => return frame,
         };
         report.record_as(codes::ASSUMED_FRAME, &format!("{format} has no {assumed}"), "", 1);
-        Ok(frame)
+        frame
     }
 
     pub(crate) fn describe(self) -> String {
@@ -49,7 +46,7 @@ impl Frame {
     }
 
     fn unit_name(self) -> String {
-        let known = UNITS.iter().find(|(metres, _)| *metres == self.unit);
+        let known = UNITS.iter().find(|(unit, _)| unit.metres() == self.unit);
         known.map_or_else(|| format!("units of {} m", self.unit), |(_, name)| (*name).to_owned())
     }
 

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use sceneport::scene_core::{Limits, Quality, Selection};
+use sceneport::scene_mesh::{Unit, Up};
 use sceneport::scene_ops::levels::LevelOptions;
 use sceneport::{Converter, Format, ReadOptions, Registry, UpAxis};
 
@@ -79,6 +80,10 @@ fn up_axis() -> impl TypedValueParser<Value = UpAxis> {
         .map(|axis| if axis.eq_ignore_ascii_case("z") { UpAxis::Z } else { UpAxis::Y })
 }
 
+fn mesh_up(axis: UpAxis) -> Up {
+    if axis == UpAxis::Z { Up::Z } else { Up::Y }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub(crate) struct ReadFlags {
@@ -109,12 +114,12 @@ pub(crate) struct ReadFlags {
     /// Use world coordinates, or make the world position X,Y,Z (metres, Y up) the origin
     #[arg(long, value_name = "world|X,Y,Z", value_parser = values::origin, allow_hyphen_values = true)]
     origin: Option<[f64; 3]>,
-    /// The unit of a glTF input that is not in metres: mm, cm, km, in, ft, or a number of metres
-    #[arg(long, value_name = "UNIT", default_value = "m", value_parser = values::length)]
-    units: f64,
-    /// The up axis of a glTF input, or of a BRZ input's transforms
-    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true, value_parser = up_axis())]
-    up: UpAxis,
+    /// The unit of a glTF, STL or OBJ input: mm, cm, m, km, in, ft, or a number of metres [default: m; STL: mm]
+    #[arg(long, value_name = "UNIT", value_parser = values::length)]
+    units: Option<f64>,
+    /// The up axis of a glTF, STL or OBJ input, or of a BRZ input's transforms [default: y; STL: z]
+    #[arg(long, value_name = "AXIS", ignore_case = true, value_parser = up_axis())]
+    up: Option<UpAxis>,
     #[command(flatten)]
     select: SelectFlags,
 }
@@ -134,7 +139,9 @@ impl ReadFlags {
         options.undrawn = self.undrawn;
         options.lods = self.lods.unwrap_or_default();
         (options.unit, options.up_axis, options.selection) =
-            (self.units, self.up, self.select.selection());
+            (self.units.unwrap_or(1.0), self.up.unwrap_or_default(), self.select.selection());
+        (options.mesh.unit, options.mesh.up) =
+            (self.units.and_then(Unit::new), self.up.map(mesh_up));
         options
     }
 }
@@ -160,9 +167,18 @@ pub(crate) struct WriteFlags {
     /// Draw repeated glTF meshes as GPU instances (EXT_mesh_gpu_instancing)
     #[arg(long)]
     instancing: bool,
-    /// The up axis of a BRZ output's transforms
-    #[arg(long, value_name = "AXIS", default_value = "y", ignore_case = true, value_parser = up_axis())]
-    output_up: UpAxis,
+    /// The up axis of an STL or OBJ output, or of a BRZ output's transforms [default: y; STL: z]
+    #[arg(long, value_name = "AXIS", ignore_case = true, value_parser = up_axis())]
+    output_up: Option<UpAxis>,
+    /// The unit of an STL or OBJ output [default: m; STL: mm]
+    #[arg(long, value_name = "UNIT", value_parser = values::length)]
+    output_units: Option<f64>,
+    /// Write an STL or OBJ file for each element or region, in a folder named as the output is
+    #[arg(long)]
+    split: bool,
+    /// Write STL as text, with a named solid for each element or region
+    #[arg(long)]
+    stl_text: bool,
 }
 
 impl WriteFlags {
@@ -170,6 +186,9 @@ impl WriteFlags {
         converter.strict = self.strict;
         let options = &mut converter.write_options;
         (options.compress, options.gpu_instancing, options.up_axis) =
-            (self.compress, self.instancing, self.output_up);
+            (self.compress, self.instancing, self.output_up.unwrap_or_default());
+        (options.split, options.mesh.text) = (self.split, self.stl_text);
+        options.mesh.unit = self.output_units.and_then(Unit::new);
+        options.mesh.up = self.output_up.map(mesh_up);
     }
 }

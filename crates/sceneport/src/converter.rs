@@ -179,11 +179,21 @@ impl Converter {
     ) -> Result<Summary> {
         let (from, to) = (loaded.format.profile(), target.format.profile());
         let file = loaded.open(&context)?;
+        // No file that is transferred is STL or OBJ, so their options are no reason to rebuild one.
         let request = Transfer {
             source: &loaded.source,
             target: to,
-            read_options: &self.read_options,
-            write_options: &self.write_options,
+            read_options: &ReadOptions {
+                #[cfg(feature = "mesh")]
+                mesh: Default::default(),
+                ..self.read_options.clone()
+            },
+            write_options: &WriteOptions {
+                #[cfg(feature = "mesh")]
+                mesh: Default::default(),
+                split: false,
+                ..self.write_options.clone()
+            },
             repair: self.repair,
         };
         if let Some(file) = file.as_ref().filter(|_| self.operations.is_empty())

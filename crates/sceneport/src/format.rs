@@ -27,6 +27,10 @@ pub enum Format {
     Brlcad,
     /// A BRL-CAD database as text: `.asc`.
     Asc,
+    /// STL, binary or text: `.stl`.
+    Stl,
+    /// Wavefront OBJ: `.obj`.
+    Obj,
     /// A format that a program has added to its [`Registry`].
     Other,
 }
@@ -39,6 +43,8 @@ const NAMES: &[(Format, &str, &[&str])] = &[
     (Format::Fragments, "Fragments", &["frag"]),
     (Format::Brlcad, "BRL-CAD", &["g"]),
     (Format::Asc, "BRL-CAD ASCII", &["asc"]),
+    (Format::Stl, "STL", &["stl"]),
+    (Format::Obj, "OBJ", &["obj"]),
 ];
 
 impl Format {

@@ -53,6 +53,11 @@ impl Converter {
             (Setting::Compression, options.compress, "compression"),
             (Setting::OutputUpAxis, options.up_axis != UpAxis::Y, "the output's up axis"),
             (Setting::KeepOrigin, options.keep_origin, "keeping the origin"),
+            (Setting::Split, options.split, "splitting"),
+            #[cfg(feature = "mesh")]
+            (Setting::OutputUnit, options.mesh.unit.is_some(), "the output's unit"),
+            #[cfg(feature = "mesh")]
+            (Setting::Text, options.mesh.text, "writing as text"),
         ];
         for (setting, is_set, what) in settings {
             if is_set && !output.heeds.contains(&setting) {

@@ -54,6 +54,8 @@ pub use scene_core;
 pub use scene_fragments;
 #[cfg(feature = "gltf")]
 pub use scene_glb;
+#[cfg(feature = "mesh")]
+pub use scene_mesh;
 #[cfg(feature = "levels")]
 pub use scene_ops;
 pub use sink::Sink;

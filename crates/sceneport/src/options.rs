@@ -54,6 +54,10 @@ pub struct ReadOptions {
     /// Make this many coarser levels of detail, in place of the model's own: by meshing BRL-CAD's
     /// solids more coarsely, and else by simplifying. Needs the feature `levels`. Default 0.
     pub lods: u32,
+    /// The unit and up axis of an STL or OBJ file. Where one is not set here, [`unit`](Self::unit) or
+    /// [`up_axis`](Self::up_axis) counts if it is not its default, and else the format's usual one.
+    #[cfg(feature = "mesh")]
+    pub mesh: scene_mesh::ReadOptions,
 }
 
 impl Default for ReadOptions {
@@ -69,6 +73,8 @@ impl Default for ReadOptions {
             up_axis: UpAxis::Y,
             undrawn: false,
             definitions: true,
+            #[cfg(feature = "mesh")]
+            mesh: Default::default(),
             lods: 0,
         }
     }
@@ -134,4 +140,11 @@ pub struct WriteOptions {
     /// In Fragments, store a model that is far from the origin where it is. Otherwise it is stored
     /// near the origin with the shift in `coordinates`, unless [`ReadOptions::origin`] is set.
     pub keep_origin: bool,
+    /// In STL and OBJ, write a file for each node that has geometry, in a folder that is named as
+    /// the output is.
+    pub split: bool,
+    /// The unit, up axis and form of an STL or OBJ file. Where the axis is not set here,
+    /// [`up_axis`](Self::up_axis) counts if it is Z, and else the format's usual one.
+    #[cfg(feature = "mesh")]
+    pub mesh: scene_mesh::WriteOptions,
 }

@@ -110,4 +110,10 @@ pub enum Setting {
     OutputUpAxis,
     /// [`WriteOptions::keep_origin`](crate::WriteOptions::keep_origin).
     KeepOrigin,
+    /// [`WriteOptions::split`](crate::WriteOptions::split).
+    Split,
+    /// The unit of `WriteOptions::mesh`.
+    OutputUnit,
+    /// The choice of text in `WriteOptions::mesh`.
+    Text,
 }

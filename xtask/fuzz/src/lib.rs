@@ -1,8 +1,10 @@
 //! What the fuzz targets share.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use sceneport::scene_core::{Limits, Quality};
+use sceneport::scene_core::{Context, ExternalFiles, Limits, Quality, Scene};
+use sceneport::scene_mesh;
 use sceneport::{Converter, Format, InfoOptions, Output, Severity};
 
 /// Small limits keep each run short. The code that they guard is the same at any size.
@@ -51,4 +53,22 @@ pub fn through_asc(file: &[u8]) {
     };
     database.write_asc(&mut script).expect("memory takes the script");
     Converter::new().validate(&script).expect("our own script opens");
+}
+
+/// Reads a file that need not be recognised, and writes it as STL and OBJ, which must read again.
+pub fn mesh(
+    file: &[u8],
+    read: fn(&[u8], &scene_mesh::ReadOptions, &mut Context) -> scene_mesh::Result<Scene>,
+) {
+    let (mut context, library) = (converter(true).context(), file.to_vec());
+    context.files = ExternalFiles::Custom(Arc::new(move |_, _| Ok(library.clone())));
+    let Ok(scene) = read(file, &Default::default(), &mut context) else { return };
+    scene.check().expect("the scene is valid");
+    let (mut stl, mut obj) = (Vec::new(), Vec::new());
+    if scene_mesh::stl::write(&scene, &mut stl, &Default::default(), &mut context).is_ok() {
+        scene_mesh::stl::read(&stl, &Default::default(), &mut Context::default()).expect("it opens");
+    }
+    if scene_mesh::obj::write(&scene, &mut obj, &Default::default(), &mut context).is_ok() {
+        scene_mesh::obj::read(&obj, &Default::default(), &mut Context::default()).expect("it opens");
+    }
 }

@@ -18,7 +18,7 @@ for package in ("bruce_models", "bruce_models.geometry", "bruce_models.format_br
     sys.modules[package] = types.ModuleType(package)
     sys.modules[package].__path__ = [str(Path(sys.argv[1], *package.split(".")))]
 
-from bruce_models.format_brz.brz import BrzBuilder  # noqa: E402
+from bruce_models.format_brz.brz import BrzBuilder
 
 
 def split(data: bytes) -> list[Ready]:

@@ -16,6 +16,7 @@ mod fragments;
 mod gltf;
 mod hostile;
 mod mapped;
+mod mesh;
 mod scale;
 
 pub(crate) use mapped::look_up;
@@ -25,6 +26,7 @@ const SUITES: &[Suite<Bench>] = &[
     ("brz", brz::run),
     ("gltf", gltf::run),
     ("brlcad", brlcad::run),
+    ("mesh", mesh::run),
     ("hostile", hostile::run),
     ("scale", scale::run),
 ];

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use scene_core::{Budget, Image, Limits};
 
 use super::Checks;
 use crate::workspace::{output, sceneport};
@@ -58,21 +59,32 @@ fn commands(checks: &Checks, name: &str, word: &str) -> Result<String> {
 
     ensure!(run("tree", &[])?.contains(word), "tree does not show {word}");
     ensure!(json("info")?["bytes"] == fs::metadata(&file)?.len(), "info has the wrong size");
-    ensure!(json("props")?.is_array(), "props is not a list");
+    let props = json("props")?;
+    let owners = props.as_array().context("props is not a list")?;
+    // The stairs have names and nothing else.
+    let has_values = owners.iter().any(|owner| owner["properties"][0]["name"].is_string());
+    ensure!(has_values || name.ends_with(".glb"), "props lists no property");
     let verdict = sceneport()?.args(["validate", "--json"]).arg(&file).output()?;
     let is_valid = serde_json::from_slice::<serde_json::Value>(&verdict.stdout)?["valid"] == true;
     ensure!(
-        verdict.status.code() == Some((!is_valid).into()),
-        "validate's verdict and status disagree"
+        is_valid && verdict.status.success(),
+        "validate rejects a file of the format's own tools"
     );
     run("convert", &[&glb])?;
     ensure!(run("diff", &[&glb])?.is_empty(), "diff finds differences from the file's own GLB");
     run("merge", &[&glb, "--out".as_ref(), &merged])?;
+    let twice = sceneport()?.arg("diff").arg(&file).arg(&merged).output()?;
+    ensure!(twice.status.code() == Some(1) && !twice.stdout.is_empty(), "diff misses a whole copy");
     let (one, both) = (checks.measure(&glb)?, checks.measure(&merged)?);
     both.agree(&crate::reference::Figures { area: 2.0 * one.area, ..one }, 1e-6, 1e-6)?;
     run("render", &[&picture, "--size=320x200".as_ref()])?;
-    ensure!(fs::read(&picture)?.starts_with(b"\x89PNG"), "render wrote no PNG");
-    Ok(format!("{} triangles; valid: {is_valid}", one.triangles))
+    let pixels = Image::new(fs::read(&picture)?).decode(&mut Budget::new(&Limits::default()))?;
+    let drawn = pixels.rgba.iter().filter(|&&pixel| pixel != [255; 4]).count();
+    ensure!(
+        pixels.size == [320, 200] && drawn > pixels.rgba.len() / 100,
+        "render drew {drawn} pixels"
+    );
+    Ok(format!("{} triangles; {drawn} pixels", one.triangles))
 }
 
 /// One line, exit status 1, and no output.

@@ -19,6 +19,7 @@ mod damage;
 mod fragments;
 mod gltf;
 mod hostile;
+mod mesh;
 
 const SUITES: &[Suite<Checks>] = &[
     ("fragments", fragments::run),
@@ -28,6 +29,7 @@ const SUITES: &[Suite<Checks>] = &[
     ("brlcad-forms", brlcad::forms::run),
     ("brlcad-written", brlcad::written::run),
     ("brlcad-solids", brlcad_solids::run),
+    ("mesh", mesh::run),
     ("conversions", conversions::run),
     ("commands", commands::run),
     ("damage", damage::run),

@@ -5,6 +5,7 @@ mod brlcad;
 mod brz;
 mod fragments;
 mod gltf;
+mod mesh;
 
 use std::ffi::OsString;
 use std::fs;
@@ -94,6 +95,8 @@ impl Cases {
             ("BRZ", "glb", brz?),
             ("glTF", "brz", gltf::inputs(&outside_names)),
             (".g", "glb", brlcad::inputs(&outside_names)),
+            ("STL", "glb", mesh::stl_inputs()),
+            ("OBJ", "glb", mesh::obj_inputs(&outside_names)),
         ];
         let mut all = Vec::new();
         let mut add = |name: String, outcome, command: &str, files: &[&Path], to: Option<&str>| {

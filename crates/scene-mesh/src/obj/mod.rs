@@ -16,6 +16,7 @@
 //! # Ok::<(), scene_mesh::Error>(())
 //! ```
 
+mod object;
 mod parse;
 mod read_materials;
 mod shapes;
@@ -28,13 +29,13 @@ use scene_core::{Context, Mesh, Node, NodeId, Scene, Transform, parallel};
 
 use crate::frame::Frame;
 use crate::text::{self, Words};
-use crate::{Error, ReadOptions, Result, Up};
+use crate::{Error, ReadOptions, Result, Unit, Up};
 use read_materials::Libraries;
-pub use write::{write, write_parts, write_with_files};
+pub use write::{Output, write, write_parts};
 
 const FORMAT: &str = "OBJ";
 /// What Blender, three.js and other programs for graphics take for granted.
-const USUAL_FRAME: Frame = Frame { unit: 1.0, up: Up::Y };
+const USUAL_FRAME: Frame = Frame { unit: Unit::METRE.metres(), up: Up::Y };
 /// The exponent of a mirror finish. As in Blender, `Ns` is this times the square of the smoothness.
 const SHINIEST: f32 = 1000.0;
 
@@ -65,10 +66,10 @@ pub fn is_obj(bytes: &[u8]) -> bool {
 /// only the faces that need it, and is reported.
 ///
 /// # Errors
-/// If nothing in it can be read, it passes a limit, the unit is invalid, or the work is cancelled.
+/// If nothing in it can be read, it passes a limit, or the work is cancelled.
 pub fn read(bytes: &[u8], options: &ReadOptions, context: &mut Context) -> Result<Scene> {
     context.limits.check_bytes(bytes.len() as u64, "the size of the file")?;
-    let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report)?;
+    let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report);
     let file = parse::parse(&text::decode(bytes, &mut context.report), frame, context)?;
     let shapes = parallel::map(&file.groups, |group| {
         context.monitor.step("making shapes", 0, 0).map(|()| shapes::of_group(group, &file))

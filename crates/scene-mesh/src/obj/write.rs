@@ -2,15 +2,11 @@
 
 use std::io::Write;
 
-use foldhash::HashMap;
-use glam::{DVec3, Vec2, Vec3};
-use scene_core::{
-    Budget, Content, Context, Report, Scene, Texture, Topology, linear_to_srgb, parallel,
-};
+use scene_core::{Budget, Content, Context, Report, Scene, Topology, parallel};
 
-use super::write_materials::{Library, leading_texture};
+use super::object::{Corner, Object};
+use super::write_materials::Library;
 use super::{FORMAT, USUAL_FRAME};
-use crate::distinct::Distinct;
 use crate::frame::Frame;
 use crate::names::{self, Names};
 use crate::parts::{self, Part, Shape};
@@ -27,7 +23,7 @@ const HELD_ALONE: [Content; 5] =
 /// Writes a scene as one file alone, with an object for each node, and so without materials.
 ///
 /// # Errors
-/// If the scene is invalid or passes a limit, the unit is invalid, the writer fails, or the work
+/// If the scene is invalid or passes a limit, the writer fails, or the work
 /// is cancelled.
 pub fn write(
     scene: &Scene,
@@ -40,22 +36,55 @@ pub fn write(
     writer.file(&parts, &mut out, context)
 }
 
-/// Writes a scene, and gives `save` its material library and textures, whose names start with
-/// `stem`. They belong beside the file.
+/// An OBJ file whose material library and textures have been saved, and that is still to be written.
 ///
-/// # Errors
-/// As for [`write()`].
-pub fn write_with_files(
-    scene: &Scene,
-    mut out: impl Write,
-    stem: &str,
-    save: &mut Save<'_>,
-    options: &WriteOptions,
-    context: &mut Context,
-) -> Result<()> {
-    let (mut writer, parts) = Writer::new(scene, options, context)?;
-    writer.add_library(&parts, stem, save, &mut context.report)?;
-    writer.file(&parts, &mut out, context)
+/// ```
+/// # use scene_core::{Context, Scene};
+/// # let (scene, folder) = (Scene::new(), tempfile::tempdir()?);
+/// let mut save = |name: &str, bytes: &[u8]| {
+///     std::fs::write(folder.path().join(name), bytes).map(|()| name.to_owned())
+/// };
+/// let (options, context) = (&Default::default(), &mut Context::default());
+/// let output = scene_mesh::obj::Output::with_files(&scene, "pump", &mut save, options, context)?;
+/// output.write_to(std::fs::File::create(folder.path().join("pump.obj"))?, context)?;
+/// # Ok::<(), scene_mesh::Error>(())
+/// ```
+pub struct Output<'scene> {
+    writer: Writer<'scene>,
+    parts: Vec<Part<'scene>>,
+}
+
+impl<'scene> Output<'scene> {
+    /// Gives `save` the scene's library and textures, whose names start with `stem`. They belong
+    /// beside the file.
+    ///
+    /// # Errors
+    /// As for [`write()`].
+    pub fn with_files(
+        scene: &'scene Scene,
+        stem: &str,
+        save: &mut Save<'_>,
+        options: &WriteOptions,
+        context: &mut Context,
+    ) -> Result<Self> {
+        let (mut writer, parts) = Writer::new(scene, options, context)?;
+        writer.add_library(&parts, stem, save, &mut context.report)?;
+        Ok(Self { writer, parts })
+    }
+
+    /// Writes the file itself, with an object for each node.
+    ///
+    /// # Errors
+    /// As for [`write()`].
+    pub fn write_to(mut self, mut out: impl Write, context: &mut Context) -> Result<()> {
+        self.writer.file(&self.parts, &mut out, context)
+    }
+}
+
+impl std::fmt::Debug for Output<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Output").field("objects", &self.parts.len()).finish_non_exhaustive()
+    }
 }
 
 /// Gives `save` a file for each node that has geometry, and the library and textures that they share.
@@ -99,7 +128,7 @@ impl<'scene> Writer<'scene> {
         options: &WriteOptions,
         context: &mut Context,
     ) -> Result<(Self, Vec<Part<'scene>>)> {
-        let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report)?;
+        let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report);
         let parts = parts::collect(scene, frame, |_| true, context)?;
         let budget = Budget::new(&context.limits);
         Ok((Self { scene, frame, library: None, budget, text: Vec::new() }, parts))
@@ -224,99 +253,4 @@ impl<'scene> Writer<'scene> {
         }
         Ok(())
     }
-}
-
-/// Indices into an [`Object`].
-#[derive(Clone, Copy)]
-struct Corner {
-    point: u32,
-    uv: Option<u32>,
-    normal: Option<u32>,
-}
-
-/// A part's distinct values, as bits. Faces share a position whatever their normals, so that a
-/// closed solid is closed by its indices too.
-struct Object {
-    /// Each position, with its colour in sRGB.
-    points: Distinct<([u64; 3], [u32; 3])>,
-    uvs: Distinct<[u32; 2]>,
-    normals: Distinct<[u32; 3]>,
-    /// For each shape.
-    corners: Vec<Vec<Corner>>,
-    /// How many shapes have vertex data that OBJ has no place for.
-    lost_data: u64,
-}
-
-impl Object {
-    fn new(part: &Part<'_>, scene: &Scene, has_textures: bool) -> Self {
-        let mut object = Self {
-            points: Distinct::with_capacity(0),
-            uvs: Distinct::with_capacity(0),
-            normals: Distinct::with_capacity(0),
-            corners: Vec::new(),
-            lost_data: 0,
-        };
-        for shape in &part.shapes {
-            let material = shape.material.filter(|_| has_textures);
-            object.add(part, shape, material.and_then(|id| leading_texture(&scene[id])));
-        }
-        object
-    }
-
-    fn add(&mut self, part: &Part<'_>, shape: &Shape<'_>, texture: Option<&Texture>) {
-        let geometry = shape.geometry;
-        let uvs = geometry.uv_sets.get(texture.map_or(0, |texture| texture.uv_set as usize));
-        let uvs = uvs.filter(|_| geometry.topology != Topology::Points);
-        let normals =
-            geometry.normals.as_ref().filter(|_| geometry.topology == Topology::Triangles);
-        let for_normals = shape.to_file.for_normals();
-        let mut is_clear = false;
-        let mut corner = |vertex: u32| {
-            let at = vertex as usize;
-            let position = part.decimals.round(shape.position(vertex)).to_array().map(f64::to_bits);
-            let [red, green, blue, opacity] =
-                geometry.colors.as_ref().map_or([1.0; 4], |colors| colors[at]);
-            is_clear |= opacity < 1.0;
-            // Rounding makes white exact again, after the curve.
-            let color =
-                [red, green, blue].map(|part| rounded(linear_to_srgb(part.clamp(0.0, 1.0))));
-            let normal = normals.map(|normals| {
-                let turned = DVec3::from(
-                    for_normals.apply_to_vector(Vec3::from(normals[at]).as_dvec3().into()),
-                );
-                turned.normalize_or_zero().as_vec3().to_array().map(rounded)
-            });
-            Corner {
-                point: self.points.number((position, color)),
-                uv: uvs.map(|uvs| self.uvs.number(placed(uvs[at], texture).map(f32::to_bits))),
-                normal: normal.map(|normal| self.normals.number(normal)),
-            }
-        };
-        let mut known: HashMap<u32, Corner> = HashMap::default();
-        let corners = shape
-            .indices()
-            .map(|vertex| *known.entry(vertex).or_insert_with(|| corner(vertex)))
-            .collect();
-        self.corners.push(corners);
-        let is_lost = is_clear
-            || geometry.uv_sets.len() > usize::from(uvs.is_some())
-            || geometry.normals.is_some() != normals.is_some();
-        self.lost_data += u64::from(is_lost);
-    }
-}
-
-/// The bits of a number up to 1, to six decimal places.
-fn rounded(number: f32) -> u32 {
-    ((number * 1e6).round() / 1e6 + 0.0).to_bits()
-}
-
-/// Coordinates as OBJ has them. A texture's transform is applied, as most readers ignore its options.
-fn placed(uv: [f32; 2], texture: Option<&Texture>) -> [f32; 2] {
-    let [u, v] = texture.and_then(|texture| texture.uv_transform).map_or(uv, |transform| {
-        // With v running down the image, a counter-clockwise turn has a negative angle.
-        let turned = Vec2::from_angle(-transform.rotation)
-            .rotate(Vec2::from(uv) * Vec2::from(transform.scale));
-        (turned + Vec2::from(transform.offset)).into()
-    });
-    [u, 1.0 - v]
 }

@@ -46,7 +46,7 @@ impl Library {
             return Ok(None);
         }
         let stem = Names::default().claim(stem);
-        let mut library = Self { file: format!("{stem}.mtl"), names: HashMap::default() };
+        let (file, mut names) = (format!("{stem}.mtl"), HashMap::default());
         let mut writer = Writer {
             scene,
             stem,
@@ -58,7 +58,7 @@ impl Library {
         let (mut text, mut taken) = (String::new(), HashMap::<String, u32>::default());
         let plain = Material::default();
         for id in used() {
-            if library.names.contains_key(&id) {
+            if names.contains_key(&id) {
                 continue;
             }
             let material = id.map_or(&plain, |id| &scene[id]);
@@ -73,10 +73,9 @@ impl Library {
             }
             taken.insert(name.clone(), 1);
             text += &writer.entry(&name, material)?;
-            library.names.insert(id, name);
+            names.insert(id, name);
         }
-        (writer.save)(&library.file, text.as_bytes())?;
-        Ok(Some(library))
+        Ok(Some(Self { file: (writer.save)(&file, text.as_bytes())?, names }))
     }
 }
 
@@ -120,7 +119,10 @@ impl Writer<'_, '_> {
         if let (true, [red, green, blue]) = (is_glowing, material.emissive) {
             add(format_args!("Ke {red} {green} {blue}"));
         }
-        if material.double_sided || matches!(material.alpha_mode, AlphaMode::Mask(_)) {
+        if material.double_sided
+            || material.unlit
+            || matches!(material.alpha_mode, AlphaMode::Mask(_))
+        {
             self.report.record(codes::OBJ_FINISH, name);
         }
         let placing = |texture: &Texture| (texture.uv_set, texture.uv_transform);
@@ -162,8 +164,7 @@ impl Writer<'_, '_> {
         let extension = known.map_or(UNSIGNED_IMAGE, |(_, extension)| extension);
         let name = self.files.claim(image.name.as_deref().unwrap_or("texture"));
         // The stem keeps it apart from the textures of other models in the folder.
-        let file = format!("{}-{name}.{extension}", self.stem);
-        (self.save)(&file, &image.bytes)?;
+        let file = (self.save)(&format!("{}-{name}.{extension}", self.stem), &image.bytes)?;
         self.images.insert(id, file.clone());
         Ok(file)
     }

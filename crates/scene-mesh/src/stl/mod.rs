@@ -27,12 +27,12 @@ mod write;
 use scene_core::{Context, Scene};
 
 use crate::frame::Frame;
-use crate::{Error, ReadOptions, Result, Up};
+use crate::{Error, ReadOptions, Result, Unit, Up};
 pub use write::{write, write_parts};
 
 const FORMAT: &str = "STL";
 /// What slicers and CAD programs take for granted.
-const USUAL_FRAME: Frame = Frame { unit: 0.001, up: Up::Z };
+const USUAL_FRAME: Frame = Frame { unit: Unit::MILLIMETRE.metres(), up: Up::Z };
 
 /// Whether a whole file is STL. Binary STL has no signature, so ask the other formats first.
 pub fn is_stl(bytes: &[u8]) -> bool {
@@ -47,10 +47,10 @@ pub fn is_text(bytes: &[u8]) -> bool {
 /// Reads a file, with a node for each solid. Corners at one position become one vertex.
 ///
 /// # Errors
-/// If the file is damaged or passes a limit, the unit is invalid, or the work is cancelled.
+/// If the file is damaged or passes a limit, or the work is cancelled.
 pub fn read(bytes: &[u8], options: &ReadOptions, context: &mut Context) -> Result<Scene> {
     context.limits.check_bytes(bytes.len() as u64, "the size of the file")?;
-    let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report)?;
+    let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report);
     let scene = if is_text(bytes) {
         text::read(bytes, frame, context)?
     } else {

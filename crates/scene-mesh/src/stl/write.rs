@@ -25,7 +25,7 @@ const HELD_WITH_NAMES: &[Content] = &[Content::Normals, Content::Names];
 /// precision. A node that is closed has each edge in exactly two triangles.
 ///
 /// # Errors
-/// If the scene is invalid or passes a limit, the unit is invalid, the writer fails, or the work
+/// If the scene is invalid or passes a limit, the writer fails, or the work
 /// is cancelled.
 pub fn write(
     scene: &Scene,
@@ -93,7 +93,7 @@ struct Model<'scene> {
 
 impl<'scene> Model<'scene> {
     fn new(scene: &'scene Scene, options: &WriteOptions, context: &mut Context) -> Result<Self> {
-        let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report)?;
+        let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report);
         let parts =
             parts::collect(scene, frame, |shape| shape.topology == Topology::Triangles, context)?;
         let mut coordinates =

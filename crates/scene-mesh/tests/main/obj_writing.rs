@@ -10,17 +10,11 @@ fn write(scene: &Scene) -> (String, Files, Report) {
     let (mut file, mut files, mut context) = (Vec::new(), Files::new(), Context::default());
     let mut save = |name: &str, bytes: &[u8]| {
         assert!(files.insert(name.into(), bytes.into()).is_none());
-        Ok(())
+        Ok(name.to_owned())
     };
-    obj::write_with_files(
-        scene,
-        &mut file,
-        "my model",
-        &mut save,
-        &Default::default(),
-        &mut context,
-    )
-    .unwrap();
+    let output =
+        obj::Output::with_files(scene, "my model", &mut save, &Default::default(), &mut context);
+    output.unwrap().write_to(&mut file, &mut context).unwrap();
     (String::from_utf8(file).unwrap(), files, context.report)
 }
 
@@ -134,7 +128,7 @@ fn parts_share_one_library_and_a_stream_reports_its_lost_materials() {
     let (mut saved, mut context) = (Vec::new(), Context::default());
     let mut save = |name: &str, _: &[u8]| {
         saved.push(name.to_owned());
-        Ok(())
+        Ok(name.to_owned())
     };
     obj::write_parts(&painted(), &mut save, &Default::default(), &mut context).unwrap();
     assert_eq!(

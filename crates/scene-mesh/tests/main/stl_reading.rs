@@ -1,5 +1,5 @@
 use scene_core::{Context, Limits, Report, Scene};
-use scene_mesh::{Error, stl};
+use scene_mesh::stl;
 
 use crate::{assert_near, codes, names, plain, variants};
 
@@ -155,7 +155,7 @@ fn both_conventions_for_colours_are_read() {
 }
 
 #[test]
-fn limits_and_units_are_held() {
+fn limits_are_held() {
     let mut context = Context::default();
     context.limits = Limits::untrusted();
     context.limits.max_triangles = 1;
@@ -163,12 +163,6 @@ fn limits_and_units_are_held() {
         let error = stl::read(&file, &plain(), &mut context).unwrap_err();
         assert!(error.to_string().contains("max_triangles"));
     }
-    let mut options = plain();
-    options.unit = Some(0.0);
-    assert!(matches!(
-        stl::read(TEXT.as_bytes(), &options, &mut context),
-        Err(Error::InvalidUnit(_))
-    ));
 }
 
 #[test]

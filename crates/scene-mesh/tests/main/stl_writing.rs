@@ -1,7 +1,7 @@
 use std::io::Cursor;
 
 use scene_core::{Context, Geometry, Mesh, Node, Property, Report, Scene, Topology, Transform};
-use scene_mesh::{Error, Up, WriteOptions, stl};
+use scene_mesh::{Error, Unit, Up, WriteOptions, stl};
 
 use crate::{Files, assert_near, codes, cubes, is_watertight, names};
 
@@ -43,7 +43,7 @@ fn the_options_give_the_unit_and_up_axis() {
     let block = scene.add_geometry(Geometry::cuboid([0.0; 3], [1.0, 2.0, 3.0]));
     scene.add_node(None, Node::default().with_mesh(Mesh::new(block)));
     for (unit, up, corner) in
-        [(None, None, [1e3, -3e3, 2e3]), (Some(0.01), Some(Up::Y), [100., 200., 300.])]
+        [(None, None, [1e3, -3e3, 2e3]), (Some(Unit::CENTIMETRE), Some(Up::Y), [100., 200., 300.])]
     {
         let (mut file, mut options) = (Vec::new(), WriteOptions::default());
         (options.unit, options.up) = (unit, up);
@@ -117,7 +117,7 @@ fn parts_get_names_that_are_safe_and_distinct() {
     let mut save = |name: &str, bytes: &[u8]| {
         files.insert(name.into(), bytes.into());
         order.push(name.strip_suffix(".stl").unwrap().to_owned());
-        Ok(())
+        Ok(name.to_owned())
     };
     stl::write_parts(&scene, &mut save, &Default::default(), &mut Context::default()).unwrap();
     let short = "é".repeat(50);
@@ -131,7 +131,7 @@ fn parts_get_names_that_are_safe_and_distinct() {
     assert!(files.values().all(|file| is_printable(file)));
     let nothing = stl::write_parts(
         &Scene::new(),
-        &mut |_, _| Ok(()),
+        &mut |name, _| Ok(name.into()),
         &Default::default(),
         &mut Context::default(),
     );

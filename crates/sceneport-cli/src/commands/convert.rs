@@ -221,13 +221,19 @@ fn summary_line(job: &Job<'_>, summary: &Summary, start: Instant) -> String {
     facts.extend(
         (losses > 0).then(|| format!("{} dropped or approximated", indicatif::HumanCount(losses))),
     );
-    let target = if is_stream(job.output) { "standard output".into() } else { spelled(job.output) };
+    let target = match summary.files.first().and_then(|file| file.split_once('/')) {
+        _ if is_stream(job.output) => "standard output".into(),
+        // The parts of a split output are in a folder, and no file has its name.
+        Some((folder, _)) => spelled(&job.output.with_file_name(folder)) + "/",
+        None => spelled(job.output),
+    };
     format!("wrote {target}: {}, in {:.2} s", facts.join(", "), start.elapsed().as_secs_f64())
 }
 
 /// The bytes of an output's files, if they are all regular ones.
 fn size_on_disk(output: &Path, files: &[String]) -> Option<u64> {
     let path_of = |(at, name): (usize, &String)| match at {
+        _ if files[0].contains('/') => output.with_file_name(name),
         _ if output.is_dir() => output.join(name),
         0 => output.to_owned(),
         _ => output.with_file_name(name),

@@ -54,7 +54,7 @@ fn wrong_usage_exits_with_2() {
     let folder = Folder::new();
     let lines = [
         "convert room.glb",
-        "convert room.glb out.obj",
+        "convert room.glb out.xyz",
         "convert room.glb -",
         "convert room.glb room.g --out-dir x",
         "convert room.g out.glb --chord 0",

@@ -48,10 +48,17 @@ mod brz;
 mod fragments;
 #[cfg(feature = "gltf")]
 mod gltf;
+#[cfg(feature = "mesh")]
+mod mesh;
 
 /// The last to be registered is asked first.
 #[allow(unused_variables, reason = "every format can be switched off")]
 pub(crate) fn register_all(registry: &mut Registry) {
+    // These have no signature at all.
+    #[cfg(feature = "mesh")]
+    registry.register(mesh::Obj);
+    #[cfg(feature = "mesh")]
+    registry.register(mesh::Stl);
     // Fragments has no magic number, so the others go before it.
     #[cfg(feature = "fragments")]
     registry.register(fragments::Fragments);
