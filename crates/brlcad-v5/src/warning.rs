@@ -44,7 +44,7 @@ pub enum WarningKind {
     ArrayPurpose,
     /// An object was left out, as the form that is read or written cannot give it.
     LeftOut,
-    /// An object lost a detail that the form which is written cannot hold.
+    /// An object lost a detail that the form which is read or written cannot give.
     Simplified,
 }
 

@@ -3,7 +3,7 @@
 scene_core::codes! {
     ODDITY "brlcad-oddity" Warning Other "an oddity of the database";
     LEFT_OUT "brlcad-left-out" Dropped Other "an object that cannot go from the one form of a database to the other";
-    SIMPLIFIED "brlcad-simplified" Approximated Other "an object that an .asc file cannot hold as it is";
+    SIMPLIFIED "brlcad-simplified" Approximated Other "an object that changes on its way from the one form of a database to the other";
     UPGRADED "brlcad-upgraded" Note Other "the database was of version 4, and is written as version 5";
     TOPS "brlcad-tops" Note Other "chose which top objects to convert";
     AIR "brlcad-air" Note Geometry "air was left out";

@@ -74,8 +74,10 @@ fn write(
 }
 
 fn report_left_out(database: &Database<'_>, report: &mut Report) {
-    let left_out =
-        database.warnings().iter().filter(|warning| warning.kind == WarningKind::LeftOut);
+    let left_out = database
+        .warnings()
+        .iter()
+        .filter(|warning| matches!(warning.kind, WarningKind::LeftOut | WarningKind::Simplified));
     left_out.for_each(|warning| report_oddity(warning, report));
 }
 

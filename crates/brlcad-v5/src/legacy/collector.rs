@@ -6,6 +6,7 @@ use bstr::{BStr, BString, ByteSlice};
 use foldhash::{HashMap, HashSet};
 
 use super::syntax::Word;
+use crate::attributes::is_true;
 use crate::global::{COLOR_TABLE, GLOBAL, color_table_text};
 use crate::limits::enforce;
 use crate::wire::Decoded;
@@ -20,6 +21,8 @@ pub(super) struct Entry {
     /// A name may repeat, and its last value then counts.
     pub(super) attributes: Attributes,
     pub(super) hidden: bool,
+    /// Whether `attr` has been used on it, which gives each standard attribute its standard name.
+    pub(super) has_standard_names: bool,
 }
 
 impl Entry {
@@ -62,8 +65,13 @@ impl Collector {
     pub(super) fn new(limits: &Limits) -> Self {
         let Record { name, attributes, hidden, body, .. } =
             Record::global(&Global::default(), Attributes::new());
-        let global =
-            Entry { name, attributes, hidden, body: RawBody::new(body.kind(), Vec::new()) };
+        let global = Entry {
+            name,
+            attributes,
+            hidden,
+            has_standard_names: false,
+            body: RawBody::new(body.kind(), Vec::new()),
+        };
         Self {
             limits: *limits,
             entries: vec![Some(global)],
@@ -80,7 +88,13 @@ impl Collector {
         }
         let body = RawBody::new(body.kind(), body.encode()?);
         self.positions.entry(name.into()).or_insert(self.entries.len());
-        self.entries.push(Some(Entry { name: name.into(), body, attributes, hidden: false }));
+        self.entries.push(Some(Entry {
+            name: name.into(),
+            body,
+            attributes,
+            hidden: false,
+            has_standard_names: false,
+        }));
         Ok(())
     }
 
@@ -126,9 +140,14 @@ impl Collector {
             self.set_global(COLOR_TABLE, self.colors.text());
         }
         let mut bytes = HEADER.to_vec();
-        for Entry { name, body, attributes, hidden } in self.entries.into_iter().flatten() {
+        for Entry { name, body, attributes, hidden, has_standard_names } in
+            self.entries.into_iter().flatten()
+        {
             let mut record = Record::new(name, body);
             (record.attributes, record.hidden) = (without_repeats(&attributes), hidden);
+            if has_standard_names {
+                record.attributes = standardized(&record.attributes);
+            }
             bytes.extend(record.to_bytes()?);
             self.limits.check_bytes(bytes.len(), "the size of the database")?;
         }
@@ -144,6 +163,29 @@ fn without_repeats(attributes: &Attributes) -> Attributes {
     let mut seen = HashSet::default();
     let last: Vec<_> = attributes.iter().rev().filter(|(name, _)| seen.insert(*name)).collect();
     last.into_iter().rev().collect()
+}
+
+/// Each alias under its standard name. One whose value differs from that of the standard name stays.
+/// A true `region` or `inherit` gets its usual value, and a false one goes.
+pub(super) fn standardized<'a>(attributes: &'a Attributes) -> Attributes {
+    let is_standard =
+        |(name, _): &(&BStr, &BStr)| Attributes::standard_name(name).is_some_and(|it| *name == it);
+    let mut values: HashMap<&BStr, &BStr> = attributes.iter().filter(is_standard).collect();
+    let rename = |(name, value)| match Attributes::standard_name(name).map(BStr::new) {
+        Some(standard) if standard != name => match values.get(standard) {
+            None => Some((standard, *values.entry(standard).or_insert(value))),
+            Some(known) => (*known != value).then_some((name, value)),
+        },
+        _ => Some((name, value)),
+    };
+    let usual = |(name, value): (&'a BStr, &'a BStr)| match (&**name, &**value) {
+        // These mark the regions of FASTGEN.
+        (b"region", b"P" | b"V") => Some((name, value)),
+        (b"region", _) => is_true(value).then_some((name, "R".into())),
+        (b"inherit", _) => is_true(value).then_some((name, "1".into())),
+        _ => Some((name, value)),
+    };
+    attributes.iter().filter_map(rename).filter_map(usual).collect()
 }
 
 /// Ranges of region ids by their low ends, as BRL-CAD keeps them while it loads a table.

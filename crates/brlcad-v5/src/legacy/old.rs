@@ -206,7 +206,7 @@ pub(super) fn shader_list(text: &[u8]) -> BString {
             b"stack" => {
                 let layers = rest.split_str(";").filter(|layer| !layer.trim_ascii().is_empty());
                 layers
-                    .flat_map(|layer| [b" {", &convert(layer, depth + 1)[..], b"}"].concat())
+                    .flat_map(|layer| [b"{", &convert(layer, depth + 1)[..], b"} "].concat())
                     .collect()
             }
             b"envmap" => convert(rest, depth + 1),

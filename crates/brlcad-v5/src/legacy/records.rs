@@ -9,7 +9,7 @@ use super::composite::from_hex;
 use super::old::{self, RECORD, Settings};
 use super::syntax::{joined, number, shown};
 use super::units;
-use crate::global::units_text;
+use crate::global::{COLOR_TABLE, units_text};
 use crate::solids::*;
 use crate::text::words;
 use crate::wire::{Decoded, Reader};
@@ -80,6 +80,23 @@ impl<'a> Lines<'a> {
         } else {
             Err(format!("a record `{letter}` should follow"))
         }
+    }
+
+    /// A line of free text, such as a title. It may itself be blank or look like a comment, which is
+    /// taken to be so if a record follows.
+    fn free_text(&mut self) -> Decoded<Vec<u8>> {
+        let first = self.rest.lines().next().unwrap_or_default();
+        let next = self.peek().unwrap_or_default();
+        let is_record = match words(next).collect::<Vec<_>>()[..] {
+            [] | [b"P" | b"w", _] => true,
+            [[_], .., last] => number::<f64>(last).is_ok() || next.contains(&b'='),
+            _ => false,
+        };
+        if next.is_empty() || first.trim_ascii() != next && is_record {
+            return Ok(first.into());
+        }
+        self.next()?;
+        Ok(self.line.strip_suffix(b"\n").unwrap_or(&self.line).into())
     }
 
     /// The rest of the line.
@@ -182,20 +199,9 @@ fn record(input: &mut Lines<'_>, collector: &mut Collector) -> Decoded<()> {
 
 fn identify(input: &mut Lines<'_>, collector: &mut Collector) -> Decoded<()> {
     collector.set_global("units", units_text(units::of_code(input.number()?)));
-    // The title is the very next line. If that is blank or a comment, so may the title have been.
-    let first = input.rest.lines().next().unwrap_or_default();
-    let next = input.peek().unwrap_or_default();
-    let is_record = match words(next).collect::<Vec<_>>()[..] {
-        [] | [b"P" | b"w", _] => true,
-        [[_], .., last] => number::<f64>(last).is_ok() || next.contains(&b'='),
-        _ => false,
-    };
-    if first.trim_ascii() != next && is_record {
-        collector.set_global("title", first);
-    } else if !next.is_empty() {
-        input.next()?;
-        collector.set_global("title", input.line.strip_suffix(b"\n").unwrap_or(&input.line));
-    }
+    collector.set_global("title", input.free_text()?);
+    // `asc2g` stores a table even if it has no colours.
+    collector.set_global(COLOR_TABLE, "");
     Ok(())
 }
 
@@ -204,16 +210,16 @@ fn combination(
     input: &mut Lines<'_>,
     attributes: &mut Attributes,
 ) -> Decoded<Expression> {
-    let [id, air, _members, _number, material, los, has_color] = input.numbers()?;
+    let [id, air, _members, _number, material, los] = input.numbers()?;
+    // Older files stop before the fields that were added later.
+    let mut later = [0i64; 7];
+    for field in &mut later {
+        *field = if input.text().is_empty() { 0 } else { input.number()? };
+    }
+    let [has_color, color @ .., has_shader, has_parameters, inherit] = later;
     // A colour that is not used may hold anything.
-    let color = input.numbers::<i64, 3>()?.map(|part| part as u8);
-    let [has_shader, has_parameters] = input.numbers::<i64, 2>()?.map(|flag| flag != 0);
-    let inherit = !input.text().is_empty() && input.number::<i64>()? != 0;
-    let mut line = |is_present: bool| {
-        is_present
-            .then(|| input.next().map(|()| input.line.trim_end_with(|c| c == '\n').to_vec()))
-            .transpose()
-    };
+    let (color, inherit) = (color.map(|part| part as u8), inherit != 0);
+    let mut line = |is_present: i64| (is_present != 0).then(|| input.free_text()).transpose();
     let shader = match (line(has_shader)?.unwrap_or_default(), line(has_parameters)?) {
         (name, None) => name.into(),
         (name, Some(parameters)) => {

@@ -11,19 +11,26 @@ use crate::solids::Storage;
 use crate::wire::Decoded;
 use crate::{Attributes, Body, ColorRange, Error, Expression, Kind, Limits, Result};
 
+/// A comment by which a script of ours asks that `rgb` stay `rgb`, so that it gives equal objects.
+pub(super) const AS_SPELLED: &str = "# Attributes are spelled as in the database.";
+
 pub(super) fn read(text: &[u8], limits: &Limits) -> Result<Collector> {
     let (mut collector, mut words) = (Collector::new(limits), Words::of_script(text));
+    let is_as_spelled = text.contains_str(AS_SPELLED);
     while words.find_command() {
         let before = &text[..text.len() - words.rest.len()];
         let at_line =
             |problem| Error::Syntax { line: before.find_iter("\n").count() as u64 + 1, problem };
-        words.all().and_then(|words| command(&words, &mut collector)).map_err(at_line)?;
+        words
+            .all()
+            .and_then(|words| command(&words, is_as_spelled, &mut collector))
+            .map_err(at_line)?;
         collector.check_limits()?;
     }
     Ok(collector)
 }
 
-fn command(words: &[Word<'_>], collector: &mut Collector) -> Decoded<()> {
+fn command(words: &[Word<'_>], is_as_spelled: bool, collector: &mut Collector) -> Decoded<()> {
     // In BRL-CAD's editor the same commands are methods of `db`.
     let words = words.strip_prefix(&[Word::from(&b"db"[..])]).unwrap_or(words);
     let Some((name, arguments)) = words.split_first() else { return Ok(()) };
@@ -44,7 +51,9 @@ fn command(words: &[Word<'_>], collector: &mut Collector) -> Decoded<()> {
                 .map_err(|problem| format!("cannot make {}: {problem}", shown(name)))?;
         }
         (b"attr", [action, name, rest @ ..]) => {
-            let attributes = &mut collector.get_mut(name)?.attributes;
+            let entry = collector.get_mut(name)?;
+            entry.has_standard_names |= !is_as_spelled && &**action != b"rm";
+            let attributes = &mut entry.attributes;
             match &**action {
                 b"set" | b"append"
                     if pairs(rest)?.any(|(key, value)| {

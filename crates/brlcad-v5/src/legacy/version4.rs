@@ -131,7 +131,7 @@ impl<'a> File<'a> {
                 }
                 _ => {
                     let (name, mut attributes) = (text(record, 2, NAME_LENGTH), Attributes::new());
-                    let body = self.object(record, &mut attributes)?;
+                    let body = self.object(record, &mut attributes, &mut collector)?;
                     if let Err(cause) = body.and_then(|body| collector.add(name, &body, attributes))
                     {
                         collector.warn(
@@ -148,7 +148,12 @@ impl<'a> File<'a> {
     }
 
     /// The object that starts with `record`, or why it cannot be upgraded. Only a broken file fails.
-    fn object(&mut self, record: &'a [u8], attributes: &mut Attributes) -> Result<Decoded<Body>> {
+    fn object(
+        &mut self,
+        record: &'a [u8],
+        attributes: &mut Attributes,
+        collector: &mut Collector,
+    ) -> Result<Decoded<Body>> {
         let fields = |whole: &'a [u8]| Reader(&whole[FIELDS..]);
         Ok(match record[0] {
             b'S' => self.solid(record),
@@ -174,7 +179,18 @@ impl<'a> File<'a> {
             b'n' => arbn(self.extended(22)?),
             b'w' => pipe(&mut fields(self.extended(22)?)),
             b'e' => extrude(self.extended(118)?),
-            b'd' => sketch(&mut fields(self.extended(98)?)),
+            b'd' => sketch(&mut fields(self.extended(98)?)).map(|(sketch, is_cut_short)| {
+                if is_cut_short {
+                    let message =
+                        "its last segments are left out, as BRL-CAD miscounts them in version 4";
+                    collector.warn(
+                        WarningKind::Simplified,
+                        text(record, 2, NAME_LENGTH).as_bstr(),
+                        message,
+                    );
+                }
+                sketch.into()
+            }),
             b't' => bot(&mut fields(self.extended(FIELDS)?)),
             b'N' => {
                 let whole = self.extended(20)?;
@@ -295,15 +311,20 @@ fn extrude(records: &[u8]) -> Decoded<Body> {
     .into())
 }
 
-fn sketch(input: &mut Reader<'_>) -> Decoded<Body> {
+/// The sketch, and whether the file has more segments than it.
+fn sketch(input: &mut Reader<'_>) -> Decoded<(Sketch, bool)> {
     let (origin, axes) = (input.get()?, input.get()?);
-    let (vertices, count, _records) = (input.count()?, input.count()?, input.count()?);
-    let drawing = Drawing {
-        vertices: input.many(vertices)?,
-        segments: input.many(count)?,
-        reversed: input.many(count)?,
-    };
-    Ok(Sketch::new(origin, axes, drawing).into())
+    let (vertices, stated, records) = (input.count()?, input.count()?, input.count()?);
+    // BRL-CAD writes no count of the segments, and reads as many as the sketch has further records.
+    let count = if stated == 0 { records } else { stated };
+    let is_segment = |input: &Reader<'_>| Segment::read(&mut Reader(input.0)).is_ok();
+    let mut drawing = Drawing::new(input.many(vertices)?, Vec::new());
+    while drawing.segments.len() < count && is_segment(input) {
+        drawing.segments.push(input.get()?);
+    }
+    let is_cut_short = is_segment(input);
+    drawing.reversed = input.many(drawing.segments.len())?;
+    Ok((Sketch::new(origin, axes, drawing), is_cut_short))
 }
 
 fn bot(input: &mut Reader<'_>) -> Decoded<Body> {

@@ -5,14 +5,16 @@ use std::path::Path;
 
 use bstr::{BStr, ByteSlice};
 
-use super::collector::ColorTable;
-use super::script::label;
+use super::collector::{ColorTable, standardized};
+use super::script::{AS_SPELLED, label};
 use super::syntax::{quote, real};
 use super::{Parameter, tree, units};
 use crate::edit::save_atomically;
 use crate::global::{COLOR_TABLE, GLOBAL, units_text};
 use crate::solids::Drawing;
-use crate::{Body, ColorRange, Database, Kind, Object, Result, Token, Warning, WarningKind};
+use crate::{
+    Attributes, Body, ColorRange, Database, Kind, Object, Result, Token, Warning, WarningKind,
+};
 
 /// The hexadecimal digits on a line of a binary object.
 const LINE_DIGITS: usize = 80;
@@ -37,6 +39,10 @@ impl Database<'_> {
     pub fn write_asc(&self, mut out: impl Write) -> Result<Vec<Warning>> {
         let (mut text, mut warnings) = (Vec::new(), Vec::new());
         self.write_global(&mut text);
+        let is_unusual = |attributes: Attributes| standardized(&attributes) != attributes;
+        if self.objects().map(|object| object.standard_attributes()).any(is_unusual) {
+            text.extend(AS_SPELLED.bytes().chain([b'\n']));
+        }
         let mut objects: Vec<_> = self.objects().filter(|object| object.name() != GLOBAL).collect();
         objects.sort_unstable_by_key(Object::name);
         for object in objects {

@@ -69,6 +69,7 @@ const UNKNOWN: Rule = Rule("unknown-type", Severity::Warning, "delete it if no t
 const DUPLICATE: Rule = Rule("duplicate-name", Severity::Warning, "rename or delete one of them");
 const COMPRESSED: Rule = Rule("compressed", Severity::Warning, "store it uncompressed");
 const LEFT_OUT: Rule = Rule("not-upgraded", Severity::Error, "make the object anew");
+const SIMPLIFIED: Rule = Rule("partly-upgraded", Severity::Warning, "check the object");
 const NO_GLOBAL: Rule = Rule("missing-global", Severity::Warning, "set a title");
 
 impl Database<'_> {
@@ -90,6 +91,7 @@ impl Database<'_> {
                 WarningKind::DuplicateName => DUPLICATE,
                 WarningKind::Compressed => COMPRESSED,
                 WarningKind::LeftOut => LEFT_OUT,
+                WarningKind::Simplified => SIMPLIFIED,
                 _ => NO_GLOBAL,
             };
             found.push(rule.broken_by(warning.object.as_ref(), &warning.message));

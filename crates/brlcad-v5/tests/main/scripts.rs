@@ -181,3 +181,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn aliases_get_their_standard_names_unless_a_database_had_them() {
+    let typed =
+        import("put r comb\nattr set r RGB 1/2/3 oshader glass shader mirror id 7 region_id 7")
+            .unwrap();
+    let keys: Vec<_> =
+        typed.object("r").unwrap().attribute_pairs().map(|(key, _)| key.to_string()).collect();
+    assert_eq!(keys, ["color", "oshader", "shader", "region_id"]);
+    assert_comes_back(&database([Record::region("r", "s").with_attribute("rgb", "1/2/3")]));
+}

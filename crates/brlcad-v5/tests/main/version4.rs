@@ -113,7 +113,7 @@ fn records_give_their_objects() {
     assert!(matches!(body("tile"), Body::Bot(tile) if tile.faces == [[0, 1, 2], [0, 2, 3]]));
     let region = database.object("yard.r").unwrap();
     assert_eq!(region.combination().unwrap().expression.to_string(), "box + ground");
-    assert_eq!(region.attributes().shader().unwrap(), "stack { {camo {s 2}} {plastic {tr 0.5}}}");
+    assert_eq!(region.attributes().shader().unwrap(), "stack {{camo {s 2}} {plastic {tr 0.5}} }");
 }
 
 #[test]
@@ -133,4 +133,18 @@ fn records_edited_by_hand_read_like_clean_ones() {
         let error = import(RECORDS.replace(old, new)).unwrap_err().to_string();
         assert!(error.starts_with(message), "{error}");
     }
+}
+
+#[test]
+fn a_combination_may_lack_later_fields_or_have_a_blank_line_of_parameters() {
+    let member = "M u box 1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1 0\n";
+    let text = format!(
+        "I 1 v4\n\nC N old 0 0 1 0 0 0 0 0 0 0\n{member}C N blank 0 0 1 0 0 0 0 0 0 0 1 1 0\nglass\n\n{member}"
+    );
+    let database = import(text).unwrap();
+    for name in ["old", "blank"] {
+        assert_eq!(database.object(name).unwrap().references().unwrap(), ["box"]);
+    }
+    assert_eq!(database.object("blank").unwrap().attributes().shader().unwrap(), "glass ");
+    assert_eq!(database.global().title, "");
 }
