@@ -84,6 +84,12 @@ Examples:
         after_help = "Example:\n  sceneport render truck.g truck.png --size 1920x1080 --view 120,15"
     )]
     Render(Render),
+    /// Show and change the objects of a BRL-CAD database
+    #[command(
+        subcommand,
+        after_help = "Examples:\n  sceneport brlcad show moss.g tor\n  sceneport brlcad attr moss.g tor.r los 100"
+    )]
+    Brlcad(crate::commands::brlcad::Action),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  sceneport completions fish > ~/.config/fish/completions/sceneport.fish"

@@ -1,5 +1,6 @@
 //! One module for each command.
 
+pub(crate) mod brlcad;
 mod convert;
 mod diff;
 mod info;
@@ -27,6 +28,7 @@ pub(crate) fn run(command: Command, session: &Session) -> Result<bool> {
         Command::Validate(arguments) => validate::run(&arguments, session),
         Command::Diff(arguments) => diff::run(arguments, session),
         Command::Render(arguments) => render::run(arguments, session).map(|()| true),
+        Command::Brlcad(action) => brlcad::run(action, session).map(|()| true),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "sceneport", &mut script);
