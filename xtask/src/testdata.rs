@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use scene_core::{
-    Anchor, Crs, Geometry, Material, Mesh, Node, Property, Relation, Scene, Transform, Value,
+    Anchor, Crs, Geometry, MapConversion, Material, Mesh, Node, PlaceSource, Property, Relation,
+    Scene, Transform, Value,
 };
 
 use crate::workspace;
 
 /// The version of our `extras` layout and reserved attribute names.
-const LAYOUT_VERSION: u32 = 1;
+const LAYOUT_VERSION: u32 = 2;
 const EXTENSIONS: [&str; 4] = ["glb", "brz", "frag", "g"];
 
 fn path(version: u32, extension: &str) -> PathBuf {
@@ -22,20 +23,27 @@ pub(crate) fn run() -> Result<()> {
     std::fs::create_dir_all(workspace::root().join("testdata/written"))?;
     for path in EXTENSIONS.map(|extension| path(LAYOUT_VERSION, extension)) {
         if !path.exists() {
-            print!("{}", sceneport::write(&pump_house(), &path)?.report);
+            print!("{}", sceneport::write(&pump_house(LAYOUT_VERSION), &path)?.report);
             println!("wrote {}", path.display());
         }
     }
     Ok(())
 }
 
-/// What the files hold: something for each of our own keys and reserved names. Do not change it.
-fn pump_house() -> Scene {
+/// What the files hold: something for each of our own keys and reserved names. Do not change what
+/// a version has.
+fn pump_house(version: u32) -> Scene {
     let mut scene = Scene::new();
     scene.properties.push(Property::new("", "author", "Sceneport"));
     scene.georeference.origin = [720_048.25, 1007.5, -4_757_035.125];
     scene.georeference.crs = Some(Crs::named("EPSG:25830"));
     scene.georeference.anchor = Some(Anchor { longitude: -0.3, latitude: 42.9, altitude: 1007.5 });
+    if version >= 2 {
+        scene.georeference.heading = Some(-28.25);
+        scene.georeference.map_conversion =
+            Some(MapConversion::new([720_000.0, 1000.0, -4_757_000.0], 30.0, 1.0002));
+        scene.georeference.source = Some(PlaceSource::Hand);
+    }
 
     let block = Mesh::new(scene.add_geometry(Geometry::cuboid([0.0; 3], [1.0, 2.0, 3.0])));
     let brick = block.with_material(scene.add_material(Material::from_srgb([180, 80, 60, 255])));
@@ -86,7 +94,7 @@ mod tests {
         {
             let (scene, report) = sceneport::read(&path(version, extension)).unwrap();
             assert_eq!(
-                compare(&pump_house(), &scene, &CompareOptions::default()),
+                compare(&pump_house(version), &scene, &CompareOptions::default()),
                 [],
                 "v{version}.{extension}"
             );

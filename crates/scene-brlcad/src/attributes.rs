@@ -11,7 +11,9 @@ use crate::native;
 
 /// Marks an object that stands for something in a scene. Its value is a [`Role`].
 const ROLE: &str = "sceneport:role";
-pub(crate) const VERSION: (&str, &str) = ("sceneport:version", "1");
+pub(crate) const VERSION: (&str, &str) = ("sceneport:version", "2");
+/// The versions that are read.
+pub(crate) const KNOWN_VERSIONS: [&str; 2] = ["1", VERSION.1];
 pub(crate) const MATERIAL: &str = "sceneport:material";
 pub(crate) const RELATIONS: &str = "sceneport:relations";
 pub(crate) const NAME: &str = "sceneport:name";

@@ -51,3 +51,9 @@ fn inner_context(outer: &scene_core::Context) -> scene_core::Context {
 
 /// How many entities or GLBs are handled between two reports of progress.
 const BATCH: usize = 256;
+
+/// The turn that the stored roots have had. An entity has a position and no heading, so a model on
+/// the globe is stored with north along −Z.
+fn to_compass(place: &scene_core::Georeference) -> Option<scene_core::Transform> {
+    Some(place.to_compass()).filter(|turn| place.anchor.is_some() && !turn.is_identity())
+}

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 
 pub(crate) const CATEGORY: &str = "sceneport";
-pub(crate) const CURRENT_VERSION: f64 = 1.0;
+pub(crate) const CURRENT_VERSION: f64 = 2.0;
 
 pub(crate) const VERSION: &str = "version";
 pub(crate) const NAME: &str = "name";
@@ -30,9 +30,11 @@ pub(crate) fn of_root<'a>(archive: &'a Archive, name: &str) -> Option<Stored<'a>
     archive.roots().next()?.value(CATEGORY, name)
 }
 
-/// Whether the archive has reserved attributes of this version.
+/// Whether the archive has reserved attributes of this version or an earlier one.
 pub(crate) fn is_ours(archive: &Archive) -> bool {
-    of_root(archive, VERSION) == Some(Stored::Number(CURRENT_VERSION))
+    let is_known =
+        |version: f64| version.fract() == 0.0 && (1.0..=CURRENT_VERSION).contains(&version);
+    matches!(of_root(archive, VERSION), Some(Stored::Number(version)) if is_known(version))
 }
 
 pub(crate) fn mark_as_ours(

@@ -57,10 +57,32 @@ crate::codes! {
         "a relation that leads from a definition to an element";
     LINK_SUPERSEDED "ifc-link-superseded" Note Property
         "a set, type or material that differs from the node's properties gave way to them";
+    PLACED "placed" Note Georeference "the model's place is taken from its most exact source";
+    SOURCES_DISAGREE "place-sources-disagree" Warning Georeference
+        "two sources put the model in different places, and the first was taken";
+    BAD_CONVERSION "place-bad-conversion" Warning Georeference
+        "a map conversion that has no numbers, or is off the Earth in any unit, was not applied";
+    UNKNOWN_MAP_UNIT "place-unknown-unit" Warning Georeference
+        "the map's unit is unknown, and was taken to be the project's or the metre";
+    MAP_UNIT_REPAIRED "place-unit-repaired" Repaired Georeference
+        "the map conversion is off the Earth in its stated unit, and was read in a smaller one";
+    SCALE_REPAIRED "place-scale-repaired" Repaired Georeference
+        "the map conversion's scale does not fit the units; the model keeps its size";
+    ODD_SCALE "place-odd-scale" Warning Georeference
+        "the map conversion's scale is no change of unit and no survey grid's, and was applied as it is";
+    UNEQUAL_FACTORS "place-unequal-factors" Warning Georeference
+        "the map conversion scales each axis differently, and the factor of X was applied to all";
+    PLACE_REPLACED "place-replaced" Note Georeference "the model's place on its map gave way to the anchor";
+    HEADING_ALONE "place-heading-alone" Warning Georeference
+        "the heading has no effect until the model has an anchor";
     MERGE_CRS "merge-crs" Dropped Georeference
         "a coordinate reference system that differs from the first model's; nothing was reprojected";
-    MERGE_BY_ANCHOR "merge-by-anchor" Approximated Placement
-        "placed by its WGS84 anchor, taking north as -Z";
+    MERGE_BY_ANCHOR "merge-by-anchor" Note Placement "placed by its WGS84 anchor and its heading";
+    MERGE_BLIND "merge-unplaced" Warning Placement
+        "nothing says where this model lies among the others, so their coordinates were taken to be the same";
+    MERGE_SITES "merge-sites-ignored" Warning Placement
+        "the sites are over 10 km apart or at Revit's default place, so the models' coordinates were \
+         taken to be the same";
     MERGE_ANCHOR "merge-anchor" Dropped Georeference
         "a WGS84 anchor, as a scene holds only the first model's";
 }

@@ -55,10 +55,6 @@ impl<'scene> FlatColors<'scene> {
         if let Some(colors) = geometry.colors.as_deref().filter(|colors| !colors.is_empty()) {
             let address = std::ptr::from_ref(geometry).addr();
             let mean = self.of_vertices.entry(address).or_insert_with(|| mean_of(geometry, colors));
-            if material.is_none() {
-                // Vertex colours stand in for the default grey, and do not tint it.
-                flat.base_color = [1.0; 4];
-            }
             tint(&mut flat.base_color, *mean);
             report.record(codes::VERTEX_COLOR_MEAN, &place);
         }

@@ -43,7 +43,10 @@ pub use edit::{EditKind, Picks, PropertyEdit};
 pub use error::{Error, Result};
 pub use flat_colors::FlatColors;
 pub use geometry::{AttributeValues, Geometry, Topology, VertexAttribute, Watertight};
-pub use georeference::{Anchor, Crs, Georeference};
+pub use georeference::{
+    Anchor, AnchorAtSite, Crs, Georeference, MapConversion, Move, PlaceSource, SetAnchor,
+    SetHeading, Turn,
+};
 pub use id::{DefinitionId, GeometryId, ImageId, MaterialId, NodeId};
 #[cfg(feature = "images")]
 pub use image::Pixels;

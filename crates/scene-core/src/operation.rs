@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use crate::{Context, Scene, codes};
+use crate::{Context, PlaceSource, Scene, codes};
 
 /// Why an [`Operation`] failed. Any error converts into it.
 pub type OperationError = Box<dyn std::error::Error + Send + Sync>;
@@ -75,8 +75,11 @@ impl Operation for MoveOrigin {
             return Err("the origin is not finite".into());
         }
         let corners_on_earth = |scene: &Scene| {
-            let anchor = scene.georeference.anchor?;
-            Some(scene.bounds()?.corners().map(|corner| anchor.locate(corner)))
+            // A site's position is too rough to suffer, and a map's is worked out anew.
+            let place = &scene.georeference;
+            let is_exact = place.source != Some(PlaceSource::Site) && !place.is_on_map();
+            let to_earth = place.to_earth().filter(|_| is_exact)?;
+            Some(scene.bounds()?.corners().map(|corner| glam::DVec3::from(to_earth.apply(corner))))
         };
         let before = corners_on_earth(scene);
         scene.move_origin(self.0);

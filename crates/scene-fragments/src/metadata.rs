@@ -9,7 +9,9 @@ use scene_core::{Crs, Georeference, Property, Scene, TextPool, Value};
 use crate::{Result, value};
 
 const OWN_KEY: &str = "sceneport";
-const VERSION: i64 = 1;
+const VERSION: i64 = 2;
+/// From this version on, our key holds the whole georeference, and none is worked out on reading.
+const PLACED_VERSION: i64 = 2;
 const CRS_KEY: &str = "crs";
 const MAP_CONVERSION: &str = "mapConversion";
 pub(crate) const GENERATOR_KEY: &str = "generator";
@@ -19,9 +21,13 @@ const MODEL_GUID: &str = "modelGuid";
 /// The source type of text that stands for a JSON object.
 const JSON: &str = "JSON";
 
-pub(crate) fn read(model: &Model<'_>, scene: &mut Scene, pool: &mut TextPool) {
+/// Returns whether the georeference is complete but for its origin.
+pub(crate) fn read(model: &Model<'_>, scene: &mut Scene, pool: &mut TextPool) -> bool {
     let metadata = model.metadata().unwrap_or_default();
-    let own = metadata.get(OWN_KEY).filter(|fields| fields.get("version") == Some(&VERSION.into()));
+    let stated = metadata.get(OWN_KEY).and_then(|fields| fields.get("version"));
+    let version = (1..=VERSION).find(|&version| stated == Some(&version.into()));
+    let own = version.and(metadata.get(OWN_KEY));
+    let is_placed = version >= Some(PLACED_VERSION);
     let own_field = |name: &str| own.and_then(|fields| fields.get(name));
     scene.name = own_field("name").and_then(Stored::as_str).map(str::to_owned);
     scene.georeference.crs = metadata.get(CRS_KEY).and_then(|crs| read_crs(crs, pool));
@@ -30,7 +36,7 @@ pub(crate) fn read(model: &Model<'_>, scene: &mut Scene, pool: &mut TextPool) {
     }
     if let Some(list) = own_field("properties") {
         scene.properties = read_list(list);
-        return;
+        return is_placed;
     }
     if own_field("generatedGuid").is_none() && !model.guid().is_empty() {
         scene.properties.push(Property::new("", MODEL_GUID, model.guid()));
@@ -44,6 +50,7 @@ pub(crate) fn read(model: &Model<'_>, scene: &mut Scene, pool: &mut TextPool) {
             scene.properties.push(property);
         }
     }
+    is_placed
 }
 
 fn entries<'a>(object: &'a Stored<'a>) -> impl Iterator<Item = (&'a str, &'a Stored<'a>)> {
@@ -129,7 +136,8 @@ fn as_key(property: &Property) -> Option<Stored<'_>> {
     }
 }
 
-pub(crate) fn write(scene: &Scene, builder: &mut Builder) -> Result<()> {
+/// `place` is the georeference of the geometry as it is stored.
+pub(crate) fn write(scene: &Scene, place: &Georeference, builder: &mut Builder) -> Result<()> {
     let mut own = vec![("version", VERSION.into())];
     own.extend(scene.name.as_deref().map(|name| ("name", name.into())));
     let mut properties = &scene.properties[..];
@@ -155,11 +163,12 @@ pub(crate) fn write(scene: &Scene, builder: &mut Builder) -> Result<()> {
     if keys.len() < properties.len() {
         own.push(("properties", stored_list(&scene.properties)));
     }
-    let crs = scene.georeference.crs.as_ref().map(stored_crs).unwrap_or_default();
-    let mut rest = scene.georeference.clone();
+    let crs = place.crs.as_ref().map(stored_crs).unwrap_or_default();
+    let mut rest = place.clone();
     rest.origin = [0.0; 3];
     let georeference = rest.to_properties();
-    if rest.anchor.is_some() || read_crs(&crs, &mut TextPool::default()) != rest.crs {
+    let is_native = rest.crs.take() == read_crs(&crs, &mut TextPool::default()) && rest.is_empty();
+    if !is_native {
         own.push(("georeference", stored_list(&georeference)));
     }
     builder.set_metadata(CRS_KEY, crs)?;

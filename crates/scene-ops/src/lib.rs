@@ -3,5 +3,7 @@
 pub mod codes;
 #[cfg(feature = "levels")]
 pub mod levels;
+#[cfg(feature = "projection")]
+pub mod projection;
 
 pub use scene_core;

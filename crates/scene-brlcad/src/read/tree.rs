@@ -160,7 +160,8 @@ impl<'a> Tree<'a> {
         if !self.scene.roots().is_empty() {
             return;
         }
-        if top.attribute(VERSION.0).is_some_and(|version| version != VERSION.1) {
+        let is_later = |version| attributes::KNOWN_VERSIONS.iter().all(|&known| version != known);
+        if top.attribute(VERSION.0).is_some_and(is_later) {
             self.context.report.record(codes::LATER_VERSION, attributes::text(top.name()));
         }
         self.scene.properties = match role {

@@ -197,6 +197,9 @@ impl<'a> Reader<'a> {
             }
         }
         scene.georeference = Georeference::take_from(&mut self.georeference);
+        if let Some(back) = crate::to_compass(&scene.georeference).and_then(|turn| turn.inverse()) {
+            scene.transform_roots(&back);
+        }
         scene.georeference.anchor = self.root.and_then(position).or(scene.georeference.anchor);
         let tables = self.archive.tables();
         if !self.is_ours {

@@ -53,8 +53,12 @@ pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) 
     builder.set_name(builder.root(), name.unwrap_or_default())?;
     let mut shapes = shapes::Shapes::new(scene, &layout);
     let mut entities = vec![builder.root(); scene.nodes().len()];
+    let to_compass = crate::to_compass(&scene.georeference);
     for (id, _) in scene.walk() {
-        let transform = stored_transform(shapes.plan(id, &mut context.report), options.up_axis);
+        let planned = shapes.plan(id, &mut context.report);
+        let turn = to_compass.filter(|_| scene.parent(id).is_none());
+        let transform =
+            stored_transform(turn.map_or(planned, |turn| turn * planned), options.up_axis);
         if only_root == Some(id) {
             builder.set_transform(builder.root(), transform)?;
         } else {

@@ -111,8 +111,8 @@ impl<'a> Shapes<'a> {
 
     /// The box around all that is drawn, in the frame of the archive's root.
     pub(super) fn bounds(&self, root: Option<NodeId>) -> Option<brz::Bounds> {
-        let frame =
-            root.map_or(Some(Transform::IDENTITY), |root| self.layout.transform(root).inverse())?;
+        let of_wrapper = crate::to_compass(&self.scene.georeference).unwrap_or_default();
+        let frame = root.map_or(Some(of_wrapper), |root| self.layout.transform(root).inverse())?;
         let world = self.scene.bounds()?;
         let Bounds { min, max } =
             Bounds::around(world.corners().map(|corner| frame.apply(corner)))?;

@@ -179,14 +179,9 @@ impl<'a> Comparison<'a> {
     }
 
     fn of_models(&self) -> Findings {
-        let scenes @ [before, after] = self.sides.each_ref().map(|side| side.scene);
+        let [before, after] = self.sides.each_ref().map(|side| side.scene);
         let mut found = Findings::default();
-        // Origins show in where the nodes are.
-        let mut places =
-            scenes.map(|scene| Georeference { origin: [0.0; 3], ..scene.georeference.clone() });
-        if self.anchors_agree() {
-            places[1].anchor = places[0].anchor;
-        }
+        let places = self.comparable_places();
         let [old, new] = places.map(|place| place.to_properties());
         properties::compare(&old, &new, Aspect::Georeference, false, &mut found);
         let (old, new) = (&before.properties, &after.properties);
@@ -206,14 +201,41 @@ impl<'a> Comparison<'a> {
         found
     }
 
+    /// The two georeferences, without what only restates where the nodes are.
+    fn comparable_places(&self) -> [Georeference; 2] {
+        let mut places = self.sides.each_ref().map(|side| side.scene.georeference.clone());
+        let has = |test: fn(&Georeference) -> bool| places.each_ref().map(test);
+        let conversions = has(|place| place.map_conversion.is_some());
+        // An anchor that was worked out from a place on a map says nothing more.
+        let is_worked_out = has(Georeference::is_on_map) == [true; 2]
+            && (!self.options.exact || has(|place| place.anchor.is_some()) != [true; 2]);
+        if self.anchors_agree() {
+            places[1].anchor = places[0].anchor;
+        }
+        for place in &mut places {
+            place.origin = [0.0; 3];
+            if is_worked_out {
+                (place.anchor, place.heading) = (None, None);
+            }
+            if conversions[0] != conversions[1] {
+                place.map_conversion = None;
+                place.clear_conversion_parameters();
+            }
+            place.source =
+                place.source.filter(|_| self.options.exact && conversions[0] == conversions[1]);
+        }
+        places
+    }
+
     /// Whether both scenes put the middle of the model at one place on Earth, each from its origin.
     fn anchors_agree(&self) -> bool {
         let extents =
             self.sides[0].scene.roots().iter().filter_map(|&root| self.sides[0].extent(root));
         let middle = crate::Bounds::enclosing(extents).map_or([0.0; 3], |bounds| bounds.center());
         let [old, new] = self.sides.each_ref().map(|side| {
-            let Georeference { origin, anchor, .. } = &side.scene.georeference;
-            Some(anchor.as_ref()?.locate(std::array::from_fn(|axis| middle[axis] - origin[axis])))
+            let place = &side.scene.georeference;
+            let in_scene = place.to_world().inverse()?.apply(middle);
+            Some(glam::DVec3::from(place.to_earth()?.apply(in_scene)))
         });
         old.zip(new).is_some_and(|(old, new)| old.distance(new) <= self.options.tolerance)
     }

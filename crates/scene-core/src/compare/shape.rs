@@ -17,7 +17,7 @@ pub(super) struct Placed<'scene> {
 
 impl<'scene> Placed<'scene> {
     pub(super) fn new(scene: &'scene Scene) -> Self {
-        let to_world = Transform::from_translation(scene.georeference.origin);
+        let to_world = scene.georeference.to_world();
         let worlds: Vec<_> = scene.world_transforms().into_iter().map(|at| to_world * at).collect();
         let nodes: Vec<_> = scene.nodes.iter().zip(&worlds).collect();
         let shapes = parallel::map(&nodes, |&(node, &world)| Shape::of(scene, node, world));

@@ -39,7 +39,7 @@ struct Decoded {
 /// `nodes` has, for each entity, its node if it is one. The tree is in `scene` already, and there
 /// are no definitions yet. Each node gets its name, GUID, category, source id and properties; its
 /// transform and meshes stay. Without `keep_definitions` there are no definitions or links
-/// afterwards, and those that gave nothing to a node are reported.
+/// afterwards, and those that gave nothing to a node are reported. Returns the model's units.
 ///
 /// # Errors
 /// If the properties of all nodes pass a limit, or the work is cancelled.
@@ -49,7 +49,7 @@ pub fn describe(
     scene: &mut Scene,
     keep_definitions: bool,
     context: &mut Context,
-) -> Result<()> {
+) -> Result<Units> {
     let definitions = decode(entities, nodes, scene, context)?;
     let mut relations = std::mem::take(&mut scene.relations);
     relations.retain(|relation| !restates_tree(relation, scene));
@@ -83,7 +83,7 @@ pub fn describe(
             name.into_iter().for_each(|name| context.report.record(codes::RELATION_TO_NODE, name));
         }
     }
-    Ok(())
+    Ok(units)
 }
 
 /// Whether the relation is the one that the hierarchy stands for; see [`tree_relation`].

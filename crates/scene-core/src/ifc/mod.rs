@@ -1,6 +1,7 @@
 //! IFC's conventions, which IFC files and Fragments models share.
 //!
-//! A reader implements [`Entities`] and calls [`describe`]. A writer takes its GUIDs from
+//! A reader implements [`Entities`] and calls [`describe`], then [`place`].
+//! A writer takes its GUIDs from
 //! [`Identities`], and learns from a [`Restatement`] what to write beside the definitions.
 //!
 //! | In IFC | In [`Node::properties`](crate::Node::properties) |
@@ -21,16 +22,20 @@ mod entity;
 mod flatten;
 pub mod guid;
 mod identities;
+mod place;
 mod relations;
 mod restate;
+mod site;
 mod units;
 
 pub use classes::{canonical_class, classes, is_subtype};
 pub use describe::{describe, restates_tree};
 pub use entity::{Entities, Entity, attribute, definition_kind, type_name, typed};
 pub use identities::{Identities, Identity};
+pub use place::{metres_in, place};
 pub use relations::{TREE_RELATIONS, inverse_relation, reversed_relation, tree_relation};
 pub use restate::Restatement;
+pub use site::{Site, TRUE_NORTH, true_heading};
 pub use units::{SiUnit, Units, measured_kind};
 
 use crate::{Definition, Link, Property};

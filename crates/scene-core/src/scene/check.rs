@@ -32,11 +32,11 @@ impl Scene {
         if let Some(link) = of_definitions.chain(&self.links).find(|link| self.is_broken(link)) {
             return Err(invalid(format!("link {:?}", link.name), "no such definition"));
         }
-        let anchor = self.georeference.anchor.unwrap_or_default();
-        let numbers =
-            [self.georeference.origin, [anchor.longitude, anchor.latitude, anchor.altitude]];
-        if !numbers.as_flattened().iter().all(|number| number.is_finite()) {
-            return Err(invalid("georeference".into(), "a number is not finite"));
+        if !self.georeference.is_sound() {
+            return Err(invalid(
+                "georeference".into(),
+                "a number is not finite, or the scale not positive",
+            ));
         }
         Ok(())
     }

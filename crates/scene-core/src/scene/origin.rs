@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::geometry::widen;
-use crate::{Bounds, Mesh, Scene, Transform};
+use crate::{Bounds, Mesh, Node, PlaceSource, Scene, Transform};
 
 /// Beyond this many metres, single precision is coarser than a tenth of a millimetre.
 const FAR: f64 = 1000.0;
@@ -27,15 +27,46 @@ impl Scene {
     ///
     /// Groups and vertices that would be left far from what they hold are brought along, so a model
     /// near the new origin has only small numbers. The anchor moves with the origin, so that the
-    /// middle of the model keeps its place on Earth.
+    /// middle of the model keeps its place on Earth. A map conversion's turn and scale go into the
+    /// roots, so that the scene's axes are then the map's.
     pub fn move_origin(&mut self, origin: [f64; 3]) {
-        let step = std::array::from_fn(|axis| origin[axis] - self.georeference.origin[axis]);
-        if let Some(anchor) = self.georeference.anchor.filter(|_| step != [0.0; 3]) {
-            let middle = self.bounds().map_or([0.0; 3], |bounds| bounds.center());
-            let from_new_origin = backwards(step).apply(middle);
-            self.georeference.anchor = Some(anchor.keeping(middle, from_new_origin));
+        let place = &mut self.georeference;
+        if let Some(conversion) = place.map_conversion.take() {
+            place.clear_conversion_parameters();
+            place.heading = place.heading.map(|heading| heading + conversion.rotation);
+            place.source =
+                place.source.filter(|source| source.is_map()).or(Some(PlaceSource::MapCoordinates));
+            self.transform_roots(&Transform { translation: [0.0; 3], ..conversion.to_transform() });
         }
+        self.shift_origin(std::array::from_fn(|axis| {
+            origin[axis] - self.georeference.origin[axis]
+        }));
         self.georeference.origin = origin;
+    }
+
+    /// A point in the thick of the model, which strays do not move: along each axis, the median of
+    /// one point for each node that has a shape. It costs far less than [`bounds`](Self::bounds).
+    pub fn middle(&self) -> [f64; 3] {
+        let point = |(node, world): (&Node, Transform)| {
+            let mesh = node.meshes.first()?;
+            let geometry = self.geometries.get(mesh.geometry.index())?;
+            let position = geometry.positions.get(*geometry.indices.first()? as usize)?;
+            Some(world.apply(mesh.transform.apply(widen(*position).into())))
+        };
+        let mut points: Vec<_> =
+            self.nodes.iter().zip(self.world_transforms()).filter_map(point).collect();
+        let Some(last) = points.len().checked_sub(1) else { return [0.0; 3] };
+        [0, 1, 2].map(|axis| {
+            points.select_nth_unstable_by(last / 2, |a, b| a[axis].total_cmp(&b[axis])).1[axis]
+        })
+    }
+
+    /// Makes a point of the scene its origin, as [`move_origin`](Self::move_origin) does, and leaves
+    /// the axes and the map conversion as they are.
+    pub fn shift_origin(&mut self, step: [f64; 3]) {
+        let has_anchor = self.georeference.anchor.is_some();
+        let middle = has_anchor.then(|| self.bounds()).flatten().map(|bounds| bounds.center());
+        self.georeference = self.georeference.shifted(step, middle.unwrap_or_default());
         self.transform_roots(&backwards(step));
         let middles = self.recentre_stranded_geometries();
         self.recall_stranded_frames(&middles);

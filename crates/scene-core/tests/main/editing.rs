@@ -164,11 +164,11 @@ fn a_flat_colour_is_the_product_of_the_means() {
 }
 
 #[test]
-fn vertex_colours_stand_in_for_a_missing_material() {
+fn vertex_colours_tint_the_material() {
     let (scene, mut report) = (Scene::new(), Report::default());
     let mut cube = Geometry::cuboid([0.0; 3], [1.0; 3]);
     cube.colors = Some(vec![[0.5, 1.0, 0.0, 1.0]; 8]);
     let flat = FlatColors::new(&scene, &Limits::default()).material(&cube, None, "", &mut report);
-    assert_eq!(flat.base_color, [0.5, 1.0, 0.0, 1.0]);
+    assert_eq!(flat.base_color, [0.4, 0.8, 0.0, 1.0]);
     assert_eq!(report.losses().count(), 1);
 }

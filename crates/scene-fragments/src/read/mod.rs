@@ -52,12 +52,21 @@ pub fn to_scene(model: &Model<'_>, options: &ReadOptions, context: &mut Context)
     report_left_out(model, &mut context.report);
     model.indexes().for_each(|index| context.report.record(codes::INDEX, index.name));
     let mut scene = Scene::new();
-    metadata::read(model, &mut scene, &mut TextPool::default());
+    let is_placed = metadata::read(model, &mut scene, &mut TextPool::default());
     let nodes = tree::add_nodes(model, &mut scene);
     scene.check_limits(&context.limits)?;
-    ifc::describe(&entities::Items::of(model), &nodes.0, &mut scene, options.definitions, context)?;
+    let units = ifc::describe(
+        &entities::Items::of(model),
+        &nodes.0,
+        &mut scene,
+        options.definitions,
+        context,
+    )?;
     drawing::draw(model, &nodes, &mut scene, options, context)?;
     set_origin(model, &mut scene, context);
+    if !is_placed {
+        ifc::place(&mut scene, &units, &mut context.report);
+    }
     scene.check_limits(&context.limits)?;
     Ok(scene)
 }
@@ -100,7 +109,9 @@ fn set_origin(model: &Model<'_>, scene: &mut Scene, context: &mut Context) {
     let Some(back) = coordinates.inverse().filter(Transform::is_finite) else {
         return context.report.record(codes::COORDINATES, "");
     };
-    scene.georeference.origin = back.translation.map(|part| part + 0.0);
+    let conversion = scene.georeference.map_conversion.map(|known| known.to_transform());
+    scene.georeference.origin =
+        conversion.unwrap_or_default().apply(back.translation).map(|part| part + 0.0);
     if back.axes != Transform::IDENTITY.axes {
         scene.transform_roots(&Transform { translation: [0.0; 3], ..back });
     }

@@ -2,8 +2,8 @@
 
 use fragments::{Attribute, Builder, LocalId, Part, Shell};
 use scene_core::{
-    Allowed, Bounds, Context, FlatColors, Geometry, GeometryId, Layout, Material, Mesh, Node,
-    NodeId, Report, Scene, Topology, Transform, parallel,
+    Allowed, Bounds, Context, FlatColors, Geometry, GeometryId, Georeference, Layout, Material,
+    Mesh, Node, NodeId, Report, Scene, Topology, Transform, parallel,
 };
 
 use super::WriteOptions;
@@ -88,17 +88,22 @@ fn reach(point: [f64; 3]) -> f64 {
     point.into_iter().map(f64::abs).fold(0.0, f64::max)
 }
 
+/// Returns the georeference of the geometry as it is stored.
 pub(super) fn draw(
     scene: &Scene,
     items: &[LocalId],
     builder: &mut Builder,
     options: &WriteOptions,
     context: &mut Context,
-) -> Result<()> {
+) -> Result<Georeference> {
     let placed = Placed::new(scene, context)?;
     let centre = if options.keep_origin { [0.0; 3] } else { placed.far_centre() };
     let shift = Transform::from_translation(centre.map(|part| 0.0 - part));
-    let coordinates = [0, 1, 2].map(|axis| 0.0 - (scene.georeference.origin[axis] + centre[axis]));
+    let place = match centre {
+        [0.0, 0.0, 0.0] => scene.georeference.clone(),
+        _ => scene.georeference.shifted(centre, scene.bounds().map_or(centre, |all| all.center())),
+    };
+    let coordinates = place.local_origin().map(|part| 0.0 - part);
     builder.set_coordinates(fragments::Transform::from_translation(coordinates))?;
     let added = add_geometries(&placed, builder, context)?;
     let original = scene.world_transforms();
@@ -146,7 +151,7 @@ pub(super) fn draw(
             builder.place(item, transform::to_stored(frame), parts)?;
         }
     }
-    Ok(())
+    Ok(place)
 }
 
 fn add_geometries(

@@ -56,8 +56,8 @@ pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) 
     scene.check()?;
     let mut builder = Builder::new();
     builder.set_compression(options.compression);
-    metadata::write(scene, &mut builder)?;
     let items = items::add_items(scene, &mut builder, options, context)?;
-    drawing::draw(scene, &items, &mut builder, options, context)?;
+    let place = drawing::draw(scene, &items, &mut builder, options, context)?;
+    metadata::write(scene, &place, &mut builder)?;
     Ok(builder)
 }

@@ -81,16 +81,13 @@ fn a_stray_at_the_origin_does_not_keep_a_far_model_far() {
 }
 
 #[test]
-fn vertex_colours_give_their_mean() {
+fn vertex_colours_tint_the_colour_by_their_mean() {
     let mut shape = Geometry::cuboid([0.; 3], [1.; 3]);
-    shape.colors = Some(vec![[1.; 4]; shape.positions.len()]);
+    shape.colors = Some(vec![[1., 1., 0., 1.]; shape.positions.len()]);
     let mut scene = scene_of(shape, &[Transform::IDENTITY]);
-    let color = |scene: &Scene| {
-        write(scene, &mut Context::default()).samples().next().unwrap().material().color
-    };
-    assert_eq!(color(&scene), [255; 4]);
-    let (node, red) =
-        (scene.roots()[0], scene.add_material(Material::from_color([1., 0., 0., 1.])));
-    scene[node].meshes[0].material = Some(red);
-    assert_eq!(color(&scene), [255, 0, 0, 255]);
+    let (node, white) = (scene.roots()[0], scene.add_material(Material::from_color([1.; 4])));
+    scene[node].meshes[0].material = Some(white);
+    let mut context = Context::default();
+    let color = write(&scene, &mut context).samples().next().unwrap().material().color;
+    assert_eq!((color, losses(&context)), ([255, 255, 0, 255], vec![("vertex-colour-mean", "0")]));
 }

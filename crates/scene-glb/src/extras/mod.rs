@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use read::Reader;
 pub(crate) use write::Extras;
 
-pub(crate) const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 2;
 
 /// The keys under `sceneport`, apart from those about properties.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -45,4 +45,19 @@ struct Georeference {
     crs: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     crs_parameters: Vec<(String, glb_builder::Json)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    heading: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    map_conversion: Option<MapConversion>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct MapConversion {
+    position: [f64; 3],
+    rotation: f64,
+    scale: f64,
+    unit: f64,
 }

@@ -225,6 +225,13 @@ fn value_of(json: &str) -> Value {
 fn decode(stored: Georeference) -> scene_core::Georeference {
     let mut georeference = scene_core::Georeference::default();
     georeference.origin = stored.origin;
+    georeference.heading = stored.heading;
+    georeference.source = stored.source.as_deref().and_then(scene_core::PlaceSource::from_name);
+    georeference.map_conversion = stored.map_conversion.filter(|map| map.scale > 0.0).map(|map| {
+        let mut conversion = scene_core::MapConversion::new(map.position, map.rotation, map.scale);
+        conversion.unit = map.unit;
+        conversion
+    });
     georeference.anchor = stored.anchor.map(|[longitude, latitude, altitude]| Anchor {
         longitude,
         latitude,

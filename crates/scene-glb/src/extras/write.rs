@@ -174,6 +174,12 @@ fn encode(georeference: &scene_core::Georeference) -> glb_builder::Result<Georef
         parameters.map(|(name, value)| Ok((name.clone(), Json::from_text(value.to_json())?)));
     Ok(Georeference {
         origin: georeference.origin,
+        heading: georeference.heading,
+        map_conversion: georeference.map_conversion.map(|map| {
+            let scene_core::MapConversion { position, rotation, scale, unit, .. } = map;
+            super::MapConversion { position, rotation, scale, unit }
+        }),
+        source: georeference.source.map(|source| source.name().to_owned()),
         anchor: georeference.anchor.map(|at| [at.longitude, at.latitude, at.altitude]),
         crs: georeference.crs.as_ref().map(|crs| crs.name.clone()),
         crs_parameters: parameters.collect::<glb_builder::Result<_>>()?,

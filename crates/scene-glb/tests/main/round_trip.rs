@@ -39,7 +39,7 @@ fn extras_have_the_documented_layout() {
     assert_eq!(json["nodes"][0]["extras"], extras);
     assert_eq!(
         json["scenes"][0]["extras"],
-        json!({"georeference": {"origin": [1.0, 2.0, 3.0]}, "sceneport": {"version": 1}})
+        json!({"georeference": {"origin": [1.0, 2.0, 3.0]}, "sceneport": {"version": 2}})
     );
     assert_eq!(json.get("extensionsUsed"), None);
 }
