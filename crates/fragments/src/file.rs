@@ -1,7 +1,7 @@
 //! Reading and replacing whole files.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::path::Path;
 
 use crate::{Error, Limits, Result, limits};
@@ -40,7 +40,10 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Res
     }
     let permissions = previous.map(|found| found.permissions());
     if permissions.as_ref().is_some_and(std::fs::Permissions::readonly) {
-        return Err(Error::Io(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only")));
+        return Err(Error::Io(std::io::Error::new(
+            std::io::ErrorKind::PermissionDenied,
+            "it is read-only",
+        )));
     }
     let target = follow_links(path).map_err(Error::Io)?;
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
@@ -57,7 +60,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Res
 
 /// What a chain of symbolic links ends at, whether or not that exists.
 #[cfg(not(target_family = "wasm"))]
-fn follow_links(path: &Path) -> io::Result<std::path::PathBuf> {
+fn follow_links(path: &Path) -> std::io::Result<std::path::PathBuf> {
     /// As many as Linux follows.
     const MAX_LINKS: usize = 40;
     let mut path = path.to_owned();
@@ -66,5 +69,5 @@ fn follow_links(path: &Path) -> io::Result<std::path::PathBuf> {
         path.pop();
         path.push(target);
     }
-    Err(io::Error::other("its symbolic links form a loop"))
+    Err(std::io::Error::other("its symbolic links form a loop"))
 }
