@@ -131,6 +131,8 @@ fn decode_text<'data>(bytes: &'data [u8], faults: &mut Vec<&'static str>) -> Cow
 pub(crate) struct Binary<'data> {
     pieces: Vec<Cow<'data, [u8]>>,
     pub(crate) length: u64,
+    /// How much of that is padding at the end.
+    padding: u64,
 }
 
 impl<'data> Binary<'data> {
@@ -143,7 +145,7 @@ impl<'data> Binary<'data> {
         }
         let padding = self.length.next_multiple_of(4) - self.length;
         self.pieces.push([0; 3][..padding as usize].into());
-        self.length += padding;
+        (self.length, self.padding) = (self.length + padding, padding);
         start
     }
 
@@ -166,6 +168,8 @@ pub(crate) struct Package<'data> {
     /// The root object without `buffers`, whose first entry depends on the container.
     pub(crate) json: Vec<u8>,
     pub(crate) binary: Binary<'data>,
+    /// An object with the first buffer's name, extras and extensions, if it has any.
+    pub(crate) buffer_notes: Option<Json>,
     /// The JSON of the buffers after the first.
     pub(crate) further_buffers: Vec<Json>,
 }
@@ -229,6 +233,11 @@ impl Package<'_> {
         let uri = uri.map(|uri| format!(r#","uri":"{uri}""#)).unwrap_or_default();
         let further: String =
             self.further_buffers.iter().flat_map(|buffer| [",", buffer.as_str()]).collect();
-        format!(r#","buffers":[{{"byteLength":{}{uri}}}{further}]}}"#, self.binary.length)
+        let length = self.binary.length - self.binary.padding;
+        let end = self
+            .buffer_notes
+            .as_ref()
+            .map_or("}".into(), |notes| notes.as_str().replacen('{', ",", 1));
+        format!(r#","buffers":[{{"byteLength":{length}{uri}{end}{further}]}}"#)
     }
 }

@@ -100,6 +100,8 @@ pub enum WarningKind {
     Dropped,
     /// An extension that this crate does not know is required, or stands in the way of an edit.
     UnknownExtension,
+    /// Something that an editor was to remove is still needed, and stays.
+    Kept,
 }
 
 /// Something that the reader tolerated.

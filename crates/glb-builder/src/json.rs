@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use crate::tree::Tree;
 use crate::{Error, Result};
 
 /// The data of extensions, by their names.
@@ -35,6 +36,28 @@ impl Json {
     /// The text.
     pub fn as_str(&self) -> &str {
         self.0.get()
+    }
+
+    /// Sets or removes the member at the end of a path of keys. All else keeps its text and order.
+    /// The objects along the path are made if need be, and go if a removal leaves them empty.
+    ///
+    /// ```
+    /// use glb_builder::Json;
+    ///
+    /// let mut extras = Json::from_text(r#"{"mass":2.50,"old":{"tag":1}}"#)?;
+    /// extras.put(&["asset", "tag"], Some(Json::new(&"P-101")?))?;
+    /// extras.put(&["old", "tag"], None)?;
+    /// assert_eq!(extras.as_str(), r#"{"mass":2.50,"asset":{"tag":"P-101"}}"#);
+    /// # Ok::<(), glb_builder::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If this is not an object.
+    pub fn put(&mut self, path: &[&str], value: Option<Self>) -> Result<()> {
+        let mut tree = Tree::from_text(self.as_str())?;
+        tree.put_at(path, value.map(Tree::Closed));
+        *self = Self::new(&tree)?;
+        Ok(())
     }
 
     /// Reads it as a `T`.

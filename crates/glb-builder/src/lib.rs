@@ -6,6 +6,7 @@ mod build;
 mod camera;
 mod container;
 mod diagnostics;
+mod edit;
 mod error;
 pub mod extensions;
 pub mod features;
@@ -23,7 +24,6 @@ mod resolver;
 mod save;
 mod schema;
 mod transform;
-#[expect(dead_code, reason = "the editor is its other user")]
 mod tree;
 mod writer;
 
@@ -33,6 +33,7 @@ pub use build::{Builder, Options};
 pub use camera::{Camera, Light, LightKind, Projection};
 pub use container::{is_glb, is_gltf};
 pub use diagnostics::{Severity, Violation, Warning, WarningKind};
+pub use edit::Editor;
 pub use error::{Error, Result};
 pub use geometry::{Geometry, MorphTarget, Topology};
 pub use id::{

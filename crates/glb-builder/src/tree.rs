@@ -97,6 +97,24 @@ impl Tree {
         }
     }
 
+    /// Like [`put`](Self::put) at the end of a path of keys. The objects along it are made if need
+    /// be, and go if a removal leaves them empty.
+    pub(crate) fn put_at(&mut self, path: &[&str], value: Option<Self>) {
+        let Some((key, rest)) = path.split_first() else { return };
+        if rest.is_empty() {
+            return self.put(key, value);
+        }
+        if value.is_some() && self.child(key).and_then(Self::members).is_none() {
+            self.put(key, Some(Self::Object(Vec::new())));
+        }
+        let is_there = path.iter().try_fold(&mut *self, |inner, key| inner.child(key)).is_some();
+        let Some(inner) = self.child(key).filter(|_| is_there || value.is_some()) else { return };
+        inner.put_at(rest, value);
+        if inner.is_emptied() {
+            self.put(key, None);
+        }
+    }
+
     /// Sets a member of an object to the JSON of `value`.
     pub(crate) fn set(&mut self, key: &str, value: &impl Serialize) -> Result<()> {
         self.put(key, Some(Self::of(value)?));

@@ -25,6 +25,11 @@ scene_core::codes! {
     SPECULAR_GLOSSINESS "gltf-specular-glossiness" Approximated Material "a specular-glossiness material, as metalness and roughness";
     GLOSSINESS_TEXTURE "gltf-glossiness-texture" Dropped Texture "a specular-glossiness texture";
 
+    INPUT_FAULT "gltf-input-fault" Warning Other "the input breaks a rule, and so does its copy";
+    UNKNOWN_INDICES "gltf-unknown-indices" Warning Other "an unknown extension may hold indices of what was removed";
+    JOINTS_KEPT "gltf-joints-kept" Note Hierarchy "nodes that were not selected stay, as a skin needs them";
+    UNIT_DROPPED "gltf-property-details" Dropped Property "the unit and type of a property, as another tool uses the keys for them";
+
     COMPRESSED "gltf-compressed" Note Geometry "compression rounds positions by up to 0.13 mm, and normals to 8 bits";
     INSTANCED "gltf-instanced" Dropped Hierarchy "the link between a node and its shape, which is now a GPU instance";
     VERTICES_REPAIRED "gltf-vertices-repaired" Repaired VertexData "normals or tangents that were not of unit length, or colours outside 0 to 1";

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod codes;
+mod edit;
 mod elements;
 mod error;
 mod extras;
@@ -10,6 +11,7 @@ mod read;
 pub mod web;
 mod write;
 
+pub use edit::{Copied, CopyOptions, can_edit, copy, extract, outgrows_scene, set};
 pub use error::{Error, Result};
 pub use glb_builder;
 pub use read::{ReadOptions, open, read, to_scene};

@@ -53,7 +53,7 @@ impl<'data> Builder<'data> {
         Ok(MaterialId(self.materials.len() - 1, self.issuer.issue()))
     }
 
-    pub(crate) fn encode_material(&mut self, material: &Material) -> Result<schema::Material> {
+    pub(super) fn encode_material(&mut self, material: &Material) -> Result<schema::Material> {
         let checked = self.check_material(material);
         checked.map_err(|problem| refused("material", &material.name, problem))?;
         let encoded = schema::Material::encode(material, |texture| self.texture_index(texture));
@@ -72,7 +72,7 @@ impl<'data> Builder<'data> {
         }
     }
 
-    fn texture_index(&mut self, texture: &Texture) -> Int {
+    pub(super) fn texture_index(&mut self, texture: &Texture) -> Int {
         if texture.uv_transform.is_some() {
             self.use_extension(schema::TEXTURE_TRANSFORM);
         }

@@ -2,13 +2,14 @@
 
 mod accessors;
 mod columns;
+mod continuing;
 mod features;
 mod materials;
 mod meshes;
 mod motion;
 mod nodes;
 #[cfg(feature = "meshopt")]
-mod quantize;
+pub(crate) mod quantize;
 mod streams;
 #[cfg(feature = "meshopt")]
 mod stretch;
@@ -23,10 +24,13 @@ use crate::material::MediaType;
 use crate::schema::{self, Int};
 use crate::writer::Contents;
 use crate::{Error, Extensions, ImageId, Json, Material, Result, SceneId};
+pub(crate) use accessors::describe;
+pub(crate) use columns::Column;
 use meshes::StoredMesh;
 use motion::StoredSkin;
 use nodes::Parent;
-use streams::Streams;
+pub(crate) use nodes::placed;
+pub(crate) use streams::{Streams, Usage};
 use vertices::StoredGeometry;
 
 /// Extensions that a [`Builder`] may use. All are off by default, which any viewer can open.
@@ -284,7 +288,7 @@ impl Contents for Builder<'_> {
         };
         let json = serde_json::to_vec(&file).map_err(Error::json)?;
         let further_buffers = stored.stand_in().iter().map(Json::new).collect::<Result<_>>()?;
-        Ok(Package { json, binary, further_buffers })
+        Ok(Package { json, binary, buffer_notes: None, further_buffers })
     }
 }
 

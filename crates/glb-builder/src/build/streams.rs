@@ -73,13 +73,12 @@ pub(crate) struct Streams<'data> {
 
 impl<'data> Streams<'data> {
     /// Streams whose views follow `first` others.
-    #[cfg_attr(not(feature = "meshopt"), allow(dead_code))]
     pub(crate) fn after(first: usize) -> Self {
         Self { first, ..Self::default() }
     }
 
     /// The index that the next new view will have.
-    #[cfg_attr(not(feature = "meshopt"), allow(dead_code))]
+    #[cfg(feature = "meshopt")]
     pub(crate) fn end(&self) -> usize {
         self.first + self.all.len()
     }
@@ -117,7 +116,6 @@ impl<'data> Streams<'data> {
     }
 
     /// Like [`lay_out`](Self::lay_out), for streams that are not needed again.
-    #[cfg_attr(not(feature = "meshopt"), allow(dead_code))]
     pub(crate) fn lay_out_owned(
         self,
         binary: &mut Binary<'data>,

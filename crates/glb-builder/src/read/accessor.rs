@@ -110,6 +110,11 @@ impl<'data> Reader<'data> {
         Self { count: bytes.len() / size, width, component, normalized, dense, sparse: None }
     }
 
+    #[cfg(feature = "meshopt")]
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.sparse.is_some()
+    }
+
     /// Keeps only the first `count` elements.
     pub(super) fn truncate(&mut self, count: usize) {
         self.count = self.count.min(count);
@@ -119,7 +124,6 @@ impl<'data> Reader<'data> {
     }
 
     /// The bytes of the elements end to end, without a sparse accessor's replacements.
-    #[expect(dead_code, reason = "the editor is its user")]
     pub(crate) fn dense_bytes(&self) -> Cow<'data, [u8]> {
         if self.dense.stride == self.dense.size {
             return self.dense.bytes.into();

@@ -26,7 +26,7 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub(super) fn broken(&self, rule: Rule, message: impl Into<String>) -> Violation {
+    pub(crate) fn broken(&self, rule: Rule, message: impl Into<String>) -> Violation {
         let (mesh, primitive) = self.first_use;
         rule.broken(format!("/meshes/{mesh}/primitives/{primitive}"), message)
     }

@@ -10,7 +10,6 @@ mod instances;
 mod mend;
 mod motion;
 mod open;
-mod repack;
 mod size;
 mod structure;
 mod validate;
@@ -26,6 +25,7 @@ use crate::{
     Extensions, Handle, Image, ImageId, Json, Material, MaterialId, Mesh, MeshId, Node, NodeId,
     Result, Scene, SceneId, Texture, Warning,
 };
+pub(crate) use accessor::Reader;
 use data::Data;
 use geometry::Source;
 use mend::Mends;
@@ -138,7 +138,7 @@ impl Document<'_> {
         Some(reference.0.decode(self.texture_at(reference.0.index)?))
     }
 
-    fn texture_at(&self, Int(index): Int) -> Option<Texture> {
+    pub(crate) fn texture_at(&self, Int(index): Int) -> Option<Texture> {
         let texture = self.root.textures.get(index)?;
         let images =
             || texture.images().map(|image| image.0).filter(|&at| at < self.root.images.len());
@@ -146,6 +146,11 @@ impl Document<'_> {
         let sampler =
             texture.sampler.map(|at| self.root.samplers[at.0].decode()).unwrap_or_default();
         Some(Texture { sampler, ..Texture::new(ImageId(image, self.stamp)) })
+    }
+
+    /// Whether the file is a `.glb`.
+    pub fn is_binary(&self) -> bool {
+        crate::is_glb(self.data.file())
     }
 
     /// The program that made the file.

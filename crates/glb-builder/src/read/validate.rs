@@ -125,7 +125,7 @@ impl Document<'_> {
         }
     }
 
-    fn check_bounds(&self, position: Int) -> Option<Violation> {
+    pub(crate) fn check_bounds(&self, position: Int) -> Option<Violation> {
         let schema::Accessor { min, max, buffer_view, sparse, .. } =
             self.root.accessors.get(position.0)?;
         let broken = |message: String| {

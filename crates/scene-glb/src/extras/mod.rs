@@ -1,11 +1,12 @@
 //! The `extras` layout, which the crate's front page describes.
 
+pub(crate) mod edit;
 mod read;
 mod write;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use read::Reader;
+pub(crate) use read::{Reader, structure_of};
 pub(crate) use write::Extras;
 
 pub(crate) const VERSION: u32 = 2;

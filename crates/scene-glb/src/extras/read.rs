@@ -14,7 +14,7 @@ use super::write::readable;
 use super::{Georeference, Structure};
 
 /// Objects nested deeper than this are kept as JSON text.
-const MAX_GROUP_DEPTH: usize = 8;
+pub(super) const MAX_GROUP_DEPTH: usize = 8;
 
 /// What one `extras` held.
 #[derive(Default)]
@@ -22,8 +22,22 @@ pub(crate) struct Found {
     pub(crate) guid: Option<String>,
     pub(crate) category: Option<Text>,
     pub(crate) properties: Vec<Property>,
+    /// How many of those, from the first, are in our layout.
+    pub(super) listed: usize,
     pub(crate) georeference: Option<scene_core::Georeference>,
     pub(crate) structure: Structure,
+}
+
+impl Found {
+    pub(crate) fn has(&self, group: &str, name: &str) -> bool {
+        self.properties.iter().any(|found| (&*found.group, &*found.name) == (group, name))
+    }
+}
+
+/// Our keys of a node's `extras`, without its properties.
+pub(crate) fn structure_of(extras: Option<&Json>) -> Structure {
+    let ours = entries(extras).into_iter().find(|(key, _)| key == "sceneport");
+    ours.and_then(|(_, json)| parse(json)).unwrap_or_default()
 }
 
 /// Reads `extras`, sharing the names that recur in them.
@@ -34,7 +48,7 @@ pub(crate) struct Reader {
 }
 
 /// The entries of a JSON object, in order.
-struct Pairs<T>(Vec<(String, T)>);
+pub(super) struct Pairs<T>(pub(super) Vec<(String, T)>);
 
 type Grouped<T> = Pairs<Pairs<T>>;
 
@@ -103,6 +117,7 @@ impl Reader {
             groups.0.iter().try_for_each(|(group, members)| self.spend(group, members.0.len()))?;
         }
         self.refine(&mut found.properties, details);
+        found.listed = found.properties.len();
         found.properties.append(&mut others);
         found.properties.shrink_to_fit();
         Ok(found)
@@ -213,7 +228,7 @@ fn entries(extras: Option<&Json>) -> Vec<(String, &str)> {
     }
 }
 
-fn parse<'json, T: Deserialize<'json>>(json: &'json str) -> Option<T> {
+pub(super) fn parse<'json, T: Deserialize<'json>>(json: &'json str) -> Option<T> {
     serde_json::from_str(json).ok()
 }
 

@@ -148,7 +148,7 @@ impl<T: Serialize> Serialize for Grouped<'_, T> {
     }
 }
 
-fn is_plain(value: &Value) -> bool {
+pub(super) fn is_plain(value: &Value) -> bool {
     match value {
         Value::Null | Value::Text(_) | Value::Integer(_) | Value::Boolean(_) => true,
         Value::Real(number) => number.is_finite(),

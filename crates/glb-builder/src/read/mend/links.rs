@@ -17,8 +17,10 @@ impl Mends {
             self.cut_all(&mut scene.nodes, nodes, || format!("/scenes/{at}"), "nodes");
         }
         for (at, node) in root.nodes.iter_mut().enumerate() {
+            self.cut_all(&mut node.children, nodes, || format!("/nodes/{at}"), "children");
+        }
+        for (at, node) in root.nodes.iter_mut().enumerate() {
             let place = || format!("/nodes/{at}");
-            self.cut_all(&mut node.children, nodes, place, "children");
             self.cut(&mut node.mesh, ("mesh", root.meshes.len()), place, "mesh");
             self.cut(&mut node.skin, ("skin", root.skins.len()), place, "skin");
             self.cut(&mut node.camera, ("camera", root.cameras.len()), place, "camera");
