@@ -70,6 +70,7 @@ scene_core::codes! {
     FINISH "ifc-finish" Approximated Material
         "metal, roughness, glow or cut-out, and the opacity of lines, as a plain colour";
     LOOK_RESTATED "ifc-look-restated" Note Material "a material is stored as an sRGB colour with an opacity";
+    SITE_RESTATED "ifc-site-restated" Note Property "the site's position gave way to the anchor";
     MAP_RESTATED "ifc-map-restated" Note Georeference
         "the origin is stored as a map conversion, and the anchor as the site's position";
 }

@@ -2,6 +2,7 @@
 //!
 //! The names are those that That Open's importer writes, and that `scene-fragments` reads.
 
+use scene_core::ifc::TRUE_NORTH;
 use scene_core::{Crs, Georeference, Property, Scene, Value};
 
 use super::units;
@@ -29,17 +30,15 @@ pub(crate) const CONVERSION: [(&str, &str, f64); 6] = [
 pub(crate) const WRITER: &str = "Sceneport";
 /// The scene's properties that come from the header.
 pub(crate) const HEADER: [&str; 3] = ["schema", "names", "descriptions"];
-/// The scene's property for the direction of north in plan, unless that is the Y axis.
-pub(crate) const TRUE_NORTH: &str = "trueNorth";
 
-pub(super) fn read(model: &Model<'_>, scene: &mut Scene) {
+/// Returns whether the georeference is complete, as our own writer leaves it.
+pub(super) fn read(model: &Model<'_>, scene: &mut Scene) -> bool {
     let schema = model.stated_schema().map_or_else(|| model.schema().to_string(), Into::into);
     let values =
         [schema.into(), texts(model.header("FILE_NAME")), texts(model.header("FILE_DESCRIPTION"))];
     scene
         .properties
         .extend(HEADER.into_iter().zip(values).map(|(name, value)| Property::new("", name, value)));
-    scene.properties.extend(true_north(model).map(|north| Property::new("", TRUE_NORTH, north)));
     scene.georeference.crs = crs(model);
     let is_project =
         |&root: &scene_core::NodeId| scene[root].category.as_deref() == Some("IFCPROJECT");
@@ -52,8 +51,11 @@ pub(super) fn read(model: &Model<'_>, scene: &mut Scene) {
             model.header("FILE_NAME").any(|param| param.text().as_deref() == Some(WRITER));
         if is_ours && !own.is_empty() {
             scene.georeference = own;
+            return true;
         }
     }
+    scene.properties.extend(true_north(model).map(|north| Property::new("", TRUE_NORTH, north)));
+    false
 }
 
 /// The strings of a record of the header.

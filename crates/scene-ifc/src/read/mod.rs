@@ -64,13 +64,17 @@ pub fn to_scene(model: &Model<'_>, options: &ReadOptions, context: &mut Context)
     scene.check_limits(&context.limits)?;
     let frames = tree.place(&shop, &scene, context)?;
     let items = items::Items::new(&graph, &tree, &frames, scales);
-    scene_core::ifc::describe(&items, &tree.nodes, &mut scene, options.definitions, context)?;
+    let units =
+        scene_core::ifc::describe(&items, &tree.nodes, &mut scene, options.definitions, context)?;
     items.report_missing(&mut context.report);
     if options.geometry {
         drawing::draw(&shop, &graph, &tree, &frames, &mut scene, context)?;
     }
-    georeference::read(model, &mut scene);
+    let is_placed = georeference::read(model, &mut scene);
     tree::set_transforms(&frames, &mut scene);
+    if !is_placed {
+        scene_core::ifc::place(&mut scene, &units, &mut context.report);
+    }
     scene.check_limits(&context.limits)?;
     Ok(scene)
 }

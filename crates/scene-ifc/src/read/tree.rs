@@ -193,7 +193,8 @@ pub(super) fn set_transforms(frames: &Frames, scene: &mut Scene) {
     }
     let origin = far_origin(&worlds, scene).filter(|_| scene.georeference.origin == [0.0; 3]);
     if let Some(origin) = origin {
-        scene.georeference.origin = y_up(origin).into();
+        let step = y_up(origin).into();
+        scene.georeference = scene.georeference.shifted(step, step);
         for ((_, node), world) in scene.nodes().zip(&mut worlds) {
             // What only groups others, and stood at the old origin, stands at the new one.
             if *world != DAffine3::IDENTITY || !node.meshes.is_empty() {

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use glam::{DAffine3, DVec2, DVec3};
-use scene_core::{Anchor, Georeference};
+use scene_core::{Anchor, Georeference, PlaceSource, Property, Report};
 
 use super::Output;
 use super::products::z_up;
@@ -36,8 +36,12 @@ impl Space {
         let units = records.add(format_args!("IFCUNITASSIGNMENT({})", List(units)));
         let origin = records.point(DVec3::ZERO);
         let identity = records.add(format_args!("IFCAXIS2PLACEMENT3D({origin},$,$)"));
+        let north = Optional(georeference.heading.map(|heading| {
+            let (sin, cos) = (-heading).to_radians().sin_cos();
+            records.add(format_args!("IFCDIRECTION({})", List([sin + 0.0, cos].map(Real))))
+        }));
         let context = records.add(format_args!(
-            "IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-05,{identity},$)"
+            "IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-05,{identity},{north})"
         ));
         let body = records.add(format_args!(
             "IFCGEOMETRICREPRESENTATIONSUBCONTEXT('Body','Model',*,*,*,*,{context},$,.MODEL_VIEW.,$)"
@@ -45,7 +49,7 @@ impl Space {
         if !georeference.is_empty() {
             output.report.record(codes::MAP_RESTATED, "");
         }
-        if georeference.crs.is_some() || georeference.origin != [0.0; 3] {
+        if georeference.crs.is_some() || !georeference.to_world().is_identity() {
             add_map_conversion(georeference, context, output);
         }
         Self { units, context, body, origin, identity, directions: HashMap::default() }
@@ -82,11 +86,10 @@ impl Space {
     }
 }
 
-/// From the scene's coordinates to the map's: the scene's origin, then any conversion that the
-/// source stated and that has not been applied.
+/// From the scene's coordinates to the map's.
 fn add_map_conversion(georeference: &Georeference, context: Id, output: &mut Output<'_>) {
     let crs = georeference.crs.as_ref();
-    let parameter = |name: &str| Some(&crs?.parameters.iter().find(|(found, _)| found == name)?.1);
+    let parameter = |name: &str| crs?.parameter(name);
     let stated_unit = parameter(MAP_UNIT).and_then(|unit| unit.as_str());
     let (unit, unit_size) =
         stated_unit.and_then(|unit| Some((unit, metres(unit)?))).unwrap_or(("METRE", 1.0));
@@ -97,25 +100,56 @@ fn add_map_conversion(georeference: &Georeference, context: Id, output: &mut Out
     let system = output.records.add(format_args!(
         "IFCPROJECTEDCRS({name},{description},{datum},{heights},{projection},{zone},{unit})"
     ));
-    let [east, north, height, abscissa, ordinate, _] = CONVERSION.map(|(_, name, default)| {
-        parameter(name)
-            .and_then(|value| value.as_f64())
-            .filter(|it| it.is_finite())
-            .unwrap_or(default)
-    });
-    let axis = DVec2::new(abscissa, ordinate).normalize_or(DVec2::X);
     let origin = z_up(georeference.origin) / unit_size;
-    let place = DVec3::new(east, north, height) + axis.rotate(origin.truncate()).extend(origin.z);
+    let (place, axis, factor) = match georeference.map_conversion {
+        Some(known) => (origin, DVec2::from_angle(known.rotation.to_radians()), known.scale),
+        None => {
+            // Files of the first layout carry a conversion as text, which has not been applied.
+            let [east, north, height, abscissa, ordinate, _] =
+                CONVERSION.map(|(_, name, default)| {
+                    let stated = parameter(name).and_then(|value| value.as_f64());
+                    stated.filter(|number| number.is_finite()).unwrap_or(default)
+                });
+            let axis = DVec2::new(abscissa, ordinate).normalize_or(DVec2::X);
+            let step = axis.rotate(origin.truncate()).extend(origin.z);
+            (DVec3::new(east, north, height) + step, axis, 1.0)
+        }
+    };
     let place = if place.is_finite() { place } else { DVec3::ZERO };
     let [east, north, height, abscissa, ordinate, scale] =
-        [place.x, place.y, place.z, axis.x, axis.y, 1.0 / unit_size].map(Real);
+        [place.x, place.y, place.z, axis.x, axis.y, factor / unit_size].map(Real);
     output.records.add(format_args!(
         "IFCMAPCONVERSION({context},{system},{east},{north},{height},{abscissa},{ordinate},{scale})"
     ));
 }
 
-/// Puts a position on the globe in the attributes of a site.
-pub(super) fn put_anchor(anchor: Anchor, site: &mut Fields) {
+/// Puts the place on the globe of a site that stands at `point` in its attributes. What the site says
+/// itself stays, unless the model has been placed by hand since.
+pub(super) fn place_site(
+    georeference: &Georeference,
+    point: DVec3,
+    properties: &mut Vec<&Property>,
+    site: &mut Fields,
+    report: &mut Report,
+) {
+    let is_position = |property: &&Property| {
+        property.group.is_empty()
+            && matches!(&*property.name, "RefLatitude" | "RefLongitude" | "RefElevation")
+    };
+    let is_stated =
+        properties.iter().filter(|it| is_position(it)).any(|it| &*it.name == "RefLatitude");
+    let point = [point.x, point.z, 0.0 - point.y];
+    let Some(anchor) = georeference.shifted(point, point).anchor else { return };
+    if !is_stated || georeference.source == Some(PlaceSource::Hand) {
+        if properties.iter().any(is_position) {
+            report.record(codes::SITE_RESTATED, "");
+        }
+        properties.retain(|property| !is_position(property));
+        put_anchor(anchor, site);
+    }
+}
+
+fn put_anchor(anchor: Anchor, site: &mut Fields) {
     const MILLIONTHS_A_SECOND: i64 = 1_000_000;
     let compound = |degrees: f64| {
         let millionths = (degrees * 3600.0 * MILLIONTHS_A_SECOND as f64).round() as i64;

@@ -242,15 +242,16 @@ impl<'a> Products<'a> {
                 self.scene.properties.iter().filter(|it| !is_header(it)).chain(&georeference),
             );
         }
-        if let Some(anchor) =
-            self.scene.georeference.anchor.filter(|_| self.lacks_site && class.is_a("IfcSite"))
-        {
+        if self.lacks_site && class.is_a("IfcSite") {
             self.lacks_site = false;
-            let is_placed =
-                properties.iter().any(|it| it.group.is_empty() && &*it.name == "RefLatitude");
-            if !is_placed {
-                place::put_anchor(anchor, &mut fields);
-            }
+            let georeference = &self.scene.georeference;
+            place::place_site(
+                georeference,
+                frame.translation,
+                &mut properties,
+                &mut fields,
+                output.report,
+            );
         }
         fields.take_attributes("", &mut properties, output.report);
         let id = output.records.add(&fields);
