@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use sceneport::scene_core::{Limits, Quality, Selection};
+use sceneport::scene_glb::web::Properties;
 use sceneport::scene_mesh::{Unit, Up};
 use sceneport::scene_ops::levels::LevelOptions;
 use sceneport::{Converter, Format, ReadOptions, Registry, UpAxis};
@@ -146,6 +147,16 @@ impl ReadFlags {
     }
 }
 
+fn properties() -> impl TypedValueParser<Value = Properties> {
+    PossibleValuesParser::new(["all", "none", "sidecar"]).map(|place| {
+        match &*place.to_ascii_lowercase() {
+            "none" => Properties::None,
+            "sidecar" => Properties::Sidecar,
+            _ => Properties::All,
+        }
+    })
+}
+
 pub(crate) fn output_extensions() -> String {
     Registry::default().list(|format| format.writes.then(|| format.extension()))
 }
@@ -167,6 +178,12 @@ pub(crate) struct WriteFlags {
     /// Draw repeated glTF meshes as GPU instances (EXT_mesh_gpu_instancing)
     #[arg(long)]
     instancing: bool,
+    /// Write glTF for browsers: few draw calls, small, and every element pickable
+    #[arg(long)]
+    web: bool,
+    /// Where the properties go, with --web or in 3D Tiles
+    #[arg(long, value_name = "WHERE", default_value = "all", ignore_case = true, value_parser = properties())]
+    properties: Properties,
     /// The up axis of an STL or OBJ output, or of a BRZ output's transforms [default: y; STL: z]
     #[arg(long, value_name = "AXIS", ignore_case = true, value_parser = up_axis())]
     output_up: Option<UpAxis>,
@@ -185,6 +202,7 @@ impl WriteFlags {
     pub(crate) fn apply(&self, converter: &mut Converter) {
         converter.strict = self.strict;
         let options = &mut converter.write_options;
+        (options.web, options.properties) = (self.web, self.properties);
         (options.compress, options.gpu_instancing, options.up_axis) =
             (self.compress, self.instancing, self.output_up.unwrap_or_default());
         (options.split, options.mesh.text) = (self.split, self.stl_text);

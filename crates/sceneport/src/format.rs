@@ -31,6 +31,9 @@ pub enum Format {
     Stl,
     /// Wavefront OBJ: `.obj`.
     Obj,
+    /// 3D Tiles 1.1, which is only written: `tileset.json` and a folder of tiles.
+    #[cfg_attr(feature = "serde", serde(rename = "3dtiles"))]
+    Tiles,
     /// A format that a program has added to its [`Registry`].
     Other,
 }
@@ -45,6 +48,7 @@ const NAMES: &[(Format, &str, &[&str])] = &[
     (Format::Asc, "BRL-CAD ASCII", &["asc"]),
     (Format::Stl, "STL", &["stl"]),
     (Format::Obj, "OBJ", &["obj"]),
+    (Format::Tiles, "3D Tiles", &["json"]),
 ];
 
 impl Format {

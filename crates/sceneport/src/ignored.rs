@@ -50,6 +50,7 @@ impl Converter {
         let options = &self.write_options;
         let settings = [
             (Setting::GpuInstancing, options.gpu_instancing, "GPU instancing"),
+            (Setting::Web, options.web, "writing for the web"),
             (Setting::Compression, options.compress, "compression"),
             (Setting::OutputUpAxis, options.up_axis != UpAxis::Y, "the output's up axis"),
             (Setting::KeepOrigin, options.keep_origin, "keeping the origin"),
@@ -63,6 +64,16 @@ impl Converter {
             if is_set && !output.heeds.contains(&setting) {
                 warn(report, &format!("{what} applies only to {}", self.formats_heeding(setting)));
             }
+        }
+        #[cfg(feature = "web")]
+        if options.properties != Default::default()
+            && output.format != crate::Format::Tiles
+            && !(options.web && output.format.is_gltf())
+        {
+            warn(
+                report,
+                "the place for properties applies only to 3D Tiles, and to glTF for the web",
+            );
         }
         if self.repair && !can_repair {
             let formats = self.formats_heeding(Setting::Repair);

@@ -58,6 +58,8 @@ pub use scene_glb;
 pub use scene_mesh;
 #[cfg(feature = "levels")]
 pub use scene_ops;
+#[cfg(feature = "tiles")]
+pub use scene_tiles;
 pub use sink::Sink;
 #[cfg(not(target_family = "wasm"))]
 pub use sink::save;

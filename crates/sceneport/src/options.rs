@@ -147,4 +147,11 @@ pub struct WriteOptions {
     /// [`up_axis`](Self::up_axis) counts if it is Z, and else the format's usual one.
     #[cfg(feature = "mesh")]
     pub mesh: scene_mesh::WriteOptions,
+    /// In glTF, merge, instance and compress for browsers, with every element still pickable.
+    /// Needs the feature `web`.
+    pub web: bool,
+    /// With [`web`](Self::web) and in 3D Tiles, where the properties go. A sidecar is named as the
+    /// output is, with `.properties.json` for its extension.
+    #[cfg(feature = "web")]
+    pub properties: scene_glb::web::Properties,
 }

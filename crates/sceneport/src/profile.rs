@@ -116,4 +116,6 @@ pub enum Setting {
     OutputUnit,
     /// The choice of text in `WriteOptions::mesh`.
     Text,
+    /// [`WriteOptions::web`](crate::WriteOptions::web).
+    Web,
 }

@@ -45,24 +45,25 @@ pub(super) fn run(arguments: Convert, session: &Session) -> Result<bool> {
     let [_, output] = &files[..] else {
         return Err(wrong_usage("convert", "give one input and one output, or --to and --out-dir"));
     };
-    let job = Job {
-        inputs: &files[..1],
-        output,
-        format: output_format("convert", write.to, output)?,
-        is_merge: false,
-    };
+    let format = output_format("convert", write.to, output)?;
+    let job =
+        Job { inputs: &files[..1], output: &main_file(output, format), format, is_merge: false };
     runner.run_all(&[job]).map(|failures| failures == 0)
 }
 
 pub(super) fn merge(arguments: Merge, session: &Session) -> Result<bool> {
     let Merge { inputs, out, write, read } = arguments;
-    let job = Job {
-        inputs: &inputs,
-        output: &out,
-        format: output_format("merge", write.to, &out)?,
-        is_merge: true,
-    };
+    let format = output_format("merge", write.to, &out)?;
+    let job = Job { inputs: &inputs, output: &main_file(&out, format), format, is_merge: true };
     Runner::new("merge", session, read, &write).run_all(&[job]).map(|failures| failures == 0)
+}
+
+/// A tileset may be named by its folder.
+fn main_file(output: &Path, format: Format) -> PathBuf {
+    let is_folder = format == Format::Tiles
+        && !is_stream(output)
+        && Format::from_path(output).ok() != Some(format);
+    if is_folder { output.join("tileset.json") } else { output.to_owned() }
 }
 
 fn batch(inputs: &[PathBuf], folder: &Path, format: Format, runner: &Runner<'_>) -> Result<bool> {

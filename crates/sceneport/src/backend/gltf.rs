@@ -55,6 +55,7 @@ impl FileFormat for Gltf {
                 Setting::Files,
                 Setting::GpuInstancing,
                 Setting::Compression,
+                Setting::Web,
             ],
             ..self.0.profile()
         }
@@ -80,6 +81,18 @@ impl FileFormat for Gltf {
         options: &WriteOptions,
         context: &mut Context,
     ) -> Result<()> {
+        if options.web {
+            #[cfg(feature = "web")]
+            return deliver(
+                super::web::build(scene, sink, options, context)?.writer(),
+                self.0,
+                sink,
+            );
+            #[cfg(not(feature = "web"))]
+            return Err(crate::Error::InvalidOption(
+                "writing for the web needs the Cargo feature `web`".into(),
+            ));
+        }
         let mut gltf_options = scene_glb::WriteOptions::default();
         gltf_options.gpu_instancing = options.gpu_instancing;
         #[cfg(feature = "meshopt")]

@@ -50,6 +50,10 @@ mod fragments;
 mod gltf;
 #[cfg(feature = "mesh")]
 mod mesh;
+#[cfg(feature = "tiles")]
+mod tiles;
+#[cfg(feature = "web")]
+mod web;
 
 /// The last to be registered is asked first.
 #[allow(unused_variables, reason = "every format can be switched off")]
@@ -68,6 +72,8 @@ pub(crate) fn register_all(registry: &mut Registry) {
     }
     #[cfg(feature = "brz")]
     registry.register(brz::Brz);
+    #[cfg(feature = "tiles")]
+    registry.register(tiles::Tiles);
     #[cfg(feature = "gltf")]
     for format in [crate::Format::Gltf, crate::Format::Glb] {
         registry.register(gltf::Gltf(format));
