@@ -44,7 +44,9 @@ impl<'m> Mesher<'_, 'm> {
                 self.engine_alignment(curve, [None; 2])
             }
             _ if curve.is_a("IfcCompositeCurve") => self.composite_curve(curve),
-            _ if curve.is_a("IfcBSplineCurveWithKnots") => self.spline(curve),
+            _ if curve.is_a("IfcBSplineCurveWithKnots") => {
+                self.spline(curve, [f64::NEG_INFINITY, f64::INFINITY])
+            }
             _ => self.engine_curve(curve, [None; 2]),
         }?;
         points.dedup();
@@ -140,8 +142,43 @@ impl<'m> Mesher<'_, 'm> {
                 Ok(trims.map(end).to_vec())
             }
             "IfcCircle" | "IfcEllipse" => self.trimmed_conic(basis, trims, !sense.is("F")),
-            _ => self.engine_curve(curve, [None; 2]),
+            _ => self.trimmed_path(basis, trims),
         }
+    }
+
+    /// The part of a spline or chain of lines between two ends.
+    fn trimmed_path(&mut self, basis: Entity<'m>, trims: [Trim; 2]) -> Attempt<Vec<DVec3>> {
+        if let [Trim::Parameter(start), Trim::Parameter(end)] = trims {
+            let (low, high) = (start.min(end), start.max(end));
+            let mut points = match basis.is_a("IfcBSplineCurveWithKnots") {
+                true => self.spline(basis, [low, high])?,
+                false => self.engine_curve(basis, [Some(low), Some(high)])?,
+            };
+            if start > end {
+                points.reverse();
+            }
+            return Ok(points);
+        }
+        let [Trim::Point(start), Trim::Point(end)] = trims else {
+            return Err("a trimmed curve has ends of two kinds".into());
+        };
+        let whole = self.curve(basis)?;
+        let leg_of = |point: DVec3| {
+            let gap = |leg: &[DVec3]| {
+                let share = (point - leg[0]).dot(leg[1] - leg[0]) / leg[0].distance_squared(leg[1]);
+                leg[0].lerp(leg[1], share.clamp(0.0, 1.0)).distance(point)
+            };
+            let nearest =
+                whole.windows(2).map(gap).zip(0..).min_by(|one, other| one.0.total_cmp(&other.0));
+            nearest.map_or(0, |(_, leg)| leg)
+        };
+        let (first, last): (usize, usize) = (leg_of(start), leg_of(end));
+        let mut between =
+            whole.get(first.min(last) + 1..=first.max(last)).unwrap_or_default().to_vec();
+        if first > last {
+            between.reverse();
+        }
+        Ok([&[start], &between[..], &[end]].concat())
     }
 
     fn trimmed_conic(
@@ -201,7 +238,8 @@ impl<'m> Mesher<'_, 'm> {
         Ok(points)
     }
 
-    fn spline(&mut self, curve: Entity<'m>) -> Attempt<Vec<DVec3>> {
+    /// The part of a spline between two parameters.
+    fn spline(&mut self, curve: Entity<'m>, [start, end]: [f64; 2]) -> Attempt<Vec<DVec3>> {
         let [degree, controls, _, _, _, multiplicities, values, _, weights] = curve.first();
         let degree = degree.number().unwrap_or_default() as usize;
         let weights = weights.list().filter_map(Param::number).chain(std::iter::repeat(1.0));
@@ -217,7 +255,11 @@ impl<'m> Mesher<'_, 'm> {
             return Err("the knots of a spline do not fit its points".into());
         }
         let mut points = Vec::new();
-        for span in (degree..controls.len()).filter(|&span| knots[span] < knots[span + 1]) {
+        for span in degree..controls.len() {
+            let (low, high) = (knots[span].max(start), knots[span + 1].min(end));
+            if low >= high {
+                continue;
+            }
             let hull = &controls[span - degree..=span];
             // A span turns no further than its control polygon, and is no longer.
             let place = |control: &DVec4| control.truncate() / control.w;
@@ -228,7 +270,7 @@ impl<'m> Mesher<'_, 'm> {
             let steps = self.segments(length / turn, turn)?;
             self.spend(steps * degree)?;
             for step in usize::from(!points.is_empty())..=steps {
-                let at = knots[span] + (knots[span + 1] - knots[span]) * step as f64 / steps as f64;
+                let at = low + (high - low) * step as f64 / steps as f64;
                 points.push(place(&de_boor(hull, &knots[span + 1 - degree..], at)));
             }
         }

@@ -7,7 +7,8 @@ use glam::DVec3;
 
 use super::curves::nth;
 use super::frames::vector;
-use super::surface::area_vector;
+use super::profiles::Region;
+use super::surface::{area_vector, triangulate};
 use super::{Attempt, Mesher, Piece, Surface};
 use crate::codes;
 use crate::read::styles::Paint;
@@ -43,31 +44,15 @@ impl<'m> Mesher<'_, 'm> {
         let mut surface = Surface::default();
         let mut indices: HashMap<u32, u32> = HashMap::default();
         let mut paints = Vec::new();
-        let mut rings = Vec::new();
-        for face in shell.first::<1>()[0].list() {
-            let face = self.entity(face)?;
-            rings.clear();
-            for bound in face.first::<1>()[0].list() {
-                let [polygon, orientation] = self.entity(bound)?.first();
-                let polygon = self.entity(polygon)?;
-                if polygon.kind() != "IfcPolyLoop" {
-                    return Ok(None);
-                }
-                let mut ring = self.polygon(polygon, &mut indices, &mut surface.points)?;
-                if orientation.is("F") {
-                    ring.reverse();
-                }
-                rings.push(ring);
-            }
-            // Exporters call any bound the outer one, or none.
-            if rings.len() > 1 {
-                let size = |ring: &Vec<u32>| {
-                    area_vector(ring.iter().map(|&corner| surface.points[corner as usize])).length()
-                };
-                let largest =
-                    (0..rings.len()).max_by(|&a, &b| size(&rings[a]).total_cmp(&size(&rings[b])));
-                rings.swap(0, largest.unwrap_or_default());
-            }
+        for param in shell.first::<1>()[0].list() {
+            let face = self.entity(param);
+            let face = face
+                .and_then(|face| Ok((face, self.bounds(face, &mut indices, &mut surface.points)?)));
+            let at = param.reference().unwrap_or_default();
+            let Some((face, rings)) = self.tolerate(face, codes::ITEM_NOT_MESHED, at)? else {
+                continue;
+            };
+            let Some(mut rings) = rings else { return Ok(None) };
             let before = surface.triangles.len();
             surface.add_face(&mut rings);
             if let Some(paint) = self.shop.styles.of_item(face) {
@@ -82,6 +67,51 @@ impl<'m> Mesher<'_, 'm> {
         }
         whole.surface.close();
         Ok(Some(vec![whole]))
+    }
+
+    /// The rings of a face with its outline first, unless one of them is no polygon.
+    fn bounds(
+        &mut self,
+        face: Entity<'m>,
+        indices: &mut HashMap<u32, u32>,
+        points: &mut Vec<DVec3>,
+    ) -> Attempt<Option<Vec<Vec<u32>>>> {
+        let mut rings = Vec::with_capacity(1);
+        for bound in face.first::<1>()[0].list() {
+            let [polygon, orientation] = self.entity(bound)?.first();
+            let polygon = self.entity(polygon)?;
+            if polygon.kind() != "IfcPolyLoop" {
+                return Ok(None);
+            }
+            let mut ring = self.polygon(polygon, indices, points)?;
+            if orientation.is("F") {
+                ring.reverse();
+            }
+            rings.push(ring);
+        }
+        // Exporters call any bound the outer one, or none.
+        if rings.len() > 1 {
+            let size = |ring: &Vec<u32>| {
+                area_vector(ring.iter().map(|&corner| points[corner as usize])).length()
+            };
+            let largest =
+                rings.iter().map(size).zip(0..).max_by(|one, other| one.0.total_cmp(&other.0));
+            rings.swap(0, largest.map_or(0, |(_, position)| position));
+        }
+        Ok(Some(rings))
+    }
+
+    /// An `IfcCurveBoundedPlane`.
+    pub(super) fn bounded_plane(&mut self, item: Entity<'m>) -> Attempt<Piece> {
+        let [plane, outline, holes] = item.first();
+        let curves = std::iter::once(outline).chain(holes.list());
+        let Region(rings) =
+            Region::new(curves.map(|curve| self.ring(curve)).collect::<Attempt<_>>()?)?;
+        let points: Vec<DVec3> = rings.iter().flatten().map(|point| point.extend(0.0)).collect();
+        self.spend_triangles(points.len())?;
+        let surface = Surface { points, triangles: triangulate(&rings), ..Surface::default() };
+        let [position] = self.entity(plane)?.first();
+        Ok(Piece { surface, frame: self.frame(position)?, paint: None })
     }
 
     /// The corners of an `IfcPolyLoop`, as indices into `points`, which gains those that are new.

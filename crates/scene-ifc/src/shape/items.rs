@@ -54,6 +54,7 @@ impl<'m> Mesher<'_, 'm> {
                 let [outline, holes] = item.first();
                 return self.members(std::iter::once(outline).chain(holes.list()));
             }
+            "IfcCurveBoundedPlane" => self.bounded_plane(item)?,
             "IfcEdge" => Surface::of_lines(self.open_curve(item)?).into(),
             _ if item.is_a("IfcTessellatedFaceSet") => return self.face_set(item),
             _ if item.is_a("IfcCsgPrimitive3D") => self.primitive(item)?,

@@ -66,6 +66,16 @@ impl<'m> Mesher<'_, 'm> {
                 let wall = if third.is_null() { radius } else { mesher.length(third)? };
                 Ok(vec![mesher.disk(radius, radius - wall)?.moved(&mesher.frame(first)?)?])
             }
+            "IfcTrapeziumProfileDef" => {
+                let [_, _, _, sizes @ ..] = profile.first::<7>();
+                let [bottom, top, height, offset] = sizes.map(|size| mesher.length(size));
+                let (bottom, top, height, offset) = (bottom?, top?, height?, offset?);
+                let corners = [[0.0, 0.0], [bottom, 0.0], [offset + top, height], [offset, height]];
+                // Every profile of this kind lies with the middle of its box on its position.
+                let middle = DVec2::new(offset.min(0.0) + bottom.max(offset + top), height) / 2.0;
+                let ring = corners.map(|corner| DVec2::from(corner) - middle).to_vec();
+                Ok(vec![Region::new(vec![ring])?.moved(&mesher.frame(first)?)?])
+            }
             "IfcEllipseProfileDef" => {
                 let radii = DVec2::new(mesher.length(second)?, mesher.length(third)?);
                 Ok(vec![Region(vec![mesher.ellipse(radii)?]).moved(&mesher.frame(first)?)?])

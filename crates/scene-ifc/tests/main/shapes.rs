@@ -40,6 +40,7 @@ fn profiles_have_their_areas() {
     assert_profile("#110=IFCCIRCLEHOLLOWPROFILEDEF(.AREA.,$,$,1.,0.01);", PI * (1.0 - 0.99 * 0.99));
     assert_profile("#110=IFCELLIPSEPROFILEDEF(.AREA.,$,$,2.,1.);", 2.0 * PI);
     assert_profile("#110=IFCISHAPEPROFILEDEF(.AREA.,$,$,0.2,0.4,0.01,0.02,$,$,$);", 0.008 + 0.0036);
+    assert_profile("#110=IFCTRAPEZIUMPROFILEDEF(.AREA.,$,$,4.,2.,1.,0.5);", 3.0);
     let bent = points(112, &["0.,0.", "4.,0.", "4.,3."]);
     assert_profile(
         &format!(
@@ -63,6 +64,36 @@ fn a_rational_spline_gives_a_quarter_circle() {
         #114=IFCRATIONALBSPLINECURVEWITHKNOTS(2,(#120,#121,#122),.UNSPECIFIED.,.F.,.F.,(3,3),(0.,1.),.UNSPECIFIED.,\
         (1.,0.70710678,1.));#115=IFCPOLYLINE((#122,#1,#120));";
     assert_profile(&(points(120, &["1.,0.", "1.,1.", "0.,1."]) + records), PI / 4.0);
+}
+
+#[test]
+fn any_curve_can_be_trimmed() {
+    let corners = points(120, &["0.,0.", "4.,0.", "4.,4.", "2.,0.", "4.,1."]);
+    let spline = "IFCBSPLINECURVEWITHKNOTS(1,(#120,#121,#122),$,.F.,.F.,(2,1,2),(0.,1.,2.),$)";
+    for basis in [spline, "IFCPOLYLINE((#120,#121,#122))"] {
+        for ends in ["(#124),(#123),.F.", "(IFCPARAMETERVALUE(0.5)),(IFCPARAMETERVALUE(1.25)),.T."]
+        {
+            let profile = "#110=IFCARBITRARYCLOSEDPROFILEDEF(.AREA.,$,#111);";
+            assert_profile(
+                &format!("{profile}#111=IFCTRIMMEDCURVE(#112,{ends},$);#112={basis};{corners}"),
+                1.0,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_bounded_plane_has_its_area() {
+    let records = "#100=IFCCURVEBOUNDEDPLANE(#101,#102,());#101=IFCPLANE(#2);#102=IFCPOLYLINE((#1,#120,#121,#1));";
+    let scene = clean(thing(&(points(120, &["4.,0.", "0.,3."]) + records)));
+    assert_near(measure(&scene, "Thing").area, 6.0, 1e-6);
+}
+
+#[test]
+fn a_broken_face_costs_only_itself() {
+    let (scene, report) = read(thing(&tetrahedron(0.0, 0.0).replace("#130,", "#999,")));
+    assert_eq!(measure(&scene, "Thing").triangles, 3);
+    assert!(said(&report, "ifc-item-not-meshed").contains("#999"));
 }
 
 #[test]
