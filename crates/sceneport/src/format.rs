@@ -34,6 +34,10 @@ pub enum Format {
     /// 3D Tiles 1.1, which is only written: `tileset.json` and a folder of tiles.
     #[cfg_attr(feature = "serde", serde(rename = "3dtiles"))]
     Tiles,
+    /// IFC: `.ifc`. An `.ifczip` file is read as this too.
+    Ifc,
+    /// IFC in a ZIP file: `.ifczip`.
+    IfcZip,
     /// A format that a program has added to its [`Registry`].
     Other,
 }
@@ -49,6 +53,8 @@ const NAMES: &[(Format, &str, &[&str])] = &[
     (Format::Stl, "STL", &["stl"]),
     (Format::Obj, "OBJ", &["obj"]),
     (Format::Tiles, "3D Tiles", &["json"]),
+    (Format::Ifc, "IFC", &["ifc"]),
+    (Format::IfcZip, "IFC-ZIP", &["ifczip"]),
 ];
 
 impl Format {

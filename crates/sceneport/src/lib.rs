@@ -54,6 +54,8 @@ pub use scene_core;
 pub use scene_fragments;
 #[cfg(feature = "gltf")]
 pub use scene_glb;
+#[cfg(feature = "ifc")]
+pub use scene_ifc;
 #[cfg(feature = "mesh")]
 pub use scene_mesh;
 #[cfg(feature = "levels")]

@@ -26,10 +26,24 @@ const MAX_SNIFFED_ENTRIES: usize = 8;
 /// ```
 pub fn is_ifc(bytes: &[u8]) -> bool {
     if bytes.starts_with(ZIP_MAGIC) {
-        ZipArchive::new(Cursor::new(bytes)).is_ok_and(|mut zip| !models_in(&mut zip).is_empty())
+        match ZipArchive::new(Cursor::new(bytes)) {
+            Ok(mut zip) => !models_in(&mut zip).is_empty(),
+            // One that is cut short has no directory, but reading can then say so.
+            Err(_) => {
+                first_name(bytes).is_some_and(|name| name.to_ascii_lowercase().ends_with(b".ifc"))
+            }
+        }
     } else {
         is_ifc_text(bytes)
     }
+}
+
+/// The name in the header that a ZIP file begins with.
+fn first_name(zip: &[u8]) -> Option<&[u8]> {
+    const LENGTH_AT: usize = 26;
+    const NAME_AT: usize = 30;
+    let length = u16::from_le_bytes(*zip.get(LENGTH_AT..)?.first_chunk()?);
+    zip.get(NAME_AT..NAME_AT + usize::from(length))
 }
 
 fn is_ifc_text(bytes: &[u8]) -> bool {

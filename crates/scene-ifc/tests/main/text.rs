@@ -101,6 +101,8 @@ fn a_zip_file_must_hold_one_model() {
         |entries: &[(&str, &[u8])]| Model::from_bytes(&zipped(entries)).unwrap_err().to_string();
     assert!(open(&[("a.ifc", house), ("b.ifc", house)]).contains("several models"));
     assert!(open(&[("model.db", b"SQLite")]).contains("no .ifc file"));
+    let half = &zipped(&[("a.ifc", house)])[..200];
+    assert!(is_ifc(half) && Model::from_bytes(half).unwrap_err().to_string().contains("cut short"));
     let (_, report) = read(zipped(&[("a.ifc", house), ("brick.png", b"")]));
     assert!(said(&report, "ifc-other-files").contains("brick.png"));
 }

@@ -48,6 +48,8 @@ mod brz;
 mod fragments;
 #[cfg(feature = "gltf")]
 mod gltf;
+#[cfg(feature = "ifc")]
+mod ifc;
 #[cfg(feature = "mesh")]
 mod mesh;
 #[cfg(feature = "tiles")]
@@ -74,6 +76,11 @@ pub(crate) fn register_all(registry: &mut Registry) {
     registry.register(brz::Brz);
     #[cfg(feature = "tiles")]
     registry.register(tiles::Tiles);
+    // BRZ takes any ZIP file for its own, so IFC is asked before it.
+    #[cfg(feature = "ifc")]
+    for format in [crate::Format::IfcZip, crate::Format::Ifc] {
+        registry.register(ifc::Ifc(format));
+    }
     #[cfg(feature = "gltf")]
     for format in [crate::Format::Gltf, crate::Format::Glb] {
         registry.register(gltf::Gltf(format));
