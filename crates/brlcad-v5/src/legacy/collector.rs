@@ -166,10 +166,8 @@ fn without_repeats(attributes: &Attributes) -> Attributes {
 }
 
 /// Each alias under its standard name. One whose value differs from that of the standard name stays.
-/// A true `region` or `inherit` gets its usual value, and a false one goes.
-pub(super) fn standardized<'a>(attributes: &'a Attributes) -> Attributes {
-    let is_standard =
-        |(name, _): &(&BStr, &BStr)| Attributes::standard_name(name).is_some_and(|it| *name == it);
+pub(super) fn without_aliases(attributes: &Attributes) -> Attributes {
+    let is_standard = |(name, _): &(&BStr, &BStr)| Attributes::standard_name(name).is_some_and(|it| *name == it);
     let mut values: HashMap<&BStr, &BStr> = attributes.iter().filter(is_standard).collect();
     let rename = |(name, value)| match Attributes::standard_name(name).map(BStr::new) {
         Some(standard) if standard != name => match values.get(standard) {
@@ -178,14 +176,22 @@ pub(super) fn standardized<'a>(attributes: &'a Attributes) -> Attributes {
         },
         _ => Some((name, value)),
     };
-    let usual = |(name, value): (&'a BStr, &'a BStr)| match (&**name, &**value) {
-        // These mark the regions of FASTGEN.
-        (b"region", b"P" | b"V") => Some((name, value)),
-        (b"region", _) => is_true(value).then_some((name, "R".into())),
-        (b"inherit", _) => is_true(value).then_some((name, "1".into())),
-        _ => Some((name, value)),
-    };
-    attributes.iter().filter_map(rename).filter_map(usual).collect()
+    attributes.iter().filter_map(rename).collect()
+}
+
+/// As `attr` leaves them: without aliases, and with a `region` or `inherit` of the usual value or none.
+pub(super) fn standardized(attributes: &Attributes) -> Attributes {
+    let mut usual = Attributes::new();
+    for (name, value) in without_aliases(attributes).iter() {
+        usual.extend(match (&**name, &**value) {
+            // These mark the regions of FASTGEN.
+            (b"region", b"P" | b"V") => Some((name, value)),
+            (b"region", _) => is_true(value).then_some((name, "R".into())),
+            (b"inherit", _) => is_true(value).then_some((name, "1".into())),
+            _ => Some((name, value)),
+        });
+    }
+    usual
 }
 
 /// Ranges of region ids by their low ends, as BRL-CAD keeps them while it loads a table.

@@ -2,7 +2,7 @@
 
 use bstr::ByteSlice;
 
-use super::collector::Collector;
+use super::collector::{Collector, without_aliases};
 use super::fields::{blank, fields, usual_key};
 use super::syntax::{Word, Words, array, number, pairs, shown, unknown_key};
 use super::{composite, tree, units};
@@ -62,7 +62,8 @@ fn command(words: &[Word<'_>], is_as_spelled: bool, collector: &mut Collector) -
                 {
                     return Err("an attribute has no name, or holds a zero byte".into());
                 }
-                b"set" => attributes.extend(pairs(rest)?),
+                b"set" if is_as_spelled => attributes.extend(pairs(rest)?),
+                b"set" => attributes.extend(without_aliases(&pairs(rest)?.collect()).iter()),
                 b"append" => {
                     for (key, value) in pairs(rest)? {
                         attributes
