@@ -85,4 +85,10 @@ crate::codes! {
          taken to be the same";
     MERGE_ANCHOR "merge-anchor" Dropped Georeference
         "a WGS84 anchor, as a scene holds only the first model's";
+    SUBTYPES_LEFT_OUT "subtypes-left-out" Note Category
+        "subtypes of a category are left out, and selecting by class would take them";
+    UNIT_UNKNOWN "unit-unknown" Warning Property
+        "the model gives a property no unit, so its bare number was compared";
+    INCOMPARABLE "incomparable" Warning Property
+        "a value of another type or kind of unit cannot be compared, and did not pass";
 }

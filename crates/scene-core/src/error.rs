@@ -56,4 +56,13 @@ pub enum Error {
         /// The nearest ones that exist.
         suggestions: Vec<String>,
     },
+    /// A container or a condition of a [`Selection`](crate::Selection) leaves no node.
+    #[error("nothing is selected: of {candidates} nodes, none {condition}")]
+    #[non_exhaustive]
+    NothingSelected {
+        /// What none of them does, such as `lies within "Roof"`.
+        condition: String,
+        /// How many nodes were left before it.
+        candidates: usize,
+    },
 }

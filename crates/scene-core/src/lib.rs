@@ -31,6 +31,7 @@ mod select;
 mod suggest;
 mod tolerance;
 mod transform;
+mod unit;
 mod value;
 
 pub use bounds::Bounds;
@@ -62,7 +63,8 @@ pub use operation::{KeepLevel, MoveOrigin, Operation, OperationError};
 pub use property::{Property, Text, TextPool};
 pub use report::{Aspect, Entry, EntryKind, Report};
 pub use scene::{Renumbering, Scene};
-pub use select::Selection;
+pub use select::{Condition, Field, Fields, Selection};
 pub use tolerance::{Quality, Tolerance};
 pub use transform::{Allowed, Split, Transform, Trs};
+pub use unit::Unit;
 pub use value::Value;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use crate::{Error, Result, Scene, Value};
+use crate::Value;
 
 /// Text that is cheap to copy, as the same few names recur on every element of a model.
 pub type Text = Arc<str>;
@@ -75,24 +75,5 @@ impl Property {
     pub fn with_source_type(mut self, source_type: impl Into<Text>) -> Self {
         self.source_type = Some(source_type.into());
         self
-    }
-}
-
-impl Scene {
-    /// Checks that some node has a property that [is called](Property::is_called) `path`.
-    ///
-    /// # Errors
-    /// If none has. The error suggests the nearest names.
-    pub fn check_property(&self, path: &str) -> Result<()> {
-        let properties = || self.nodes.iter().flat_map(|node| &node.properties);
-        if properties().any(|property| property.is_called(path)) {
-            return Ok(());
-        }
-        let distinct: HashSet<_> = properties().map(|known| (&known.group, &known.name)).collect();
-        let paths = distinct.into_iter().map(|(group, name)| match &**group {
-            "" => name.to_string(),
-            group => format!("{group}.{name}"),
-        });
-        Err(Error::not_found("property", path, paths))
     }
 }

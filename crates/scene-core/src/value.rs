@@ -65,7 +65,29 @@ impl Value {
         }
     }
 
-    pub(crate) fn byte_size(&self) -> usize {
+    /// The truth that a word stands for, as people and their spreadsheets write it, in any letter case.
+    pub fn parse_truth(word: &str) -> Option<bool> {
+        const WORDS: [[&str; 2]; 11] = [
+            ["false", "true"],
+            ["no", "yes"],
+            ["0", "1"],
+            ["f", "t"],
+            ["n", "y"],
+            [".f.", ".t."],
+            ["falsch", "wahr"],
+            ["faux", "vrai"],
+            ["falso", "verdadero"],
+            ["falso", "vero"],
+            ["onwaar", "waar"],
+        ];
+        let word = word.trim();
+        let position =
+            |pair: &[&str; 2]| pair.iter().position(|known| known.eq_ignore_ascii_case(word));
+        WORDS.iter().find_map(position).map(|at| at == 1)
+    }
+
+    /// About as many bytes as it takes to write it out.
+    pub fn byte_size(&self) -> usize {
         size_of::<f64>()
             + match self {
                 Self::List(values) => values.iter().map(Self::byte_size).sum(),

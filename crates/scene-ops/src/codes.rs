@@ -28,4 +28,19 @@ scene_core::codes! {
     CRS_REPLACED "map-crs-replaced" Note Georeference
         "the file's system gave way to the one given; the coordinates stay as they are";
     REPROJECTED "map-reprojected" Note Placement "the model was projected onto the first model's map";
+    OPEN_SURFACE "open-surface" Warning Geometry "a surface is open, so its volume is left empty";
+    SEVERAL_VALUES "several-values" Warning Property
+        "an element has several values for a column, and the first is shown; name its group";
+    MIXED_UNITS "mixed-units" Warning Property
+        "a column's units cannot be converted to one, so each cell is text with its own";
+    PARTIAL_TOTAL "partial-total" Warning Property "a total leaves out elements that have no number";
+    WINDOWS_1252 "windows-1252" Note Other "the sheet is not UTF-8, and was read as Windows-1252";
+    OTHER_WORKSHEET "other-worksheet" Warning Other "only the first worksheet with the key's column was read";
+    UNKNOWN_KEY "unknown-key" Dropped Property "a row of the sheet finds no element";
+    REPEATED_KEY "repeated-key" Warning Property "a key stands in several rows, which agree";
+    SHARED_KEY "shared-key" Warning Property "a row finds several elements, and changes each";
+    FIXED_COLUMN "fixed-column" Dropped Property "a cell differs from the model in a column that cannot be set";
+    EMPTY_CELL "empty-cell" Note Property "an empty cell leaves the model's value as it is";
+    MANGLED_TEXT "mangled-text" Warning Property
+        "a cell is what a spreadsheet makes of the model's text, as 42 is of 0042, so the text stays";
 }

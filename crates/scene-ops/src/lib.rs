@@ -5,5 +5,7 @@ pub mod codes;
 pub mod levels;
 #[cfg(feature = "projection")]
 pub mod projection;
+#[cfg(feature = "tables")]
+pub mod tables;
 
 pub use scene_core;

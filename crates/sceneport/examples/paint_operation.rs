@@ -1,7 +1,7 @@
 //! Adds an operation, which paints the elements that lack a property.
 //! `cargo run --example paint_operation -- model.frag unrated.glb FireRating`
 
-use sceneport::scene_core::{Context, Material, Operation, OperationError, Scene};
+use sceneport::scene_core::{Context, Fields, Material, Operation, OperationError, Scene};
 use sceneport::{Converter, Result};
 
 /// Paints red each element that has no property of this name.
@@ -10,13 +10,12 @@ pub(crate) struct PaintWithout(pub(crate) String);
 
 impl Operation for PaintWithout {
     fn apply(&self, scene: &mut Scene, _: &mut Context) -> Result<(), OperationError> {
-        scene.check_property(&self.0)?;
+        let field = Fields::new(scene).find(&self.0)?;
+        let ids = scene.nodes().map(|(id, _)| id);
+        let lacking: Vec<_> = ids.filter(|&id| field.values(id).next().is_none()).collect();
         let red = scene.add_material(Material::from_srgb([255, 0, 0, 255]));
-        for id in Vec::from_iter(scene.nodes().map(|(id, _)| id)) {
-            let node = &mut scene[id];
-            if !node.properties.iter().any(|property| property.is_called(&self.0)) {
-                node.meshes.iter_mut().for_each(|mesh| mesh.material = Some(red));
-            }
+        for id in lacking {
+            scene[id].meshes.iter_mut().for_each(|mesh| mesh.material = Some(red));
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Work on several inputs: merging and comparing.
 
-use scene_core::{CompareOptions, Context, Difference, Matching, Report, Scene};
+use scene_core::{CompareOptions, Context, Difference, Fields, Matching, Report, Scene};
 
 use crate::{Converter, Error, Input, Output, Profile, ReadOptions, Result, Summary};
 
@@ -68,7 +68,7 @@ impl Converter {
         let ((before, old), (after, new)) = (read(before.into(), 1)?, read(after.into(), 2)?);
         self.warn_of_read_options(&[old, new], &mut context.report);
         if let Matching::Property(name) = &options.matching {
-            before.check_property(name).or_else(|_| after.check_property(name))?;
+            Fields::new(&before).find(name).or_else(|_| Fields::new(&after).find(name))?;
         }
         Ok((scene_core::compare_with(&before, &after, options, &context)?, context.report))
     }

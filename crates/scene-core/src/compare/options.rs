@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use crate::Error;
 
-/// How closely [`compare`] looks.
+/// How closely [`compare`](crate::compare()) looks.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",
@@ -52,7 +52,7 @@ pub enum Matching {
     Name,
     /// The box around the node.
     Position,
-    /// The value of the property that [is called](crate::Property::is_called) this.
+    /// The value of the property that this [names](crate::Fields::find).
     Property(String),
 }
 

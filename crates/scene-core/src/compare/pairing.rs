@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::shape::Placed;
 use super::{Matching, hash_of};
-use crate::{NodeId, Scene};
+use crate::{Fields, NodeId, Scene};
 
 /// Positions pair by the cell that they lie in, which is this many tolerances wide.
 const CELL_TOLERANCES: f64 = 10.0;
@@ -41,6 +41,10 @@ impl Pairing {
         let cell = (CELL_TOLERANCES * tolerance).max(1e-9);
         let evidence = Evidence { sides, paths: scenes.map(path_hashes), cell };
         let mut pairing = Self { partners: scenes.map(|scene| vec![None; scene.nodes().len()]) };
+        let fields = scenes.map(|scene| match matching {
+            Matching::Property(name) => Fields::new(scene).find(name).ok(),
+            _ => None,
+        });
         let chosen = |grid: usize, (side, id): Member| {
             let node = &scenes[side][id];
             match matching {
@@ -50,9 +54,9 @@ impl Pairing {
                 Matching::Position => {
                     evidence.spot(grid, (side, id)).filter(|_| !node.meshes.is_empty())
                 }
-                Matching::Property(name) => {
-                    let property = node.properties.iter().find(|property| property.is_called(name));
-                    Some(property?.value.to_string()).filter(|text| !text.is_empty()).map(hash_of)
+                Matching::Property(_) => {
+                    let (value, _) = fields[side].as_ref()?.values(id).next()?;
+                    Some(value.to_string()).filter(|text| !text.is_empty()).map(hash_of)
                 }
             }
         };
