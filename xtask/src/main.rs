@@ -10,6 +10,7 @@ mod layers;
 mod reference;
 mod report_codes;
 mod testdata;
+mod viewers;
 mod workspace;
 
 use std::path::PathBuf;

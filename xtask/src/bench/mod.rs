@@ -18,6 +18,7 @@ mod hostile;
 mod mapped;
 mod mesh;
 mod scale;
+mod web;
 
 pub(crate) use mapped::look_up;
 
@@ -27,6 +28,7 @@ const SUITES: &[Suite<Bench>] = &[
     ("gltf", gltf::run),
     ("brlcad", brlcad::run),
     ("mesh", mesh::run),
+    ("web", web::run),
     ("hostile", hostile::run),
     ("scale", scale::run),
 ];

@@ -96,7 +96,7 @@ fn generate(bench: &Bench, school: &Scene, copies: usize) -> Result<Town> {
 }
 
 /// A school that shares no GUID, shape or text value with the others, so that nothing can be stored once.
-fn variant(school: &Scene, number: usize) -> Scene {
+pub(super) fn variant(school: &Scene, number: usize) -> Scene {
     let mut copy = school.clone();
     copy.transform_roots(&Transform::from_translation([
         400.0 * (number % 10) as f64,

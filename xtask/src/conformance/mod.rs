@@ -12,6 +12,7 @@ use crate::{Selection, Suite};
 
 mod brlcad;
 mod brlcad_solids;
+mod browser;
 mod brz;
 mod commands;
 mod conversions;
@@ -20,6 +21,7 @@ mod fragments;
 mod gltf;
 mod hostile;
 mod mesh;
+pub(crate) mod web;
 
 const SUITES: &[Suite<Checks>] = &[
     ("fragments", fragments::run),
@@ -30,6 +32,8 @@ const SUITES: &[Suite<Checks>] = &[
     ("brlcad-written", brlcad::written::run),
     ("brlcad-solids", brlcad_solids::run),
     ("mesh", mesh::run),
+    ("web", web::run),
+    ("browser", browser::run),
     ("conversions", conversions::run),
     ("commands", commands::run),
     ("damage", damage::run),

@@ -3,8 +3,8 @@
 use brz::{Builder, EntityId, Glb};
 use foldhash::HashMap;
 use scene_core::{
-    Allowed, Bounds, Context, EntryKind, Geometry, GeometryId, Layout, Material, MaterialId, Mesh,
-    Node, NodeId, Report, Scene, Topology, Transform, parallel,
+    Allowed, Bounds, Context, EntryKind, Geometry, GeometryId, Layout, MaterialId, Mesh, Node,
+    NodeId, Report, Scene, Topology, Transform, parallel,
 };
 
 use crate::{BATCH, Result, codes, inner_context};
@@ -13,8 +13,6 @@ use crate::{BATCH, Result, codes, inner_context};
 const FAR: f64 = 1000.0;
 /// Faces that meet at less than this are shaded smoothly when normals are added.
 const CREASE_ANGLE: f64 = 30.0 * std::f64::consts::PI / 180.0;
-/// A material's colour multiplies those of the vertices, which white leaves as they are.
-const WHITE: [f32; 4] = [1.0; 4];
 /// How many bytes of vertices are made into GLBs at a time.
 const BATCH_BYTES: usize = 32 << 20;
 
@@ -186,13 +184,9 @@ impl<'a> Shapes<'a> {
             let offset = if is_far { mesh.transform.translation } else { [0.0; 3] };
             let baked = Transform::from_translation(offset.map(|part| -part)) * mesh.transform;
             let geometry = shaded(self.layout.geometry(mesh.geometry), &baked, &mut inner.report);
-            let is_tinted = mesh.material.is_none() && geometry.colors.is_some();
-            let material = *materials.entry((mesh.material, is_tinted)).or_insert_with(|| {
-                let mut material = match mesh.material {
-                    Some(id) => self.scene[id].clone(),
-                    None if is_tinted => Material::from_color(WHITE),
-                    None => Material::default(),
-                };
+            let material = *materials.entry(mesh.material).or_insert_with(|| {
+                let mut material =
+                    mesh.material.map(|id| self.scene[id].clone()).unwrap_or_default();
                 for texture in &mut material.textures {
                     let image = &self.scene[texture.image];
                     texture.image = *images

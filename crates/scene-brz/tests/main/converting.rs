@@ -4,7 +4,7 @@ use scene_brz::brz::{self, Archive};
 use scene_brz::{ReadOptions, UpAxis, WriteOptions};
 use scene_core::{
     Anchor, Aspect, CompareOptions, Context, Geometry, Image, Material, Mesh, Node, Property,
-    Relation, Scene, Texture, TextureRole, Topology, Transform, Value, compare,
+    Relation, Scene, Texture, TextureRole, Topology, Transform, Value, VertexAttribute, compare,
 };
 
 fn testdata(name: &str, options: &ReadOptions, context: &mut Context) -> Scene {
@@ -186,19 +186,34 @@ fn the_triangle_limit_holds_for_all_glbs_together() {
 }
 
 #[test]
-fn vertex_colours_without_a_material_are_not_darkened() {
-    let mut block = Geometry::cuboid([0.; 3], [1.; 3]);
-    block.colors = Some(vec![[1.; 4]; 8]);
-    let mut scene = Scene::new();
-    let mesh = Mesh::new(scene.add_geometry(block));
-    scene.add_node(None, Node::default().with_mesh(mesh));
-    let (mut bytes, mut context) = (Vec::new(), Context::default());
+fn white_vertices_of_a_gltf_without_a_material_stay_white() {
+    let file =
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/cases/gltf/white-vertices.gltf");
+    let mut context = Context::default();
+    let scene =
+        scene_glb::read(&std::fs::read(file).unwrap(), &Default::default(), &mut context).unwrap();
+    let mut bytes = Vec::new();
     scene_brz::write(&scene, &mut bytes, &Default::default(), &mut context).unwrap();
     let again = scene_brz::read(&bytes, &Default::default(), &mut context).unwrap();
-    assert_eq!(
-        Vec::from_iter(again.materials().map(|(_, material)| material.base_color)),
-        [[1.; 4]]
-    );
+    let colors = again.materials().map(|(_, material)| material.base_color);
+    assert_eq!(Vec::from_iter(colors), [[1.; 4]]);
+}
+
+#[test]
+fn tangents_and_custom_attributes_are_kept() {
+    let mut block = Geometry::cuboid([0.; 3], [1.; 3]).with_normals(0.0);
+    let count = block.positions.len();
+    block.attributes = vec![
+        VertexAttribute::floats(VertexAttribute::TANGENT, 4, [1., 0., 0., -1.].repeat(count)),
+        VertexAttribute::integers("_FACE", 1, (0..count as u32).collect()),
+    ];
+    let mut scene = Scene::new();
+    let mesh = Mesh::new(scene.add_geometry(block.clone()));
+    scene.add_node(None, Node::named("block").with_mesh(mesh));
+    let archive = through_brz(&scene, UpAxis::Y);
+    let again =
+        scene_brz::to_scene(&archive, &Default::default(), &mut Context::default()).unwrap();
+    assert_eq!(again.geometries().next().unwrap().1.attributes, block.attributes);
 }
 
 #[test]
