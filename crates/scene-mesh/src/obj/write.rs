@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use scene_core::{Budget, Content, Context, Report, Scene, Topology, parallel};
+use scene_core::{Budget, Content, Context, Report, Scene, Topology};
 
 use super::object::{Corner, Object};
 use super::write_materials::Library;
@@ -12,8 +12,8 @@ use crate::names::{self, Names};
 use crate::parts::{self, Part, Shape};
 use crate::{Error, Result, Save, WriteOptions, codes};
 
-/// Parts that are indexed side by side, which bounds what is held at once.
-const BATCH: usize = 256;
+/// About what a corner takes while its object is indexed.
+const CORNER_BYTES: u64 = 40;
 /// Text is handed on in pieces of about this size.
 const BUFFER_BYTES: usize = 1 << 16;
 /// What the file holds without a material library.
@@ -161,25 +161,22 @@ impl<'scene> Writer<'scene> {
         let has_colors =
             parts.iter().flat_map(|part| &part.shapes).any(|shape| shape.geometry.colors.is_some());
         let mut firsts = [1; 3];
-        for (number, batch) in parts.chunks(BATCH).enumerate() {
-            context.monitor.step("writing objects", (number * BATCH) as u64, parts.len() as u64)?;
-            let objects =
-                parallel::map(batch, |part| Object::new(part, self.scene, self.library.is_some()));
-            for (part, object) in batch.iter().zip(objects) {
-                let name = names::on_one_line(
-                    part.node.name.as_deref().unwrap_or(part.label),
-                    &mut context.report,
-                );
-                writeln!(self.text, "o {name}")?;
-                context.report.record_many(codes::VERTEX_DATA, part.label, object.lost_data);
-                self.vertices(&object, has_colors, out)?;
-                for (shape, corners) in part.shapes.iter().zip(&object.corners) {
-                    self.elements(shape, corners, firsts, out)?;
-                }
-                let counts =
-                    [object.points.keys.len(), object.uvs.keys.len(), object.normals.keys.len()];
-                firsts = [0, 1, 2].map(|kind| firsts[kind] + counts[kind] as u64);
+        for (done, part) in (0..).zip(parts) {
+            context.monitor.step("writing objects", done, parts.len() as u64)?;
+            let corners = part.shapes.iter().map(|shape| shape.geometry.indices.len() as u64);
+            let what = "the size of an object with every instance written out";
+            context.limits.check_bytes(corners.sum::<u64>() * CORNER_BYTES, what)?;
+            let object = Object::new(part, self.scene, self.library.is_some());
+            let name = part.node.name.as_deref().unwrap_or(part.label);
+            writeln!(self.text, "o {}", names::on_one_line(name, &mut context.report))?;
+            context.report.record_many(codes::VERTEX_DATA, part.label, object.lost_data);
+            self.vertices(&object, has_colors, out)?;
+            for (shape, corners) in part.shapes.iter().zip(&object.corners) {
+                self.elements(shape, corners, firsts, out)?;
             }
+            let counts =
+                [object.points.keys.len(), object.uvs.keys.len(), object.normals.keys.len()];
+            firsts = [0, 1, 2].map(|kind| firsts[kind] + counts[kind] as u64);
         }
         self.hand_on(0, out)?;
         Ok(out.flush()?)
