@@ -11,8 +11,9 @@ use serde_json::Value;
 
 use crate::workspace;
 
-/// What the checkers and our own scripts import. IfcOpenShell's validator needs pytest.
-const PYTHON_PACKAGES: &str = "ifcopenshell==0.9.0.post1 numpy pytest trimesh==5.2.5";
+/// What the checkers and our own scripts import. IfcOpenShell's validator needs pytest, and
+/// trimesh needs pillow.
+const PYTHON_PACKAGES: &str = "ifcopenshell==0.9.0.post1 numpy pillow pytest trimesh==5.2.5";
 
 /// The folder that a task was given, with its checkers installed and a place for outputs.
 pub(crate) struct Reference {

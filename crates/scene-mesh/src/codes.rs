@@ -22,6 +22,7 @@ scene_core::codes! {
     STL_COLLAPSED "stl-collapsed" Repaired Geometry "triangles with two corners in one place were left out";
     STL_EDGES "stl-shared-edges" Repaired Geometry
         "edges where solids touch were divided, so that each lies in exactly two triangles";
+    STL_SEALED "stl-sealed" Repaired Geometry "seams were closed, where a corner lay on another triangle's edge";
     STL_OPEN "stl-open" Note Geometry "a part is not closed, so it may not print";
 
     OBJ_BAD_LINE "obj-bad-line" Dropped Geometry "a line that cannot be read";

@@ -9,10 +9,12 @@ use foldhash::HashMap;
 use glam::DVec3;
 
 use crate::frame::Decimals;
-use crate::parts::Part;
+use crate::parts::{Part, Shape};
 
 /// How far along an edge it is divided, as the golden ratio spreads any number of points evenly.
 const SPREAD: f64 = 0.618_033_988_749_895;
+/// Dividing an edge can make another that is shared, where triangles coincide.
+const MOST_ROUNDS: usize = 3;
 
 pub(super) struct Solid {
     pub(super) positions: Vec<DVec3>,
@@ -22,6 +24,8 @@ pub(super) struct Solid {
     /// How many edges were divided, as they lay in over two triangles.
     pub(super) divided: u64,
     pub(super) is_closed: bool,
+    /// Whether seams had to be closed.
+    pub(super) is_sealed: bool,
 }
 
 /// One side of a triangle.
@@ -65,10 +69,25 @@ impl Vertices {
 impl Solid {
     /// With `is_single`, positions are rounded to single precision, and else to the part's decimals.
     pub(super) fn new(part: &Part<'_>, is_single: bool) -> Self {
+        let plain = Self::of_shapes(&part.shapes, part.decimals, is_single);
+        if plain.is_closed {
+            return plain;
+        }
+        // In building models, corners often lie on the edges of other triangles.
+        let sealed: Option<Vec<_>> =
+            part.shapes.iter().map(|shape| shape.geometry.watertight()).collect();
+        let Some(sealed) = sealed else { return plain };
+        let shapes = part.shapes.iter().zip(&sealed);
+        let shapes: Vec<_> =
+            shapes.map(|(shape, solid)| Shape { geometry: &solid.geometry, ..*shape }).collect();
+        Self { is_sealed: true, ..Self::of_shapes(&shapes, part.decimals, is_single) }
+    }
+
+    fn of_shapes(shapes: &[Shape<'_>], decimals: Decimals, is_single: bool) -> Self {
         let (positions, numbers) = (Vec::new(), HashMap::default());
-        let mut vertices = Vertices { positions, numbers, decimals: part.decimals, is_single };
+        let mut vertices = Vertices { positions, numbers, decimals, is_single };
         let mut indices = Vec::new();
-        for shape in &part.shapes {
+        for shape in shapes {
             let mut known: HashMap<u32, u32> = HashMap::default();
             indices.extend(shape.indices().map(|vertex| {
                 *known.entry(vertex).or_insert_with(|| vertices.number(shape.position(vertex)))
@@ -79,34 +98,30 @@ impl Solid {
             all.iter().copied().filter(|[a, b, c]| a != b && b != c && c != a).collect();
         let collapsed = (all.len() - triangles.len()) as u64;
 
-        let sides = sorted_sides(&triangles);
-        let edges = || sides.chunk_by(|first, second| first.edge == second.edge);
-        let is_balanced =
-            |sides: &[Side]| 2 * sides.iter().filter(|side| side.is_rising).count() == sides.len();
-        let is_closed = edges().all(is_balanced);
-        let mut divisions: HashMap<u32, Vec<([u32; 2], u32)>> = HashMap::default();
         let mut divided = 0;
-        for sides in edges().filter(|sides| is_closed && sides.len() > 2) {
-            let edge = sides[0].edge;
-            let ends = edge.map(|vertex| vertices.positions[vertex as usize]);
-            // The first pair keeps the edge as it is.
-            for (step, pair) in
-                pairs(sides, &triangles, &vertices.positions).into_iter().skip(1).enumerate()
-            {
-                let Some(middle) = vertices.between(ends, step) else { break };
-                for triangle in pair {
-                    divisions.entry(triangle).or_default().push((edge, middle));
-                }
+        let mut rounds = 0..MOST_ROUNDS;
+        let is_closed = loop {
+            let sides = sorted_sides(&triangles);
+            let edges = || sides.chunk_by(|first, second| first.edge == second.edge);
+            let rising = |sides: &[Side]| sides.iter().filter(|side| side.is_rising).count();
+            if edges().any(|sides| 2 * rising(sides) != sides.len()) {
+                break false;
             }
-            divided += 1;
+            let shared: Vec<_> = edges().filter(|sides| sides.len() > 2).collect();
+            if shared.is_empty() || rounds.next().is_none() {
+                break shared.is_empty();
+            }
+            divided += shared.len() as u64;
+            triangles = divide_edges(&shared, &triangles, &mut vertices);
+        };
+        Self {
+            positions: vertices.positions,
+            triangles,
+            collapsed,
+            divided,
+            is_closed,
+            is_sealed: false,
         }
-        if !divisions.is_empty() {
-            let pieces = (0..).zip(&triangles).flat_map(|(number, triangle)| {
-                divide(*triangle, divisions.get(&number).map_or(&[], Vec::as_slice))
-            });
-            triangles = pieces.collect();
-        }
-        Self { positions: vertices.positions, triangles, collapsed, divided, is_closed }
     }
 
     /// Each triangle's unit normal and corners.
@@ -129,16 +144,43 @@ fn sorted_sides(triangles: &[[u32; 3]]) -> Vec<Side> {
     sides
 }
 
+/// The triangles, with each of these edges divided at a point of its own for each pair round it.
+fn divide_edges(
+    shared: &[&[Side]],
+    triangles: &[[u32; 3]],
+    vertices: &mut Vertices,
+) -> Vec<[u32; 3]> {
+    let mut divisions: HashMap<u32, Vec<([u32; 2], u32)>> = HashMap::default();
+    for sides in shared {
+        let edge = sides[0].edge;
+        let ends = edge.map(|vertex| vertices.positions[vertex as usize]);
+        // The first pair keeps the edge as it is.
+        for (step, pair) in
+            pairs(sides, triangles, &vertices.positions).into_iter().skip(1).enumerate()
+        {
+            let Some(middle) = vertices.between(ends, step) else { break };
+            for triangle in pair {
+                divisions.entry(triangle).or_default().push((edge, middle));
+            }
+        }
+    }
+    let pieces = (0..).zip(triangles).flat_map(|(number, triangle)| {
+        divide(*triangle, divisions.get(&number).map_or(&[], Vec::as_slice))
+    });
+    pieces.collect()
+}
+
 /// The triangles round one edge, in pairs that have material between them.
 fn pairs(sides: &[Side], triangles: &[[u32; 3]], positions: &[DVec3]) -> Vec<[u32; 2]> {
     let edge = sides[0].edge;
     let [from, to] = edge.map(|vertex| positions[vertex as usize]);
     let axis = (to - from).normalize_or(DVec3::Z);
     let across = axis.any_orthonormal_vector();
+    let apex = |triangle: u32| {
+        triangles[triangle as usize].into_iter().find(|vertex| !edge.contains(vertex))
+    };
     let angle = |side: &Side| {
-        let apex =
-            triangles[side.triangle as usize].into_iter().find(|vertex| !edge.contains(vertex));
-        let arm = apex.map_or(across, |apex| positions[apex as usize] - from);
+        let arm = apex(side.triangle).map_or(across, |apex| positions[apex as usize] - from);
         arm.dot(axis.cross(across)).atan2(arm.dot(across)).rem_euclid(TAU)
     };
     // Turning about the axis, material starts at a falling side and ends at a rising one. Where two
@@ -158,6 +200,13 @@ fn pairs(sides: &[Side], triangles: &[[u32; 3]], positions: &[DVec3]) -> Vec<[u3
         }
     }
     pairs.extend(started.into_iter().rev().zip(unmatched).map(<[u32; 2]>::from));
+    // Two triangles that lie back to back would share the cut across them, so they change partners.
+    for at in 0..pairs.len() {
+        let next = (at + 1) % pairs.len();
+        if apex(pairs[at][0]) == apex(pairs[at][1]) {
+            (pairs[at][1], pairs[next][1]) = (pairs[next][1], pairs[at][1]);
+        }
+    }
     pairs
 }
 

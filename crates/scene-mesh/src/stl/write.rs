@@ -119,6 +119,7 @@ impl<'scene> Model<'scene> {
             context.report.record_many(codes::STL_COLLAPSED, part.label, solid.collapsed);
             context.report.record_many(codes::STL_EDGES, part.label, solid.divided);
             context.report.record_many(codes::STL_OPEN, part.label, (!solid.is_closed).into());
+            context.report.record_many(codes::STL_SEALED, part.label, solid.is_sealed.into());
             if solid.triangles.is_empty() {
                 context.report.record(codes::BAD_ELEMENT, part.label);
             }

@@ -166,3 +166,32 @@ fn instances_count_against_the_limits() {
         stl::write(&block_of(&[[0.0; 3]; 2]), Vec::new(), &Default::default(), &mut context);
     assert!(error.unwrap_err().to_string().contains("max_triangles"));
 }
+
+#[test]
+fn a_seam_is_closed_and_a_hole_is_noted() {
+    let mut scene = cubes(&[("cube", [0.0; 3])]);
+    let cube = scene.geometries().next().unwrap().0;
+    // The first triangle becomes two, at the middle of an edge that its neighbour keeps whole.
+    let [a, b, c] = scene[cube].triangles()[0];
+    let [from, to] = [a, b].map(|vertex| scene[cube].positions[vertex as usize]);
+    scene[cube].positions.push([0, 1, 2].map(|axis| from[axis].midpoint(to[axis])));
+    scene[cube].indices.splice(..3, [a, 8, c, 8, b, c]);
+    let (file, report) = write(&scene, false);
+    assert!(is_printable(&file) && codes(&report).contains(&"stl-sealed"));
+    assert_near(read(&file).measure().volume, 1.0);
+    scene[cube].indices.truncate(30);
+    assert!(codes(&write(&scene, false).1).contains(&"stl-open"));
+}
+
+#[test]
+fn a_fin_of_no_thickness_leaves_a_solid_closed() {
+    for tip in [[-1.0, 0.5, 0.5], [-1.0, -1.0, 0.5], [0.5, -1.0, 0.5]] {
+        let mut scene = cubes(&[("cube", [0.0; 3])]);
+        let cube = scene.geometries().next().unwrap().0;
+        scene[cube].positions.push(tip);
+        scene[cube].indices.extend([0, 4, 8, 4, 0, 8]);
+        let (file, _) = write(&scene, false);
+        assert!(is_printable(&file));
+        assert_near(read(&file).measure().area, scene.measure().area);
+    }
+}
