@@ -133,7 +133,7 @@ fn install(source: &Path) -> Result<PathBuf> {
     let pip = format!("python3 -m pip install --upgrade --target python {PYTHON_PACKAGES}");
     for (stamp, wanted, command) in [
         ("installed.json", node_packages.as_str(), "npm install --no-audit --no-fund"),
-        ("installed.txt", PYTHON_PACKAGES, &pip),
+        ("python-packages.txt", PYTHON_PACKAGES, &pip),
     ] {
         if fs::read_to_string(folder.join(stamp)).ok().as_deref() != Some(wanted) {
             workspace::output(Command::new("sh").args(["-c", command]).current_dir(&folder))?;
