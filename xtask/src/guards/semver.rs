@@ -25,8 +25,8 @@ pub(crate) fn run() -> Result<()> {
 
     let (before, after) = (folder.join("before"), folder.join("after"));
     // Cargo tells builds apart by their path inside the workspace, which is the same in both.
-    // A setting that differs keeps it from taking the one for the other.
-    describe(&released, &source, &["--config=profile.quick.codegen-units=7"], &before)?;
+    // A setting that differs for our crates alone keeps it from taking the one for the other.
+    describe(&released, &source, &["--config=profile.quick.debug=1"], &before)?;
     describe(&released, workspace::root(), &[], &after)?;
     let mut broken = Vec::new();
     for library in released.iter().filter_map(Package::library) {
