@@ -14,6 +14,8 @@ pub(crate) struct Item {
     parts: Range<usize>,
     /// Around all its levels.
     pub(crate) bounds: Bounds,
+    /// The diagonal of its whole node, as a missing piece is a hole in that.
+    pub(crate) size: f64,
     /// An estimate for its finest level.
     pub(crate) bytes: usize,
 }
@@ -55,9 +57,11 @@ impl<'a> Items<'a> {
             let range = start..start + of_node.len();
             start = range.end;
             let row_bytes = row_bytes(&scene[of_node[0].node()], properties);
+            let size = Bounds::enclosing(bounds[range.clone()].iter().copied())
+                .map_or(0.0, |whole| whole.diagonal());
             let item = |parts: Range<usize>| {
                 let bounds = Bounds::enclosing(bounds[parts.clone()].iter().copied())?;
-                let mut item = Item { parts, bounds, bytes: 0 };
+                let mut item = Item { parts, bounds, size, bytes: 0 };
                 item.bytes = row_bytes + items.bytes_at(&item, 0);
                 Some(item)
             };

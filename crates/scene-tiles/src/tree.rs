@@ -42,7 +42,7 @@ struct Planner<'a> {
 /// The root, unless nothing is drawn, and the contents of all tiles.
 pub(crate) fn plan<'a>(items: &'a Items<'a>, max_bytes: usize) -> (Option<Tile>, Vec<Content<'a>>) {
     let mut by_size = Vec::from_iter(&items.all);
-    by_size.sort_by(|a, b| b.bounds.diagonal().total_cmp(&a.bounds.diagonal()));
+    by_size.sort_by(|a, b| b.size.total_cmp(&a.size));
     let mut planner = Planner { items, max_bytes, contents: Vec::new() };
     (planner.tile(by_size), planner.contents)
 }
@@ -66,7 +66,7 @@ impl<'a> Planner<'a> {
         let bounds = bounds_of(&items)?;
         let rest = items.split_off(count_within(items.iter().copied(), self.max_bytes).max(1));
         let rest_bounds = bounds_of(&rest);
-        let largest_left = rest.first().map_or(0.0, |item| item.bounds.diagonal());
+        let largest_left = rest.first().map_or(0.0, |item| item.size);
         let held = self.levels_of(items)?;
         let groups = self.cut(rest, CUTS);
         let children: Vec<_> = groups.into_iter().filter_map(|group| self.tile(group)).collect();

@@ -167,7 +167,8 @@ fn without_repeats(attributes: &Attributes) -> Attributes {
 
 /// Each alias under its standard name. One whose value differs from that of the standard name stays.
 pub(super) fn without_aliases(attributes: &Attributes) -> Attributes {
-    let is_standard = |(name, _): &(&BStr, &BStr)| Attributes::standard_name(name).is_some_and(|it| *name == it);
+    let is_standard =
+        |(name, _): &(&BStr, &BStr)| Attributes::standard_name(name).is_some_and(|it| *name == it);
     let mut values: HashMap<&BStr, &BStr> = attributes.iter().filter(is_standard).collect();
     let rename = |(name, value)| match Attributes::standard_name(name).map(BStr::new) {
         Some(standard) if standard != name => match values.get(standard) {

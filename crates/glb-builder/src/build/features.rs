@@ -107,7 +107,14 @@ impl<'data> Builder<'data> {
             let ids = runs.iter().flat_map(|run| std::iter::repeat_n(run.feature, run.vertices));
             geometry.attributes.push(Attribute::from_integers(attribute_name(0), 1, ids.collect()));
         }
+        #[cfg(feature = "meshopt")]
+        let normals = self.take_plain_normals(&mut geometry)?;
         let id = self.add_geometry(geometry)?;
+        #[cfg(feature = "meshopt")]
+        if let Some(normals) = normals {
+            let accessor = self.accessor(octahedral(&normals));
+            self.geometries[id.0].primitive.attributes.insert("NORMAL".into(), accessor);
+        }
         #[cfg(feature = "meshopt")]
         if let Some(positions) = self.geometries[id.0].waiting_positions.take() {
             let accessor =
@@ -118,6 +125,22 @@ impl<'data> Builder<'data> {
         let mut primitive = Primitive::new(id, None);
         primitive.extensions.extend(extension.map(|json| (MESH_FEATURES.to_owned(), json)));
         Ok(primitive)
+    }
+
+    /// The normals, if they are to be compressed and no other data builds on them.
+    #[cfg(feature = "meshopt")]
+    fn take_plain_normals(
+        &self,
+        geometry: &mut Geometry<'data>,
+    ) -> Result<Option<std::borrow::Cow<'data, [[f32; 3]]>>> {
+        if !self.options.compress
+            || geometry.tangents.is_some()
+            || !geometry.morph_targets.is_empty()
+        {
+            return Ok(None);
+        }
+        geometry.check_values().map_err(|problem| refused("geometry", &None, problem))?;
+        Ok(geometry.normals.take())
     }
 
     /// Adds a root whose instances are each a feature: the row of `table` that `features` gives.
@@ -215,5 +238,26 @@ fn on_grids(positions: &[[f32; 3]], runs: &[Run]) -> super::columns::Column<'sta
         usage: Usage::PackedVertices(size_of::<[f32; 3]>(), Some("EXPONENTIAL")),
         bounds: Some(crate::geometry::bounds(&corners).map(Vec::from)),
         ..super::columns::Column::floats::<u32>(words.into(), 3)
+    }
+}
+
+/// Normals for the octahedral filter, which stores two bytes that vary in place of three.
+#[cfg(feature = "meshopt")]
+fn octahedral(normals: &[[f32; 3]]) -> super::columns::Column<'static> {
+    use crate::schema::Component;
+
+    const STRIDE: usize = 4;
+    let padded = Vec::from_iter(normals.iter().map(|&[x, y, z]| [x, y, z, 0.0]));
+    let mut bytes = vec![0_u8; STRIDE * normals.len()];
+    optimesh::vertexfilter::encode_filter_oct8(
+        bytemuck::cast_slice_mut(&mut bytes),
+        u8::BITS,
+        padded.as_flattened(),
+    );
+    super::columns::Column {
+        usage: Usage::PackedVertices(STRIDE, Some("OCTAHEDRAL")),
+        normalized: true,
+        width: 3,
+        ..super::columns::Column::new(Component::I8, STRIDE, bytes.into())
     }
 }

@@ -13,6 +13,8 @@ const LEAF_SIZE: usize = 4;
 pub(super) struct Surface {
     triangles: Vec<Triangle>,
     boxes: Vec<[DVec3; 2]>,
+    /// The corners, the middles of the edges and the middle of each triangle, each once.
+    samples: Vec<DVec3>,
 }
 
 fn halves(range: &Range<usize>) -> [Range<usize>; 2] {
@@ -23,8 +25,17 @@ fn halves(range: &Range<usize>) -> [Range<usize>; 2] {
 impl Surface {
     pub(super) fn new(triangles: Vec<Triangle>) -> Self {
         let leaves = triangles.len().div_ceil(LEAF_SIZE).next_power_of_two();
-        let mut surface = Self { triangles, boxes: vec![[DVec3::ZERO; 2]; 2 * leaves] };
+        let boxes = vec![[DVec3::ZERO; 2]; 2 * leaves];
+        let mut surface = Self { triangles, boxes, samples: Vec::new() };
         surface.build(0, 0..surface.triangles.len());
+        let mut seen = foldhash::HashSet::default();
+        for &[a, b, c] in &surface.triangles {
+            let shared = [a.midpoint(b), b.midpoint(c), c.midpoint(a), a, b, c].into_iter();
+            surface.samples.push((a + b + c) / 3.0);
+            surface
+                .samples
+                .extend(shared.filter(|point| seen.insert(point.to_array().map(f64::to_bits))));
+        }
         surface
     }
 
@@ -44,21 +55,17 @@ impl Surface {
         }
     }
 
-    /// The greatest distance from either surface to the other, sampled at the corners, the middles
-    /// of the edges and the middle of each triangle. It stops at the first one beyond `give_up`.
+    /// The greatest distance from a sample of either surface to the other. It stops at the first one
+    /// beyond `give_up`.
     pub(super) fn distance_to(&self, other: &Self, give_up: f64) -> f64 {
         let mut farthest: f64 = 0.0;
         for (from, to) in [(other, self), (self, other)] {
             // Neighbouring samples are mostly nearest to the same triangle, which spares the search.
             let mut hint = 0;
-            for &[a, b, c] in &from.triangles {
-                for point in
-                    [(a + b + c) / 3.0, a.midpoint(b), b.midpoint(c), c.midpoint(a), a, b, c]
-                {
-                    let mut nearest = (squared_distance(point, &to.triangles[hint]), hint);
-                    to.search(point, 0, 0..to.triangles.len(), farthest, &mut nearest);
-                    (farthest, hint) = (farthest.max(nearest.0), nearest.1);
-                }
+            for &point in &from.samples {
+                let mut nearest = (squared_distance(point, &to.triangles[hint]), hint);
+                to.search(point, 0, 0..to.triangles.len(), farthest, &mut nearest);
+                (farthest, hint) = (farthest.max(nearest.0), nearest.1);
                 if farthest > give_up * give_up {
                     return farthest.sqrt();
                 }
