@@ -60,6 +60,23 @@ Examples:
         after_help = "Example:\n  sceneport merge walls.frag frame.frag crane.g --out site.glb"
     )]
     Merge(Merge),
+    /// Write a part of a model in its own format, with ids, solids and all else as they were
+    #[command(
+        after_help = "Example:\n  sceneport extract school.frag floor.frag --within '02 - Floor'"
+    )]
+    Extract(crate::commands::revise::Extract),
+    /// Set or remove properties, from flags or a sheet, with all else as it was
+    #[command(after_help = "\
+Examples:
+  sceneport set school.frag tagged.frag --from tags.xlsx
+  sceneport set school.frag --class IfcDoor --value Fire.Rating=EI30 --dry-run")]
+    Set(crate::commands::revise::Set),
+    /// List elements with their properties and sizes, or total them
+    #[command(after_help = "\
+Examples:
+  sceneport schedule school.frag --class IfcDoor --columns name,storey,OverallWidth --out doors.xlsx
+  sceneport schedule school.frag --columns @volume --sum-by material")]
+    Schedule(crate::commands::schedule::Arguments),
     /// Show a file's format, counts, categories, size and georeference
     #[command(
         after_help = "Examples:\n  sceneport info school.frag\n  sceneport info truck.g --mesh --json"

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use sceneport::scene_core::{Limits, Quality, Selection};
+use sceneport::scene_core::{Condition, Limits, Quality, Selection};
 use sceneport::scene_glb::web::Properties;
 use sceneport::scene_mesh::{Unit, Up};
 use sceneport::scene_ops::levels::LevelOptions;
@@ -58,6 +58,15 @@ pub(crate) struct SelectFlags {
     /// Leave out this category, such as IFCSPACE, but not what is inside it; may be repeated
     #[arg(long = "exclude-category", visible_alias = "exclude", value_name = "NAME")]
     excluded: Vec<String>,
+    /// Take the elements of this IFC class and its subtypes, such as IfcWall; may be repeated
+    #[arg(long = "class", value_name = "IFC_CLASS")]
+    classes: Vec<String>,
+    /// Keep only what lies in this storey, space, assembly or group; may be repeated
+    #[arg(long, value_name = "NAME_OR_GUID")]
+    within: Vec<String>,
+    /// Keep only what passes, as in 'GROUP.NAME=VALUE', 'Width>900mm' or 'FireRating'; may be repeated
+    #[arg(long = "where", value_name = "CONDITION")]
+    conditions: Vec<Condition>,
 }
 
 impl SelectFlags {
@@ -65,6 +74,8 @@ impl SelectFlags {
         let mut selection = Selection::default();
         (selection.names, selection.guids) = (self.objects, self.guids);
         (selection.categories, selection.excluded_categories) = (self.categories, self.excluded);
+        (selection.classes, selection.within) = (self.classes, self.within);
+        selection.conditions = self.conditions;
         selection
     }
 }
@@ -163,15 +174,22 @@ pub(crate) fn output_extensions() -> String {
 
 #[derive(Args)]
 #[command(next_help_heading = "Writing")]
-pub(crate) struct WriteFlags {
+pub(crate) struct OutputFlags {
     #[arg(long, value_name = "FORMAT", help = format!("The output's format: {}", output_extensions()))]
     pub(crate) to: Option<Format>,
     /// Write nothing, and fail, if anything would be dropped or approximated
     #[arg(long)]
-    strict: bool,
+    pub(crate) strict: bool,
     /// Write what was dropped, approximated or repaired to this file, as JSON
     #[arg(long, value_name = "FILE")]
     pub(crate) report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing")]
+pub(crate) struct WriteFlags {
+    #[command(flatten)]
+    pub(crate) output: OutputFlags,
     /// Round and compress glTF geometry (EXT_meshopt_compression)
     #[arg(long)]
     compress: bool,
@@ -200,7 +218,7 @@ pub(crate) struct WriteFlags {
 
 impl WriteFlags {
     pub(crate) fn apply(&self, converter: &mut Converter) {
-        converter.strict = self.strict;
+        converter.strict = self.output.strict;
         let options = &mut converter.write_options;
         (options.web, options.properties) = (self.web, self.properties);
         (options.compress, options.gpu_instancing, options.up_axis) =

@@ -1,6 +1,6 @@
 //! Naming the outputs of many inputs.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use crate::Format;
@@ -17,7 +17,7 @@ pub fn output_paths(
     let folder = folder.as_ref();
     let key = |name: &std::ffi::OsStr| name.to_string_lossy().to_lowercase();
     let real_inputs: HashSet<PathBuf> =
-        inputs.iter().filter_map(|own| own.as_ref().canonicalize().ok()).collect();
+        inputs.iter().filter_map(|input| input.as_ref().canonicalize().ok()).collect();
     let mut taken = HashSet::new();
     let mut claim = |input: &Path, number: usize| {
         let mut name = input.file_stem().unwrap_or("model".as_ref()).to_owned();
@@ -29,10 +29,11 @@ pub fn output_paths(
     };
     // Plain names are given out first, so that `a-2.frag` keeps its own beside two called `a`.
     let plain: Vec<_> = inputs.iter().map(|input| claim(input.as_ref(), 1)).collect();
-    let named = inputs.iter().zip(plain);
-    named
-        .filter_map(|(input, plain)| {
-            plain.or_else(|| (2..).find_map(|number| claim(input.as_ref(), number)))
-        })
-        .collect()
+    // Each name goes on from its last number, so that many namesakes cost no more than many names.
+    let mut numbers = HashMap::new();
+    let numbered = |(input, plain): (&Path, Option<PathBuf>)| {
+        let numbers = numbers.entry(key(input.file_stem().unwrap_or_default())).or_insert(2..);
+        plain.or_else(|| numbers.find_map(|number| claim(input, number)))
+    };
+    inputs.iter().map(AsRef::as_ref).zip(plain).filter_map(numbered).collect()
 }

@@ -21,7 +21,7 @@ pub fn codes() -> Vec<Code> {
     let of_formats = formats.iter().flat_map(|format| format.profile().codes);
     let mut all: Vec<Code> =
         of_formats.chain(scene_core::codes::ALL).chain(table::ALL).copied().collect();
-    #[cfg(feature = "levels")]
+    #[cfg(any(feature = "levels", feature = "tables"))]
     all.extend(scene_ops::codes::ALL);
     all.sort_by_key(|code| code.name);
     all.dedup();

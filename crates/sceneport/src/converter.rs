@@ -216,6 +216,7 @@ impl Converter {
     /// The read options, without what a conversion to `target` has no use for.
     pub(crate) fn options_for(&self, target: &Profile) -> ReadOptions {
         let is_needed = target.holds.contains(&Content::Definitions)
+            || self.read_options.selection.needs_definitions()
             || self.operations.iter().any(|operation| operation.needs_definitions());
         let definitions = self.read_options.definitions && is_needed;
         ReadOptions { definitions, ..self.read_options.clone() }
@@ -303,7 +304,7 @@ impl Converter {
     }
 
     /// Lets the files appear, if the conversion may still go ahead.
-    fn deliver(
+    pub(crate) fn deliver(
         &self,
         target: Target<'_, '_>,
         treatment: Treatment,

@@ -63,7 +63,11 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub(crate) fn load(&self, limits: &Limits) -> Result<Source<'a>> {
+    /// Reads the whole of it.
+    ///
+    /// # Errors
+    /// If it cannot be read, or has more bytes than the limit.
+    pub fn load(&self, limits: &Limits) -> Result<Source<'a>> {
         let bytes = match self.origin {
             Origin::Bytes(bytes) => Cow::Borrowed(bytes),
             Origin::Path(path) => read_file(path, limits)?.into(),
@@ -108,6 +112,11 @@ impl<'a> Source<'a> {
     /// A source without a name.
     pub fn new(bytes: &'a [u8]) -> Self {
         Self { bytes: bytes.into(), name: None }
+    }
+
+    /// Other bytes under the same name.
+    pub(crate) fn with_bytes(&self, bytes: &'a [u8]) -> Self {
+        Self { bytes: bytes.into(), name: self.name }
     }
 
     /// The whole file.

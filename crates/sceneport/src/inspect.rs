@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use scene_core::{Georeference, Measures, Report, Scene};
+use scene_core::{Context, Georeference, Measures, NodeId, Report, Scene};
 
+use crate::converter::Loaded;
 use crate::{Converter, Format, Input, ReadOptions, Result, Violation};
 
 /// How much work goes into an [`Info`].
@@ -140,8 +141,12 @@ impl Converter {
     ) -> Result<Report> {
         let (loaded, mut context) = self.load(input.into())?;
         let file = loaded.open(&context)?;
-        let tops = &self.read_options.selection.names;
-        let listed = file.as_ref().map(|file| file.outline(tops, levels, &mut visit, &context));
+        let mut filter = self.read_options.selection.clone();
+        let tops = &std::mem::take(&mut filter.names);
+        let listed = file
+            .as_ref()
+            .filter(|_| filter.is_everything())
+            .map(|file| file.outline(tops, levels, &mut visit, &context));
         if listed.transpose()? != Some(true) {
             let options = self.options_for_nodes(false);
             let mut scene = loaded.read(file.as_deref(), &options, &mut context)?;
@@ -149,6 +154,37 @@ impl Converter {
             let _ = rows(&scene, levels).try_for_each(visit);
         }
         Ok(context.report)
+    }
+
+    /// The nodes that the [selection](ReadOptions::selection) takes for their own sake, in the
+    /// scene that they belong to, which has its definitions only if the selection needs them.
+    ///
+    /// # Errors
+    /// As for [`Converter::read`].
+    pub fn find<'a>(&self, input: impl Into<Input<'a>>) -> Result<(Scene, Vec<NodeId>, Report)> {
+        let (loaded, mut context) = self.load(input.into())?;
+        let scene = self.read_unselected(loaded, self.read_options.geometry, &mut context)?;
+        let nodes = self.read_options.selection.find(&scene, &mut context.report)?;
+        Ok((scene, nodes, context.report))
+    }
+
+    /// The scene with all operations applied but the selection.
+    pub(crate) fn read_unselected(
+        &self,
+        loaded: Loaded<'_>,
+        geometry: bool,
+        context: &mut Context,
+    ) -> Result<Scene> {
+        self.warn_of_read_options(&[loaded.format.profile()], &mut context.report);
+        let options = self.options_for_nodes(geometry);
+        let mut scene = loaded.read(loaded.open(context)?.as_deref(), &options, context)?;
+        drop(loaded);
+        self.operate(
+            &mut scene,
+            &ReadOptions { selection: Default::default(), ..options },
+            context,
+        )?;
+        Ok(scene)
     }
 
     /// Every rule of its format that a file breaks.

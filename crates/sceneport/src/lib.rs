@@ -29,8 +29,11 @@ mod profile;
 mod registry;
 #[cfg(feature = "render")]
 pub mod render;
+mod revise;
 mod sink;
 mod summary;
+#[cfg(feature = "tables")]
+mod tables;
 mod violation;
 
 pub use batch::output_paths;
@@ -58,7 +61,7 @@ pub use scene_glb;
 pub use scene_ifc;
 #[cfg(feature = "mesh")]
 pub use scene_mesh;
-#[cfg(feature = "levels")]
+#[cfg(any(feature = "levels", feature = "tables"))]
 pub use scene_ops;
 #[cfg(feature = "tiles")]
 pub use scene_tiles;

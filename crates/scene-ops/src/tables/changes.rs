@@ -298,7 +298,7 @@ impl<'a> Planner<'a> {
             }
             Ok(new) => self.push(PropertyEdit::set(node, new), old)?,
             Err(reason) => {
-                self.problems.push(format!("{place}{:?} for {heading} {reason}", cell.text))
+                self.problems.push(format!("{place}{:?} for {heading} {reason}", cell.text));
             }
         }
         Ok(())

@@ -145,7 +145,7 @@ impl<'a> Planner<'a> {
                 ));
             }
             None => {
-                self.report.record(codes::REPEATED_KEY, format_args!("rows {numbers}: {key:?}"))
+                self.report.record(codes::REPEATED_KEY, format_args!("rows {numbers}: {key:?}"));
             }
         }
         disputed.is_none()
@@ -167,7 +167,7 @@ impl<'a> Planner<'a> {
             let (number, heading) = (found.map_or(rows[0].number, |found| found.0), target.heading);
             match (found, old) {
                 (Some((_, cell)), _) if !target.is_fixed() => {
-                    self.set(node, target, cell, &format_args!("row {number}: "))?
+                    self.set(node, target, cell, &format_args!("row {number}: "))?;
                 }
                 (Some((_, cell)), Some(old))
                     if !cell.shows(&old) && !cell.is_mangled(&old, Default::default()) =>

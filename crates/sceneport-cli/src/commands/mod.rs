@@ -6,6 +6,9 @@ mod diff;
 mod info;
 mod props;
 mod render;
+pub(crate) mod revise;
+mod run;
+pub(crate) mod schedule;
 mod tree;
 mod validate;
 
@@ -22,6 +25,9 @@ pub(crate) fn run(command: Command, session: &Session) -> Result<bool> {
     match command {
         Command::Convert(arguments) => convert::run(arguments, session),
         Command::Merge(arguments) => convert::merge(arguments, session),
+        Command::Extract(arguments) => revise::extract(arguments, session),
+        Command::Set(arguments) => revise::set(arguments, session),
+        Command::Schedule(arguments) => schedule::run(arguments, session).map(|()| true),
         Command::Info(arguments) => info::run(arguments, session).map(|()| true),
         Command::Tree(arguments) => tree::run(arguments, session).map(|()| true),
         Command::Props(arguments) => props::run(arguments, session).map(|()| true),

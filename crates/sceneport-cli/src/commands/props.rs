@@ -1,11 +1,11 @@
 //! `props`.
 
-use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::Result;
 use sceneport::ReadOptions;
 use sceneport::scene_core::{Aspect, Node, Property, Scene};
+use sceneport::scene_ops::tables::inert;
 use serde_json::json;
 
 use crate::arguments::Props;
@@ -26,10 +26,11 @@ pub(super) fn run(arguments: Props, session: &Session) -> Result<()> {
     let mut options = ReadOptions::default();
     (options.geometry, options.air, options.selection) =
         (false, true, arguments.select.selection());
-    (options.undrawn, options.definitions) = (true, false);
+    options.undrawn = true;
     let selection = options.selection.clone();
     let converter = session.reading(options);
-    let (scene, report) = session.with_input(&arguments.file, |input| converter.read(input))?;
+    let (scene, found, report) =
+        session.with_input(&arguments.file, |input| converter.find(input))?;
     session.console.report_on(&report, &[Aspect::Property, Aspect::Hierarchy]);
 
     let names: Vec<String> = arguments.names.iter().map(|name| name.to_lowercase()).collect();
@@ -42,15 +43,17 @@ pub(super) fn run(arguments: Props, session: &Session) -> Result<()> {
             || [&own.name, &own.group].iter().any(|word| wanted.contains(&word.to_lowercase()))
     };
     let model = model_node(&scene);
-    let nodes = scene.walk().map(|(id, _)| (Some(id), &scene[id]));
-    let nodes =
-        Some((None, &model)).filter(|_| !model.properties.is_empty()).into_iter().chain(nodes);
-    let owners = nodes
-        .filter(|(_, node)| selection.matches(node) && (names.is_empty() || has_name(node)))
-        .map(|(id, node)| {
-            let path = id.filter(|_| arguments.json).map(|id| scene.path(id)).unwrap_or_default();
-            Owner { node, path, properties: node.properties.iter().filter(is_wanted).collect() }
-        });
+    let nodes = found.into_iter().map(|id| (Some(id), &scene[id]));
+    let is_narrowed = selection.names_nodes()
+        || !(selection.within.is_empty() && selection.conditions.is_empty());
+    let nodes = Some((None, &model))
+        .filter(|_| !is_narrowed && !model.properties.is_empty())
+        .into_iter()
+        .chain(nodes);
+    let owners = nodes.filter(|(_, node)| names.is_empty() || has_name(node)).map(|(id, node)| {
+        let path = id.filter(|_| arguments.json).map(|id| scene.path(id)).unwrap_or_default();
+        Owner { node, path, properties: node.properties.iter().filter(is_wanted).collect() }
+    });
     let owners = owners.filter(|owner| {
         !owner.properties.is_empty() || (wanted.is_empty() && owner.node.guid.is_some())
     });
@@ -147,11 +150,4 @@ fn write_csv<'scene>(
         }
     }
     csv.flush()
-}
-
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
-fn inert(text: &str) -> Cow<'_, str> {
-    let is_formula = text.starts_with(['\t', '\r', '\n'])
-        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    if is_formula { format!("'{text}").into() } else { text.into() }
 }

@@ -1,0 +1,128 @@
+//! `schedule`.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use sceneport::scene_core::{Aspect, Value};
+use sceneport::scene_ops::tables::{Schedule, Table};
+
+use crate::arguments::wrong_usage;
+use crate::console::{counted, printable, write_json};
+use crate::flags::ReadFlags;
+use crate::session::{Session, spelled};
+
+/// A longer cell does not widen its column.
+const MAX_WIDTH: usize = 60;
+/// By this mark, Excel knows that a file is in UTF-8.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The model
+    file: PathBuf,
+    /// guid, name, category, storey, type, material, GROUP.NAME, @area, @volume, @length, @width, @height or @position
+    #[arg(long, value_name = "COLUMN,...")]
+    columns: Vec<String>,
+    /// Give one row for each value of this column, with a count and totals
+    #[arg(long, value_name = "COLUMN")]
+    sum_by: Vec<String>,
+    /// Print CSV, in which no text is a spreadsheet formula
+    #[arg(long, group = "form")]
+    csv: bool,
+    /// Print JSON
+    #[arg(long, group = "form")]
+    json: bool,
+    /// Write a .csv or .xlsx file
+    #[arg(long, short, value_name = "FILE", group = "form")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+/// The names between commas. One after a backslash belongs to a name.
+fn split(lists: &[String]) -> Vec<String> {
+    let each = lists.iter().map(|list| list.replace("\\,", "\0"));
+    let names = each.flat_map(|list| {
+        Vec::from_iter(list.split(',').map(|name| name.trim().replace('\0', ",")))
+    });
+    names.filter(|name| !name.is_empty()).collect()
+}
+
+pub(super) fn run(arguments: Arguments, session: &Session) -> Result<()> {
+    let Arguments { file, columns, sum_by, csv, json, out, read } = arguments;
+    let extension =
+        out.as_ref().map(|out| out.extension().unwrap_or_default().to_ascii_lowercase());
+    if extension.as_ref().is_some_and(|extension| extension != "csv" && extension != "xlsx") {
+        return Err(wrong_usage("schedule", "--out takes a file that ends in .csv or .xlsx"));
+    }
+    let mut schedule = Schedule::new(split(&columns));
+    schedule.sum_by = split(&sum_by);
+    if schedule == Schedule::default() {
+        schedule = Schedule::new(["guid", "name", "category", "storey", "type"]);
+    }
+    let converter = session.reading(read.options());
+    let (mut table, report) =
+        session.with_input(&file, |input| converter.schedule(input, &schedule))?;
+    let shown = [Aspect::Property, Aspect::Hierarchy, Aspect::Geometry];
+    session.console.report_on(&report, &shown[..2 + usize::from(schedule.needs_geometry())]);
+    if let Some((path, extension)) = out.zip(extension) {
+        sceneport::save(&path, |out| {
+            if extension == "xlsx" {
+                return Ok(table.write_xlsx(out)?);
+            }
+            let mut text = Vec::new();
+            table.write_csv(&mut text)?;
+            let mark = if text.is_ascii() { "" } else { BYTE_ORDER_MARK };
+            Ok([mark.as_bytes(), &text].iter().try_for_each(|part| out.write_all(part))?)
+        })?;
+        session.console.status(&format!(
+            "wrote {}: {}",
+            spelled(&path),
+            counted(table.rows.len() as u64, "row")
+        ));
+        return Ok(());
+    }
+    if csv && io::stdout().is_terminal() {
+        let texts = table
+            .rows
+            .iter_mut()
+            .flatten()
+            .filter(|value| matches!(value, Value::Text(_) | Value::List(_)));
+        texts.for_each(|value| *value = (*printable(&value.to_string())).into());
+    }
+    super::print(session, |out| match (csv, json) {
+        (true, _) => table.write_csv(out).map_err(io::Error::other),
+        (_, true) => write_json(out, &table, true),
+        _ => write_aligned(out, &table),
+    })
+}
+
+/// Text stands to the left of its column, and numbers to the right.
+fn write_aligned(out: &mut dyn Write, table: &Table) -> io::Result<()> {
+    let headings =
+        table.headings.iter().map(|heading| printable(&heading.to_string()).into_owned());
+    let rows = table.rows.iter().map(|row| row.iter().map(shown).collect());
+    let lines: Vec<Vec<String>> = std::iter::once(headings.collect()).chain(rows).collect();
+    let layout = |column: usize| {
+        let width = lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+        (width.min(MAX_WIDTH), table.rows.iter().any(|row| row[column].as_f64().is_some()))
+    };
+    let columns: Vec<(usize, bool)> = (0..table.headings.len()).map(layout).collect();
+    lines.iter().try_for_each(|line| {
+        let padded = line.iter().zip(&columns).map(|(text, &(width, is_number))| {
+            if is_number { format!("{text:>width$}") } else { format!("{text:width$}") }
+        });
+        writeln!(out, "{}", Vec::from_iter(padded).join("  ").trim_end())
+    })
+}
+
+/// A real is shown to ten digits, which leaves out the rounding of the program that wrote it.
+fn shown(value: &Value) -> String {
+    match value {
+        Value::Real(number) => {
+            Value::Real(format!("{number:.9e}").parse().unwrap_or(*number)).to_string()
+        }
+        other => printable(&other.to_string()).into_owned(),
+    }
+}
