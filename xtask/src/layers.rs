@@ -33,10 +33,15 @@ pub(crate) fn zlib(mut content: impl Read) -> Result<Vec<u8>> {
 }
 
 /// The archive that a `.brz` is.
-pub(crate) fn zip(mut database: impl Read) -> Result<Vec<u8>> {
+pub(crate) fn zip(database: impl Read) -> Result<Vec<u8>> {
+    zip_as("model.db", database)
+}
+
+/// A ZIP file with one entry.
+pub(crate) fn zip_as(name: &str, mut content: impl Read) -> Result<Vec<u8>> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let options = zip::write::SimpleFileOptions::default().compression_level(Some(1));
-    archive.start_file("model.db", options.large_file(true))?;
-    io::copy(&mut database, &mut archive)?;
+    archive.start_file(name, options.large_file(true))?;
+    io::copy(&mut content, &mut archive)?;
     Ok(archive.finish()?.into_inner())
 }

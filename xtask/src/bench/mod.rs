@@ -15,6 +15,7 @@ mod brz;
 mod fragments;
 mod gltf;
 mod hostile;
+mod ifc;
 mod mapped;
 mod mesh;
 mod scale;
@@ -29,6 +30,7 @@ const SUITES: &[Suite<Bench>] = &[
     ("brlcad", brlcad::run),
     ("mesh", mesh::run),
     ("web", web::run),
+    ("ifc", ifc::run),
     ("hostile", hostile::run),
     ("scale", scale::run),
 ];

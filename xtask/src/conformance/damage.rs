@@ -10,11 +10,13 @@ use super::Checks;
 use crate::{layers, workspace};
 
 const COPIES: u64 = 1000;
-const FILES: [&str; 4] = [
+const FILES: [&str; 6] = [
     "fragments/small_test-3.2.frag",
     "brlcad/moss.g",
     "brz/every-table.brz",
     "gltf/OrientationTest.glb",
+    "ifc/real/archicad24-composite-profile.ifc",
+    "ifc/standard/cube-advanced-brep.ifc",
 ];
 
 pub(super) fn run(checks: &Checks) -> Result<()> {

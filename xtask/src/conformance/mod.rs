@@ -20,6 +20,7 @@ mod damage;
 mod fragments;
 mod gltf;
 mod hostile;
+pub(crate) mod ifc;
 mod mesh;
 pub(crate) mod web;
 
@@ -34,6 +35,9 @@ const SUITES: &[Suite<Checks>] = &[
     ("mesh", mesh::run),
     ("web", web::run),
     ("browser", browser::run),
+    ("ifc", ifc::run),
+    ("ifc-imports", ifc::importer::run),
+    ("ifc-written", ifc::written::run),
     ("conversions", conversions::run),
     ("commands", commands::run),
     ("damage", damage::run),

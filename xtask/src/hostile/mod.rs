@@ -5,6 +5,7 @@ mod brlcad;
 mod brz;
 mod fragments;
 mod gltf;
+mod ifc;
 mod mesh;
 
 use std::ffi::OsString;
@@ -95,6 +96,7 @@ impl Cases {
             ("BRZ", "glb", brz?),
             ("glTF", "brz", gltf::inputs(&outside_names)),
             (".g", "glb", brlcad::inputs(&outside_names)),
+            ("IFC", "glb", ifc::inputs(bomb_bytes)?),
             ("STL", "glb", mesh::stl_inputs()),
             ("OBJ", "glb", mesh::obj_inputs(&outside_names)),
         ];

@@ -36,6 +36,13 @@ impl Scales {
     }
 }
 
+impl Model<'_> {
+    /// The name of the project's unit of length, such as `MILLIMETRE`.
+    pub fn length_unit(&self) -> Option<String> {
+        assigned(self, "LENGTHUNIT").and_then(name)
+    }
+}
+
 /// The project's unit of a kind such as `LENGTHUNIT`.
 pub(crate) fn assigned<'m>(model: &'m Model<'m>, kind: &str) -> Option<Entity<'m>> {
     let of_project = model.all("IfcProject").find_map(|project| project.follow("UnitsInContext"));

@@ -31,6 +31,7 @@ use crate::{Error, Result, WriteOptions, codes};
 ///
 /// let model = Model::open("../../testdata/house.ifc")?;
 /// assert_eq!(model.schema(), Schema::Ifc4);
+/// assert_eq!(model.length_unit().as_deref(), Some("MILLIMETRE"));
 /// assert!(model.validate().is_empty());
 /// # Ok::<(), scene_ifc::Error>(())
 /// ```

@@ -142,6 +142,17 @@ impl OpenFile for Model<'_> {
 
     fn describe(&self, info: &mut Info) {
         info.version = self.schema().to_string();
+        if let Some(unit) = self.length_unit() {
+            let symbols = [
+                ("METRE", "m"),
+                ("CENTIMETRE", "cm"),
+                ("MILLIMETRE", "mm"),
+                ("FOOT", "ft"),
+                ("INCH", "in"),
+            ];
+            let symbol = symbols.iter().find(|(name, _)| name.eq_ignore_ascii_case(&unit));
+            info.units = symbol.map_or(unit, |&(_, symbol)| symbol.into());
+        }
         info.count([("entities", self.entity_count())]);
     }
 }

@@ -251,6 +251,12 @@ proptest! {
         survives(&scene, Format::Fragments)?;
     }
 
+    #[cfg(feature = "ifc")]
+    #[test]
+    fn through_ifc(scene in scene()) {
+        survives(&scene, Format::Ifc)?;
+    }
+
     #[test]
     fn through_brlcad(scene in scene()) {
         survives(&scene, Format::Brlcad)?;
