@@ -80,10 +80,7 @@ fn convert(bench: &Bench, towns: &[Town], from: usize, to: &str) -> Result<()> {
 
 /// Writes a town of schools in each format.
 fn generate(bench: &Bench, school: &Scene, copies: usize) -> Result<Town> {
-    let mut town = Scene::new();
-    for number in 0..copies {
-        town.merge(variant(school, number), &format!("school {number}"), &mut Report::default());
-    }
+    let town = copies_of(school, copies);
     let write = |format| {
         let path = bench.scratch(&format!("town{copies}.{format}"));
         sceneport::write(&town, &path)?;
@@ -93,6 +90,14 @@ fn generate(bench: &Bench, school: &Scene, copies: usize) -> Result<Town> {
     let items = sceneport::scene_fragments::fragments::Model::open(&files[0].0)?.items().len();
     println!("      {copies}x: {} nodes, {items} Fragments items", town.nodes().len());
     Ok(Town { copies, files })
+}
+
+pub(super) fn copies_of(school: &Scene, copies: usize) -> Scene {
+    let mut town = Scene::new();
+    for number in 0..copies {
+        town.merge(variant(school, number), &format!("school {number}"), &mut Report::default());
+    }
+    town
 }
 
 /// A school that shares no GUID, shape or text value with the others, so that nothing can be stored once.

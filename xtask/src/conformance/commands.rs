@@ -43,6 +43,9 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
     ] {
         checks.record(name, refused(&input));
     }
+    checks.record("diff: the same import again", same_import(checks));
+    checks.record("diff: an export with new GUIDs", new_guids(checks));
+    checks.record("diff: a revision with new GUIDs", revision(checks));
     Ok(())
 }
 
@@ -85,6 +88,43 @@ fn commands(checks: &Checks, name: &str, word: &str) -> Result<String> {
         "render drew {drawn} pixels"
     );
     Ok(format!("{} triangles; {drawn} pixels", one.triangles))
+}
+
+/// The change and the aspect of each difference between two Fragments files of the cases.
+fn differences(checks: &Checks, names: [&str; 2], flags: &[&str]) -> Result<Vec<[String; 2]>> {
+    let files = names.map(|name| checks.case(&format!("fragments/{name}.frag")));
+    let ran = sceneport()?.args(["diff", "--json"]).args(files).args(flags).output()?;
+    let printed: serde_json::Value = serde_json::from_slice(&ran.stdout)?;
+    let all = printed["differences"].as_array().context("no differences are listed")?;
+    let word =
+        |found: &serde_json::Value, key: &str| found[key].as_str().unwrap_or_default().to_owned();
+    Ok(all.iter().map(|found| [word(found, "change"), word(found, "aspect")]).collect())
+}
+
+fn same_import(checks: &Checks) -> Result<String> {
+    let found = differences(checks, ["wall", "wall-again"], &["--exact"])?;
+    ensure!(found.is_empty(), "{found:?}");
+    Ok("no differences".into())
+}
+
+/// The project, its site, building and two storeys, and the wall each have a new GUID.
+fn new_guids(checks: &Checks) -> Result<String> {
+    let found = differences(checks, ["wall", "wall-newguids"], &[])?;
+    let identifiers = found.iter().filter(|[_, aspect]| aspect == "identifier").count();
+    ensure!(identifiers == 6 && found.iter().all(|[change, _]| change == "changed"), "{found:?}");
+    Ok(format!("{identifiers} new GUIDs, and no node added or removed"))
+}
+
+/// No GUID of the revision is an old one, and yet most nodes are.
+fn revision(checks: &Checks) -> Result<String> {
+    let removed = |flags: &[&str]| {
+        let found = differences(checks, ["ytong-revA", "ytong-revB"], flags)?;
+        anyhow::Ok(found.iter().filter(|[change, _]| change == "removed").count())
+    };
+    let (by_best, by_guid) = (removed(&[])?, removed(&["--match=guid"])?);
+    let figures = format!("{by_best} nodes are removed, and by GUID alone {by_guid}");
+    ensure!(by_guid > 0 && 4 * by_best < by_guid, "{figures}");
+    Ok(figures)
 }
 
 /// One line, exit status 1, and no output.

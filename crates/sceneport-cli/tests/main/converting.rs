@@ -236,3 +236,21 @@ fn a_damaged_brz_is_copied_with_its_faults_unless_it_is_repaired() {
     assert_eq!(folder.run("diff in.brz mended.brz").code, 0);
     assert!(folder.run("convert room.glb out.glb --repair").err.contains("only to BRZ"));
 }
+
+#[test]
+fn a_texture_outside_the_models_folder_is_embedded_or_reported_and_never_left_dangling() {
+    let folder = Folder::new();
+    let model = crate::workspace().join("testdata/cases/gltf/sibling/model");
+    for (flags, images) in [("", 0), ("--files-in ..", 1)] {
+        let mut command = folder.command(&format!("convert boxes.gltf {flags}"));
+        let ran = crate::Ran::from(
+            command.current_dir(&model).arg(folder.path("out.glb")).output().unwrap(),
+        );
+        assert_eq!((ran.code, ran.err.contains("dropped: ")), (0, images == 0), "{}", ran.err);
+        assert!(
+            !String::from_utf8_lossy(&fs::read(folder.path("out.glb")).unwrap())
+                .contains("\"uri\"")
+        );
+        assert_eq!(folder.read("out.glb").images().len(), images);
+    }
+}

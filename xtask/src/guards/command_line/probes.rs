@@ -47,6 +47,15 @@ const PROBES: &[&str] = &[
     "render before.glb out.png --size 0x0",
     "completions {bash,elvish,fish,powershell,zsh}",
     "--version",
+    "convert v1.glb out.{asc,ifc,obj,stl} --report -",
+    "convert v1.frag out.glb --web --properties {all,none,sidecar}",
+    "diff before.glb after.glb --match {guid,name,position,colour}",
+    "schedule before.glb --columns guid,@volume --json",
+    "schedule before.glb --out out.{csv,xlsx,pdf}",
+    "schedule before.glb --where absent=1",
+    "set before.glb out.glb --where name --value A.b=1 --report -",
+    "set before.glb out.glb --value A.b=1",
+    "extract before.glb out.glb --where name --report -",
 ];
 
 /// Keys whose values are names that a script would match, and not the model's own text.
