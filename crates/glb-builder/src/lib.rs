@@ -11,6 +11,8 @@ mod error;
 pub mod extensions;
 pub mod features;
 mod geometry;
+#[cfg(feature = "gltf-json")]
+mod gltf_rs;
 mod id;
 mod json;
 mod limits;
@@ -36,6 +38,10 @@ pub use diagnostics::{Severity, Violation, Warning, WarningKind};
 pub use edit::Editor;
 pub use error::{Error, Result};
 pub use geometry::{Geometry, MorphTarget, Topology};
+#[cfg(feature = "gltf-json")]
+pub use gltf_json;
+#[cfg(feature = "gltf-json")]
+pub use gltf_rs::GltfJson;
 pub use id::{
     AnimationId, Array, GeometryId, Handle, ImageId, MaterialId, MeshId, NodeId, SceneId, SkinId,
 };
