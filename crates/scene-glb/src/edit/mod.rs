@@ -22,8 +22,6 @@ use crate::{Result, codes};
 )]
 #[non_exhaustive]
 pub struct CopyOptions {
-    /// Also correct the bounds of positions, in a file that needs no other mending.
-    pub repair: bool,
     /// Round and compress the data; see [`Editor::compress`].
     #[cfg(feature = "meshopt")]
     pub compress: bool,
@@ -63,6 +61,10 @@ impl Copied<'_> {
 ///
 /// # Errors
 /// If `picks` are of another scene, a limit is passed, or the work is cancelled.
+#[cfg_attr(
+    not(feature = "meshopt"),
+    expect(unused_variables, reason = "its one option needs that")
+)]
 pub fn copy<'file>(
     document: &'file Document<'file>,
     picks: Option<&Picks>,
@@ -91,7 +93,7 @@ pub fn copy<'file>(
     let mut flaws = Vec::new();
     if !faults.is_empty() {
         flaws = editor.mend_geometry()?;
-        if is_mended || !flaws.is_empty() || options.repair {
+        if is_mended || !flaws.is_empty() {
             flaws.extend(editor.mend_bounds()?);
         }
         report_flaws(&flaws, &mut context.report);

@@ -1,12 +1,12 @@
 //! glTF, in both containers.
 
-use scene_core::{Content, Context, Scene};
+use scene_core::{Content, Context, Scene, Selection};
 use scene_glb::glb_builder::{self, Document, Writer};
 
-use super::report_faults;
+use super::written;
 use crate::{
-    FileFormat, Format, Info, OpenFile, Profile, ReadOptions, Result, Setting, Sink, Source,
-    Transfer, Treatment, Violation, WriteOptions,
+    FileFormat, Format, Info, OpenFile, Profile, ReadOptions, Result, Revision, Setting, Sink,
+    Source, Transfer, Treatment, Violation, WriteOptions,
 };
 
 adapt!(scene_glb, glb_builder, Gltf);
@@ -57,6 +57,7 @@ impl FileFormat for Gltf {
                 Setting::Compression,
                 Setting::Web,
             ],
+            codes: scene_glb::codes::ALL,
             ..self.0.profile()
         }
     }
@@ -138,12 +139,63 @@ impl OpenFile for Document<'_> {
         sink: &mut Sink<'_>,
         context: &mut Context,
     ) -> Result<Option<Treatment>> {
-        if !request.target.format.is_gltf() || !request.is_plain() {
+        let Transfer { read_options, write_options, target, .. } = request;
+        let selection = &read_options.selection;
+        let others = (
+            ReadOptions { selection: Selection::default(), ..(*read_options).clone() },
+            WriteOptions {
+                compress: write_options.compress && !cfg!(feature = "meshopt"),
+                ..(*write_options).clone()
+            },
+        );
+        // Where a scene holds all of a file, going through one leaves the tidier file.
+        let is_worthwhile = scene_glb::outgrows_scene(self)
+            && (selection.is_everything() || scene_glb::can_edit(self));
+        if !(target.format.is_gltf()
+            && others == Default::default()
+            && (request.is_plain() || is_worthwhile))
+        {
             return Ok(None);
         }
-        report_faults(self.validate(), context);
-        deliver(self.writer(), request.target.format, sink)?;
-        Ok(Some(Treatment::Copied))
+        let mut picks = None;
+        if !selection.is_everything() {
+            let mut outline = scene_glb::ReadOptions::default();
+            outline.geometry = false;
+            // What a scene lacks is not lost, so this report is not kept.
+            let scene = scene_glb::to_scene(self, &outline, &mut context.clone())?;
+            scene.check_limits(&context.limits)?;
+            picks = Some(selection.picks(&scene, &mut context.report)?);
+        }
+        #[cfg_attr(not(feature = "meshopt"), expect(unused_mut))]
+        let mut options = scene_glb::CopyOptions::default();
+        #[cfg(feature = "meshopt")]
+        {
+            options.compress = write_options.compress;
+        }
+        let copy = scene_glb::copy(self, picks.as_ref(), &options, context)?;
+        deliver(copy.writer(), target.format, sink)?;
+        Ok(Some(match (copy.is_edited(), copy.is_mended()) {
+            (true, _) => Treatment::Edited,
+            (_, true) => Treatment::Repaired,
+            _ => Treatment::Copied,
+        }))
+    }
+
+    fn can_revise(&self) -> bool {
+        scene_glb::can_edit(self)
+    }
+
+    fn revise(
+        self: Box<Self>,
+        change: Revision<'_>,
+        _: &Source<'_>,
+        _: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<Vec<u8>> {
+        Ok(written(|out| match change {
+            Revision::Set(edits) => scene_glb::set(&self, edits, out, context),
+            Revision::Extract(picks) => scene_glb::extract(&self, picks, out, context),
+        })?)
     }
 
     fn describe(&self, info: &mut Info) {

@@ -1,4 +1,8 @@
-//! The glTF corpus, read into a scene and written again.
+//! The glTF corpus, read into a scene and written again; then building, editing and small cases.
+
+mod building;
+mod cases;
+mod editing;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -14,9 +18,10 @@ use crate::reference::Figures;
 
 pub(super) fn run(checks: &Checks) -> Result<()> {
     let expected = checks.expected("gltf/expected.json")?;
-    let cases: Vec<(&String, &Value)> = expected.as_object().context("no files")?.iter().collect();
+    let mut files: Vec<(&String, &Value)> =
+        expected.as_object().context("no files")?.iter().collect();
     checks.record_each(
-        &cases,
+        &files,
         |(name, _)| format!("{name} -> scene -> glb"),
         |(name, expected)| {
             let input = checks.corpus(&format!("gltf/{name}"));
@@ -30,7 +35,7 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
             let errors = Document::open(&input)?
                 .validate()
                 .iter()
-                .filter(|own| own.severity == Severity::Error)
+                .filter(|fault| fault.severity == Severity::Error)
                 .count();
             ensure!(
                 (errors == 0) == (expected["validatorErrors"] == 0),
@@ -86,7 +91,10 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
             ))
         },
     );
-    Ok(())
+    cases::run(checks);
+    building::run(checks)?;
+    files.retain(|(_, expected)| !expected["extensionsRequired"].to_string().contains("draco"));
+    editing::run(checks, &files)
 }
 
 fn rewrite(checks: &Checks, input: &Path, name: &str, options: &WriteOptions) -> Result<PathBuf> {
@@ -112,7 +120,7 @@ fn matches(checks: &Checks, output: &Path, expected: &Value, tolerance: f64) -> 
     let wanted = Figures::from_json(expected)?;
     let size = wanted.bounds.context("no box")?.diagonal();
     let [ours, theirs] =
-        [found, expected].map(|own| own["signedVolume"].as_f64().unwrap_or(f64::NAN));
+        [found, expected].map(|figures| figures["signedVolume"].as_f64().unwrap_or(f64::NAN));
     ensure!((ours - theirs).abs() <= tolerance * wanted.area * size, "volume {ours}, not {theirs}");
     Figures::from_json(found)?.agree(&wanted, tolerance, tolerance * size)
 }
