@@ -111,21 +111,35 @@ impl Material {
         self.textures().try_for_each(Texture::check_values)
     }
 
-    /// What this material needs that a geometry with these attributes lacks.
-    pub(crate) fn check_fits(&self, attributes: &Attributes) -> Result<(), String> {
-        let has = |name: &str| attributes.contains_key(name);
+    /// What a geometry must have for this material.
+    pub(crate) fn needs(&self) -> Needs {
         let in_extensions = extensions::check(&self.extensions).unwrap_or_default();
-        let mut uv_sets = (self.textures().map(|texture| texture.uv_set))
+        let uv_sets = (self.textures().map(|texture| texture.uv_set))
             .chain(in_extensions.iter().map(|texture| texture.0.uv_set()));
-        if let Some(set) = uv_sets.find(|set| !has(&format!("TEXCOORD_{set}"))) {
+        let normals = self.normal_texture.is_some();
+        // Viewers work tangents out from a normal map's coordinates.
+        let tangents = !normals && extensions::need_tangents(&self.extensions);
+        Needs { uv_sets: uv_sets.collect(), normals, tangents }
+    }
+}
+
+pub(crate) struct Needs {
+    uv_sets: Vec<u32>,
+    normals: bool,
+    tangents: bool,
+}
+
+impl Needs {
+    /// Which of them a geometry with these attributes lacks.
+    pub(crate) fn check(&self, attributes: &Attributes) -> Result<(), String> {
+        let has = |name: &str| attributes.contains_key(name);
+        if let Some(set) = self.uv_sets.iter().find(|set| !has(&format!("TEXCOORD_{set}"))) {
             return Err(format!("the material needs UV set {set}, which the geometry lacks"));
         }
-        if self.normal_texture.is_some() && !has("NORMAL") {
+        if self.normals && !has("NORMAL") {
             return Err("the material has a normal map, and the geometry has no normals".into());
         }
-        // Viewers work tangents out from a normal map's coordinates.
-        let has_tangents = self.normal_texture.is_some() || (has("NORMAL") && has("TANGENT"));
-        if !has_tangents && extensions::need_tangents(&self.extensions) {
+        if self.tangents && !(has("NORMAL") && has("TANGENT")) {
             return Err("the material needs normals and tangents, which the geometry lacks".into());
         }
         Ok(())

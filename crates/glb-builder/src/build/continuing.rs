@@ -93,9 +93,10 @@ impl Builder<'_> {
         {
             let attributes = &self.geometries[*geometry].primitive.attributes;
             // A fault that the file had already is not this change's.
-            if old.check_fits(attributes).is_ok() {
+            if old.needs().check(attributes).is_ok() {
                 material
-                    .check_fits(attributes)
+                    .needs()
+                    .check(attributes)
                     .map_err(|problem| refused("material", &material.name, problem))?;
             }
         }

@@ -97,7 +97,7 @@ impl Builder<'_> {
 
     fn check_fit(&self, geometry: usize, material: MaterialId) -> Result<(), String> {
         self.admit(material.1)?;
-        self.materials[material.0].check_fits(&self.geometries[geometry].primitive.attributes)
+        self.materials[material.0].needs().check(&self.geometries[geometry].primitive.attributes)
     }
 
     fn encode_primitive(&mut self, primitive: Primitive) -> schema::Primitive {

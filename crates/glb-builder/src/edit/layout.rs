@@ -1,6 +1,7 @@
 //! Joining a document's buffers and images, and an editor's additions, into one buffer.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use super::Editor;
 use super::parts::append;
@@ -10,7 +11,7 @@ use crate::container::{Binary, Package};
 use crate::material::MediaType;
 use crate::schema::{self, Int};
 use crate::tree::Tree;
-use crate::{Array, Document, Error, Json, Result, Warning};
+use crate::{Array, Document, Error, Json, Result};
 
 /// A PNG of one white pixel.
 const BLANK_IMAGE: &[u8] = b"\x89PNG\x0d\x0a\x1a\x0a\0\0\0\x0dIHDR\0\0\0\x01\0\0\0\x01\
@@ -46,8 +47,8 @@ enum Fate {
 }
 
 impl Editor<'_> {
-    /// The file with all changes made, and what stood in their way.
-    pub(super) fn settle(&self) -> Result<(Package<'_>, Vec<Warning>)> {
+    /// The file with all changes made.
+    pub(super) fn settle(&self) -> Result<Package<'_>> {
         let (document, added) = (self.document, &self.additions.root);
         let mut file = self.tree.clone();
         let mut layout = Layout::new(document);
@@ -83,7 +84,7 @@ impl Editor<'_> {
             _ => Fate::Embed,
         })?;
         removal.iter_mut().for_each(|removal| removal.renumber(&mut file));
-        Ok((layout.finish(file)?, removal.map(|removal| removal.warnings).unwrap_or_default()))
+        layout.finish(file)
     }
 }
 
@@ -143,11 +144,23 @@ impl<'doc> Layout<'doc> {
         mut stored: Stored<'_>,
     ) -> Result<()> {
         let Document { root, data, .. } = self.document;
+        let of_accessors: HashSet<Int> =
+            root.accessors.iter().filter_map(|accessor| accessor.buffer_view).collect();
         let views =
             file.elements(Array::BufferViews).iter_mut().zip(&root.buffer_views).enumerate();
         for (index, (view, parsed)) in
             views.filter(|(index, _)| removal.keeps(Array::BufferViews, *index))
         {
+            // Extensions point at views of their own, so one that held accessors can give up its bytes.
+            if removal.is_stand_in(Array::BufferViews, index) && of_accessors.contains(&Int(index))
+            {
+                *view = Tree::of(&schema::View {
+                    byte_length: Int(1),
+                    byte_offset: Int(self.binary.append([Cow::from(&[0])])),
+                    ..Default::default()
+                })?;
+                continue;
+            }
             let packing = parsed.packing();
             let packed_bytes = packing.filter(|_| data.buffer(parsed.buffer.0).is_none()).and_then(
                 |(codec, packed)| {

@@ -16,7 +16,7 @@ use crate::tree::Tree;
 use crate::writer::Contents;
 use crate::{Array, Builder, Document, Error, Handle, Json, Result, Warning, WarningKind, Writer};
 use references::Reference;
-use removal::Sweep;
+use removal::{Removal, Sweep};
 
 /// Changes to a [`Document`]. All that is not changed is written as it was read, digit for digit,
 /// unknown extensions included.
@@ -174,11 +174,12 @@ impl Editor<'_> {
 
     /// What keeps the removals and the pruning from being carried out in full: unknown extensions,
     /// and joints that are still needed.
-    ///
-    /// # Errors
-    /// If the JSON cannot be made.
-    pub fn warnings(&self) -> Result<Vec<Warning>> {
-        if self.keeps_numbers() { Ok(Vec::new()) } else { Ok(self.settle()?.1) }
+    pub fn warnings(&self) -> Vec<Warning> {
+        if self.keeps_numbers() {
+            Vec::new()
+        } else {
+            Removal::start(self, &mut self.tree.clone()).warnings
+        }
     }
 
     /// Every way to write the result. Buffers and images from other files are taken in.
@@ -199,7 +200,7 @@ impl Editor<'_> {
 
 impl Contents for Editor<'_> {
     fn package(&self) -> Result<Package<'_>> {
-        Ok(self.settle()?.0)
+        self.settle()
     }
 }
 

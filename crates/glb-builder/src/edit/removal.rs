@@ -74,12 +74,18 @@ impl<'editor> Removal<'editor> {
             removal.sweep(file, |array| array > Array::Animations && array < Array::Accessors);
             removal.cut(file);
         }
+        removal.warn_of_suspects(file.elements(Array::Animations).len());
         removal
     }
 
     /// Whether an element will be in the result.
     pub(super) fn keeps(&self, array: Array, index: usize) -> bool {
         !self.gone.has(array, index) || index < self.pinned[array as usize]
+    }
+
+    /// Whether an element is there only to hold its index.
+    pub(super) fn is_stand_in(&self, array: Array, index: usize) -> bool {
+        self.gone.has(array, index) && self.keeps(array, index)
     }
 
     fn references(&self, owner: Option<Array>) -> Vec<&'editor Reference> {
@@ -246,7 +252,9 @@ impl<'editor> Removal<'editor> {
                     .filter(|index| !unused(index))
                     .map(|index| (array, index)),
             );
-            pending.extend((0..self.pinned[array as usize]).map(|index| (array, index)));
+            // Views use nothing else, and the layout must know which are only pinned.
+            let pinned = if array == Array::BufferViews { 0 } else { self.pinned[array as usize] };
+            pending.extend((0..pinned).map(|index| (array, index)));
         }
         pending.extend(self.skeletons(file).into_iter().map(|node| (Array::Nodes, node)));
         let mut used = Marks(Array::ALL.map(|_| Vec::new()));
@@ -282,7 +290,6 @@ impl<'editor> Removal<'editor> {
                     .map(|index| self.keeps(array, index).then(|| next.next()).flatten()),
             )
         });
-        self.warn_of_suspects(&numbers);
         // A reference that led nowhere still does.
         let mut visit = |array: Array, old: usize| {
             numbers[array as usize].get(old).copied().unwrap_or(Some(old))
@@ -306,16 +313,15 @@ impl<'editor> Removal<'editor> {
         self.unlist_extensions(file);
     }
 
-    fn warn_of_suspects(&mut self, numbers: &[Vec<Option<usize>>; Array::ALL.len()]) {
-        let moved_animation = numbers[Array::Animations as usize].iter().position(Option::is_none);
-        let removes_any = self.gone.0.iter().flatten().any(|&is_gone| is_gone);
+    fn warn_of_suspects(&mut self, animations: usize) {
+        let first_moved = (0..animations).find(|&index| self.gone.has(Array::Animations, index));
+        let moved = first_moved.unwrap_or(animations)..animations;
+        let removes_any = self.editor.sweep > Sweep::Nothing || !self.editor.removed.is_empty();
         for (name, suspects) in self.suspects.iter().filter(|(_, suspects)| !suspects.is_empty()) {
             let hit = Array::ALL.into_iter().find_map(|array| {
                 let is_hit = |&&index: &&usize| match array {
-                    Array::Animations => moved_animation.is_some_and(|first| {
-                        (first..numbers[array as usize].len()).contains(&index)
-                    }),
-                    _ => self.gone.has(array, index) && index < self.pinned[array as usize],
+                    Array::Animations => moved.contains(&index),
+                    _ => self.is_stand_in(array, index),
                 };
                 suspects.iter().find(is_hit).map(|index| format!("/{}/{index}", array.path()))
             });
@@ -323,7 +329,7 @@ impl<'editor> Removal<'editor> {
                 Some(place) => format!(
                     "the unknown extension {name:?} may point at {place}, which was removed or moved"
                 ),
-                None if removes_any || self.editor.sweep == Sweep::Everything => {
+                None if removes_any => {
                     format!(
                         "the unknown extension {name:?} may hold indices, so what it could point at was kept"
                     )

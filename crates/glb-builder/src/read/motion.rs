@@ -163,12 +163,17 @@ impl Document<'_> {
     }
 
     pub(super) fn decode_light(&self, node: usize) -> Result<Option<Light>, Violation> {
-        let Some(link) = self.nodes[node].extensions.get(schema::LIGHTS) else { return Ok(None) };
-        let light = link.parse().ok().and_then(|schema::LightUse { light }| {
-            self.lights.get(light.0)?.parse::<schema::Light>().ok()?.decode()
-        });
+        let Some(Int(index)) = self.light_index(node) else { return Ok(None) };
+        let light =
+            self.lights.get(index).and_then(|light| light.parse::<schema::Light>().ok()?.decode());
         let message = "its light does not exist, or is of no known kind";
         light.map(Some).ok_or_else(|| Rule::CAMERA.broken(format!("/nodes/{node}"), message))
+    }
+
+    /// A malformed link leads beyond every light.
+    pub(super) fn light_index(&self, node: usize) -> Option<Int> {
+        let link = self.nodes[node].extensions.get(schema::LIGHTS)?;
+        Some(link.parse().map_or(Int(usize::MAX), |schema::LightUse { light }| light))
     }
 
     fn node_at(&self, Int(index): Int) -> Option<NodeId> {

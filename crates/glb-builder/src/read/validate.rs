@@ -182,7 +182,9 @@ impl Document<'_> {
                 self.decode_camera(index).and_then(|camera| camera.check().map_err(broken)).err(),
             );
         }
-        found.extend((0..self.nodes.len()).filter_map(|node| self.decode_light(node).err()));
+        let mut seen = HashSet::new();
+        let lit = (0..self.nodes.len()).filter(|&node| seen.insert(self.light_index(node)));
+        found.extend(lit.filter_map(|node| self.decode_light(node).err()));
     }
 
     fn check_materials(&self, found: &mut Vec<Violation>) {
@@ -202,6 +204,7 @@ impl Document<'_> {
                 );
             }
         }
+        let needs = Vec::from_iter(self.materials.iter().map(crate::Material::needs));
         for (id, mesh) in self.meshes() {
             let place = || format!("/meshes/{}", id.0);
             if mesh.primitives.is_empty() {
@@ -209,7 +212,7 @@ impl Document<'_> {
             }
             for primitive in &mesh.primitives {
                 let attributes = &self.sources[primitive.geometry.0].attributes;
-                let fits = primitive.material.map(|material| self[material].check_fits(attributes));
+                let fits = primitive.material.map(|material| needs[material.0].check(attributes));
                 found.extend(
                     fits.and_then(Result::err)
                         .map(|problem| Rule::MATERIAL.broken(place(), problem)),

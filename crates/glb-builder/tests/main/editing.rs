@@ -134,7 +134,7 @@ fn a_removed_node_takes_its_channels_and_a_needed_joint_stays() {
         let mut editor = document.edit().unwrap();
         editor.remove(node_named(&document, name)).unwrap();
         editor.prune();
-        let kinds = Vec::from_iter(editor.warnings().unwrap().iter().map(|warning| warning.kind));
+        let kinds = Vec::from_iter(editor.warnings().iter().map(|warning| warning.kind));
         (edited(&editor), kinds)
     };
     let ((result, json), kinds) = without("flag");
@@ -169,7 +169,7 @@ fn indices_in_an_unknown_extension_stay_right_and_a_removal_among_them_is_said()
 
     let mut broken = editor.clone();
     broken.remove(node_named(&document, "b")).unwrap();
-    assert!(broken.warnings().unwrap()[0].message.contains("\"ACME_hinge\" may point at /nodes/1"));
+    assert!(broken.warnings()[0].message.contains("\"ACME_hinge\" may point at /nodes/1"));
 
     editor.declare_reference("/nodes/*/extensions/ACME_hinge/partner", Array::Nodes);
     editor.trust_extension("ACME_hinge");
@@ -178,7 +178,7 @@ fn indices_in_an_unknown_extension_stay_right_and_a_removal_among_them_is_said()
         (names(&json), &json["nodes"][1]["extensions"]["ACME_hinge"]),
         (vec!["b", "c"], &json!({"partner": 0}))
     );
-    assert_eq!(editor.warnings().unwrap(), []);
+    assert_eq!(editor.warnings(), []);
 }
 
 #[test]
@@ -250,4 +250,18 @@ fn compression_keeps_animations_skins_and_morph_targets_exactly() {
         editor.prune();
         result = edited(&editor).0;
     }
+}
+
+#[cfg(feature = "meshopt")]
+#[test]
+fn an_unknown_extension_keeps_its_own_view_and_no_uncompressed_copy() {
+    let mut builder = crate::common::builder_of(Geometry::points(vec![[1.0; 3]; 5000]));
+    let view = builder.add_buffer_view(b"theirs").unwrap();
+    builder.set_extension("ACME_blob", Json::new(&json!({"bufferView": view})).unwrap());
+    let glb = builder.to_bytes().unwrap();
+    let document = Document::from_bytes(&glb).unwrap();
+    let mut editor = document.edit().unwrap();
+    editor.compress();
+    assert_eq!(edited(&editor).0.buffer_view(view).unwrap(), b"theirs");
+    assert!(editor.writer().to_bytes().unwrap().len() < glb.len() / 10);
 }

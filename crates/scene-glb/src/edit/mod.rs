@@ -122,7 +122,7 @@ pub fn copy<'file>(
         editor.compress();
         context.report.record(codes::COMPRESSED, "");
     }
-    report_obstacles(&editor, &mut context.report)?;
+    report_obstacles(&editor, &mut context.report);
     let is_edited = picks.is_some() || compresses || has_missing_images(document);
     let editor = (is_edited || is_mended).then_some(editor);
     Ok(Copied { document, editor, is_mended: is_mended && !is_edited })
@@ -143,7 +143,7 @@ pub fn set(
 ) -> Result<()> {
     let mut editor = start(document, &mut context.report)?;
     properties::apply(&mut editor, document, edits, context)?;
-    report_obstacles(&editor, &mut context.report)?;
+    report_obstacles(&editor, &mut context.report);
     write_alike(document, editor.writer(), out)
 }
 
@@ -200,8 +200,8 @@ fn start<'file>(document: &'file Document<'file>, report: &mut Report) -> Result
     Ok(editor)
 }
 
-fn report_obstacles(editor: &Editor<'_>, report: &mut Report) -> Result<()> {
-    for warning in editor.warnings()? {
+fn report_obstacles(editor: &Editor<'_>, report: &mut Report) {
+    for warning in editor.warnings() {
         let is_kept = warning.kind == WarningKind::Kept;
         report.record_as(
             if is_kept { codes::JOINTS_KEPT } else { codes::UNKNOWN_INDICES },
@@ -210,7 +210,6 @@ fn report_obstacles(editor: &Editor<'_>, report: &mut Report) -> Result<()> {
             1,
         );
     }
-    Ok(())
 }
 
 /// The file's nodes as a scene has them. What a scene would lose is not lost here, so not reported.

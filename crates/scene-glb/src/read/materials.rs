@@ -14,7 +14,7 @@ const PLAIN_REFLECTANCE: f32 = 0.04;
 pub(super) struct Materials<'file> {
     document: &'file Document<'file>,
     known: HashMap<Option<gltf::MaterialId>, MaterialId>,
-    images: HashMap<gltf::ImageId, ImageId>,
+    images: HashMap<gltf::ImageId, Option<ImageId>>,
 }
 
 impl<'file> Materials<'file> {
@@ -62,16 +62,14 @@ impl<'file> Materials<'file> {
             Err(_) => report.record(codes::MATERIAL_EXTENSION, SpecularGlossiness::NAME),
         }
         let (material, is_clamped) = material::from_gltf(source, |id| {
-            let source = document.image(id);
-            if source.bytes.is_empty() {
-                report.record(codes::MISSING_IMAGE, &place);
-                return None;
-            }
-            Some(*self.images.entry(id).or_insert_with(|| {
+            let added = *self.images.entry(id).or_insert_with(|| {
+                let source = Some(document.image(id)).filter(|image| !image.bytes.is_empty())?;
                 let mut image = Image::new(source.bytes);
                 image.name = source.name;
-                scene.add_image(image)
-            }))
+                Some(scene.add_image(image))
+            });
+            report.record_many(codes::MISSING_IMAGE, &place, added.is_none().into());
+            added
         });
         report.record_many(codes::CLAMPED, &place, is_clamped.into());
         report.record_many(codes::MATERIAL_EXTRAS, &place, document[id].extras.is_some().into());

@@ -35,10 +35,15 @@ pub(super) fn add<'file>(
     let mut numbers = Vec::with_capacity(tree.uses.len());
     let mut seen = HashSet::default();
     let mut wanted = Vec::new();
+    let mut last = None;
     for drawn in &tree.uses {
         placed += document[drawn.mesh].primitives.len() as u64;
         context.limits.check_instances(placed, "the number of mesh instances")?;
-        let (pose, is_unreadable) = poses.of(drawn.source, drawn.mesh);
+        // The instances of a node share its pose.
+        let known =
+            last.filter(|&(key, _)| key == (drawn.source, drawn.mesh)).map(|(_, found)| found);
+        let (pose, is_unreadable) = known.unwrap_or_else(|| poses.of(drawn.source, drawn.mesh));
+        last = Some(((drawn.source, drawn.mesh), (pose, is_unreadable)));
         let label = tree.scene[drawn.node].label();
         context.report.record_many(codes::UNPOSED, label, is_unreadable.into());
         context.report.record_many(codes::POSED, label, (pose != Poses::NONE).into());
@@ -114,56 +119,66 @@ fn place<'file>(document: &'file Document<'_>, mesh: gltf::MeshId) -> Place<'fil
 fn decode_all(
     tree: &mut Tree<'_>,
     wanted: &[Posed],
-    poses: &[Pose],
+    poses: &[Pose<'_>],
     context: &mut Context,
 ) -> Result<HashMap<Posed, Shape>> {
     let (document, namers) = (tree.document, &tree.namers);
-    let decode_one = |&(geometry, pose): &Posed| {
+    let mut poses_of: HashMap<gltf::GeometryId, Vec<usize>> = HashMap::default();
+    wanted.iter().for_each(|&(geometry, pose)| poses_of.entry(geometry).or_default().push(pose));
+    let firsts =
+        Vec::from_iter(wanted.iter().filter(|(geometry, pose)| poses_of[geometry][0] == *pose));
+    let decoded = parallel::map(&firsts, |&&(id, pose)| {
         let mut report = Report::default();
-        (
-            decode(
-                document,
-                geometry,
-                &poses[pose],
-                &place(document, namers[&geometry]),
-                &mut report,
-            ),
-            report,
-        )
-    };
-    // Opening held each geometry to the limits once. Its further poses are copies, so each of those
-    // is counted before the next is made.
-    let mut seen = HashSet::default();
-    let (firsts, copies): (Vec<Posed>, Vec<Posed>) =
-        wanted.iter().partition(|(geometry, _)| seen.insert(*geometry));
-    let decoded = firsts.iter().zip(parallel::map(&firsts, decode_one));
-    let decoded = decoded.chain(copies.iter().map(|key| (key, decode_one(key))));
+        let decoded = document.mended_geometry(id).map_err(|error| error.to_string());
+        let decoded = decoded.map(|(source, warnings)| {
+            report_flaws(&warnings, &mut report);
+            let spare = (poses_of[&id].len() > 1).then(|| source.clone());
+            (convert(source, &poses[pose], &place(document, namers[&id]), &mut report), spare)
+        });
+        (decoded.unwrap_or_else(|problem| (Err(problem), None)), report)
+    });
 
     let mut shapes = HashMap::default();
     let mut first_failure = None;
-    let mut copied = Budget::new(&context.limits);
-    for (number, (&key, (result, report))) in decoded.enumerate() {
+    // Opening held each geometry to the limits once. Its further poses are copies.
+    let mut copies = Budget::new(&context.limits);
+    for (&&(id, _), ((first, spare), report)) in firsts.iter().zip(decoded) {
         context.report.append(report);
-        let mesh = namers[&key.0];
-        match result {
-            Ok((mut geometry, origin, work)) => {
-                if number >= firsts.len() {
-                    copied.spend_bytes(work as u64, "the size of the posed copies of geometry")?;
+        let (mesh, mut first) = (namers[&id], Some(first));
+        for &pose in &poses_of[&id] {
+            let result = match (first.take(), &spare) {
+                (Some(first), _) => first,
+                (None, Some(source)) => {
+                    copies.spend_bytes(
+                        byte_size(source) as u64,
+                        "the size of the posed copies of geometry",
+                    )?;
+                    convert(
+                        source.clone(),
+                        &poses[pose],
+                        &place(document, mesh),
+                        &mut context.report,
+                    )
                 }
-                let name = &document[mesh].name;
-                tree.budget.spend_bytes(
-                    name.as_ref().map_or(0, String::len) as u64,
-                    "the size of the names at all their uses",
-                )?;
-                geometry.name.clone_from(name);
-                shapes.insert(key, (tree.scene.add_geometry(geometry), origin));
-            }
-            Err(problem) => {
-                context.report.record(
-                    codes::UNREADABLE,
-                    format_args!("{}: {problem}", place(document, mesh)),
-                );
-                first_failure.get_or_insert((mesh, problem));
+                (None, None) => break,
+            };
+            match result {
+                Ok((mut geometry, origin)) => {
+                    let name = &document[mesh].name;
+                    tree.budget.spend_bytes(
+                        name.as_ref().map_or(0, String::len) as u64,
+                        "the size of the names at all their uses",
+                    )?;
+                    geometry.name.clone_from(name);
+                    shapes.insert((id, pose), (tree.scene.add_geometry(geometry), origin));
+                }
+                Err(problem) => {
+                    context.report.record(
+                        codes::UNREADABLE,
+                        format_args!("{}: {problem}", place(document, mesh)),
+                    );
+                    first_failure.get_or_insert((mesh, problem));
+                }
             }
         }
     }
@@ -175,19 +190,31 @@ fn decode_all(
     Ok(shapes)
 }
 
-/// The geometry, where a skin puts its origin, and the bytes that were decoded for it.
-fn decode(
-    document: &Document<'_>,
-    id: gltf::GeometryId,
-    pose: &Pose,
+/// At least the bytes of a geometry, taking each of its arrays to have four numbers a vertex.
+fn byte_size(source: &gltf::Geometry<'_>) -> usize {
+    let standard = [source.normals.is_some(), source.tangents.is_some(), source.colors.is_some()];
+    let shifts = source
+        .morph_targets
+        .iter()
+        .flat_map(|target| [&target.positions, &target.normals, &target.tangents]);
+    let arrays = 1
+        + standard.iter().filter(|is_there| **is_there).count()
+        + source.uv_sets.len()
+        + source.attributes.len()
+        + shifts.flatten().count();
+    let fixed =
+        size_of_val(&source.morph_targets[..]) + source.indices.as_deref().map_or(0, size_of_val);
+    fixed + arrays * source.positions.len() * size_of::<[f32; 4]>()
+}
+
+/// The geometry in a pose, and where a skin puts its origin.
+fn convert(
+    mut source: gltf::Geometry<'static>,
+    pose: &Pose<'_>,
     place: &Place<'_>,
     report: &mut Report,
-) -> Result<(Geometry, Option<[f64; 3]>, usize), String> {
-    let (mut source, warnings) = document.mended_geometry(id).map_err(|error| error.to_string())?;
-    report_flaws(&warnings, report);
-    let shifts = source.morph_targets.len() * size_of_val(&*source.positions);
+) -> Result<(Geometry, Option<[f64; 3]>), String> {
     let origin = pose.apply(&mut source);
-
     let topology = match source.topology {
         gltf::Topology::Triangles => Topology::Triangles,
         gltf::Topology::Lines => Topology::Lines,
@@ -219,9 +246,8 @@ fn decode(
             ));
         }
     }
-    let work = geometry.byte_size() + shifts;
     // Only a pose can have made a number infinite.
-    (!pose.is_none()).then(|| geometry.flaw()).flatten().map_or(Ok((geometry, origin, work)), Err)
+    (!pose.is_none()).then(|| geometry.flaw()).flatten().map_or(Ok((geometry, origin)), Err)
 }
 
 pub(crate) fn report_flaws(warnings: &[gltf::Warning], report: &mut Report) {

@@ -11,8 +11,8 @@ use super::from_gltf;
 
 /// How one or more nodes bend their mesh.
 #[derive(Default)]
-pub(super) struct Pose {
-    weights: Vec<f32>,
+pub(super) struct Pose<'file> {
+    weights: &'file [f32],
     /// For each joint, the transform from the mesh's frame to the world.
     joints: Option<Arc<[Transform]>>,
 }
@@ -20,7 +20,7 @@ pub(super) struct Pose {
 /// The distinct poses of a file. The first changes nothing.
 pub(super) struct Poses<'file> {
     document: &'file Document<'file>,
-    pub(super) all: Vec<Pose>,
+    pub(super) all: Vec<Pose<'file>>,
     known: HashMap<(Option<gltf::SkinId>, WeightSource), usize>,
     skins: HashMap<gltf::SkinId, Option<Arc<[Transform]>>>,
     /// By glTF node. It is filled for the first skin.
@@ -68,7 +68,7 @@ impl<'file> Poses<'file> {
             if joints.is_none() && weights.iter().all(|&weight| weight == 0.0) {
                 return Self::NONE;
             }
-            self.all.push(Pose { weights: weights.to_vec(), joints });
+            self.all.push(Pose { weights, joints });
             self.all.len() - 1
         });
         (number, is_unreadable)
@@ -116,7 +116,7 @@ fn world_transforms(document: &Document<'_>) -> Vec<Transform> {
     world
 }
 
-impl Pose {
+impl Pose<'_> {
     pub(super) fn is_none(&self) -> bool {
         self.weights.is_empty() && self.joints.is_none()
     }
@@ -125,7 +125,7 @@ impl Pose {
     pub(super) fn apply(&self, geometry: &mut gltf::Geometry<'static>) -> Option<[f64; 3]> {
         let targets = std::mem::take(&mut geometry.morph_targets);
         for (target, &weight) in
-            targets.iter().zip(&self.weights).filter(|(_, weight)| **weight != 0.0)
+            targets.iter().zip(self.weights).filter(|(_, weight)| **weight != 0.0)
         {
             shift(Some(&mut geometry.positions), &target.positions, weight);
             shift(geometry.normals.as_mut(), &target.normals, weight);

@@ -1,6 +1,6 @@
 //! Mending lengths, counts and types of data that are a little off.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Mends;
 use crate::WarningKind::Repaired;
@@ -31,7 +31,7 @@ impl Mends {
             if extent.end <= view.byte_length.0 {
                 continue;
             }
-            if let Some((_, flaw)) = cut_views.iter().find(|(view, _)| *view == index) {
+            if let Some(flaw) = cut_views.get(&index) {
                 return Err(flaw.clone().into());
             }
             let starts = starts.get_or_insert_with(|| view_starts(&root.buffer_views));
@@ -69,20 +69,21 @@ impl Mends {
         &mut self,
         root: &mut Root,
         sizes: &[Option<usize>],
-    ) -> Result<Vec<(usize, Violation)>> {
-        let mut cut_views = Vec::new();
+    ) -> Result<BTreeMap<usize, Violation>> {
+        let mut cut_views = BTreeMap::new();
+        let of_images: BTreeSet<Int> =
+            root.images.iter().filter_map(|image| image.buffer_view).collect();
         for (at, view) in root.buffer_views.iter_mut().enumerate() {
             let (Int(offset), Int(length)) = (view.byte_offset, view.byte_length);
             let end = offset.saturating_add(length);
             let Some(size) = sizes[view.buffer.0].filter(|&size| end > size) else { continue };
             let message = format!("it needs {length} bytes from offset {offset}, of {size}");
             let flaw = Rule::RANGE.broken(format!("/bufferViews/{at}"), message);
-            let is_image = || root.images.iter().any(|image| image.buffer_view == Some(Int(at)));
-            if offset >= size || (end - size >= schema::ALIGNMENT && is_image()) {
+            if offset >= size || (end - size >= schema::ALIGNMENT && of_images.contains(&Int(at))) {
                 return Err(flaw.into());
             }
             if end <= root.buffers[view.buffer.0].byte_length.0 {
-                cut_views.push((at, flaw.clone()));
+                cut_views.insert(at, flaw.clone());
             }
             view.byte_length = Int(size - offset);
             self.patch(Repaired, flaw, "byteLength", Some(view.byte_length));
