@@ -25,7 +25,7 @@ pub(super) fn inputs(reference: &Reference, bomb_bytes: u64) -> Result<Vec<Input
         ("wrong column types", Told("px"), "UPDATE ParentRelationship SET px = 'east', qw = x'00'; UPDATE Geometry SET data = 7 WHERE id = 1".into()),
         ("a tree 100,000 deep", Limit("max_depth"), deep),
         ("a cycle", Told("cycle"), "UPDATE ParentRelationship SET parentID = 7 - childID WHERE childID IN (3, 4)".into()),
-        ("infinity and 1e300", Told("finite"), "UPDATE ParentRelationship SET px = 9e999, sy = 1e300".into()),
+        ("infinity and 1e300", Told("scale"), "UPDATE ParentRelationship SET px = 9e999, sy = 1e300".into()),
         ("ids out of range", Told("99"), "UPDATE EntityLOD SET geometryID = 99 WHERE id = 1".into()),
     ];
     let path = reference.scratch("hostile.db");
