@@ -56,6 +56,8 @@ const PROBES: &[&str] = &[
     "set before.glb out.glb --where name --value A.b=1 --report -",
     "set before.glb out.glb --value A.b=1",
     "extract before.glb out.glb --where name --report -",
+    "convert before.glb out.{obj,stl} --split --output-units {cm,0}",
+    "brlcad {show,attr} v1.g {Pump.r,absent} --json",
 ];
 
 /// Keys whose values are names that a script would match, and not the model's own text.
@@ -71,7 +73,8 @@ pub(super) fn run(facts: &mut Facts) -> Result<()> {
             workspace::sceneport()?.args(arguments.split(' ')).current_dir(&folder).output()?;
         let status = ran.status.code().with_context(|| format!("{arguments}: {}", ran.status))?;
         facts.insert(format!("status {status}: sceneport {arguments}"));
-        let command = arguments.split(' ').next().unwrap_or_default();
+        let depth = if arguments.starts_with("brlcad ") { 2 } else { 1 };
+        let command = arguments.split(' ').take(depth).collect::<Vec<_>>().join(" ");
         if arguments.ends_with("--json") || arguments.ends_with("--report -") {
             for json in serde_json::Deserializer::from_slice(&ran.stdout).into_iter() {
                 let json = json.with_context(|| format!("{arguments} prints no JSON"))?;
