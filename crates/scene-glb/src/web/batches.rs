@@ -9,7 +9,7 @@ use glb_builder::{self as gltf, Builder};
 use scene_core::{Allowed, Context, Geometry, MaterialId, NodeId, Transform, parallel};
 
 use super::parts::{Part, Parts};
-use super::shapes;
+use super::{rounding, shapes};
 use crate::Result;
 use crate::write::materials::Materials;
 use crate::write::meshes::Target;
@@ -24,8 +24,11 @@ const DRAW_CALL_BYTES: usize = 1000;
 const ALWAYS_WORTH_A_CALL: usize = 1 << 20;
 /// Keeps a batch's buffers to a size that phones accept.
 const MAX_BATCH_VERTICES: usize = 1 << 22;
-/// How many parts are placed by one thread at a time.
-const CHUNK: usize = 64;
+/// An instanced shape is stored once and belongs to many elements, so it gets a finer grid than any
+/// of them is likely to need.
+const INSTANCE_PRECISION: f64 = 1.0 / 8.0;
+/// How many elements are placed by one thread at a time.
+const CHUNK: usize = 16;
 const MIRROR: Transform = Transform::from_scale([-1.0, 1.0, 1.0]);
 
 /// What the parts of one draw call have in common.
@@ -114,9 +117,10 @@ pub(super) fn add<'scene>(
     let materials = Materials::new(source.scene, false);
     let mut writer = Writer { source, middle, materials, builder, context };
     let total = merged.len() as u64;
+    let mut placed = writer.place(&merged).into_iter();
     for (done, (key, members)) in (0..).zip(merged) {
         writer.context.monitor.step("merging geometry", done, total)?;
-        writer.add_merged(key, &members)?;
+        writer.add_merged(key, &members, placed.by_ref().take(members.len()))?;
     }
     instanced.iter().try_for_each(|family| writer.add_instanced(family))
 }
@@ -184,24 +188,50 @@ fn choose_instances<'p>(
     chosen
 }
 
+fn cell_middle(model_middle: DVec3, key: Key) -> DVec3 {
+    model_middle + DVec3::from_array(key.cell.map(|steps| steps as f64)) * CELL
+}
+
 impl Writer<'_, '_> {
-    fn cell_middle(&self, key: Key) -> DVec3 {
-        self.middle + DVec3::from_array(key.cell.map(|steps| steps as f64)) * CELL
+    /// The members of each batch in its cell. Those of one node share a grid, whatever their materials.
+    fn place(&self, merged: &BTreeMap<Key, Vec<Member<'_>>>) -> Vec<(Run, Geometry)> {
+        let members = merged
+            .iter()
+            .flat_map(|(key, members)| members.iter().map(move |member| (key, member)));
+        let mut members = Vec::from_iter(members.enumerate());
+        members.sort_by_key(|(_, (key, member))| (member.part.node, key.cell));
+        let elements = members
+            .chunk_by(|(_, a), (_, b)| (a.1.part.node, a.0.cell) == (b.1.part.node, b.0.cell));
+        let (Parts { shapes, options, .. }, middle) = (self.source, self.middle);
+        let placed =
+            parallel::map(&Vec::from_iter(Vec::from_iter(elements).chunks(CHUNK)), |elements| {
+                let mut placed = Vec::new();
+                for element in *elements {
+                    let parts =
+                        Vec::from_iter(element.iter().map(|(_, (key, Member { part, .. }))| {
+                            let to_cell =
+                                Transform::from_translation((-cell_middle(middle, **key)).into());
+                            shapes[part.shape].geometry.transformed(&(to_cell * part.world))
+                        }));
+                    let step = rounding::step_for(&parts, options.precision);
+                    placed.extend(element.iter().zip(parts).map(|(&(at, (_, member)), part)| {
+                        (at, Run::new(part.positions.len(), member.feature).with_step(step), part)
+                    }));
+                }
+                placed
+            });
+        let mut placed = Vec::from_iter(placed.into_iter().flatten());
+        placed.sort_by_cached_key(|&(at, ..)| at);
+        placed.into_iter().map(|(_, run, part)| (run, part)).collect()
     }
 
-    fn add_merged(&mut self, key: Key, members: &[Member<'_>]) -> Result<()> {
-        let Parts { shapes: all, options, .. } = self.source;
-        let to_cell = Transform::from_translation((-self.cell_middle(key)).into());
-        let place = |member: &Member<'_>| {
-            let placed =
-                all[member.part.shape].geometry.transformed(&(to_cell * member.part.world));
-            let step = shapes::step_for(&placed, options.precision);
-            (Run::new(placed.positions.len(), member.feature).with_step(step), placed)
-        };
-        let placed = parallel::map(&Vec::from_iter(members.chunks(CHUNK)), |chunk| {
-            Vec::from_iter(chunk.iter().map(place))
-        });
-        let mut placed = placed.into_iter().flatten().peekable();
+    fn add_merged(
+        &mut self,
+        key: Key,
+        members: &[Member<'_>],
+        placed: impl Iterator<Item = (Run, Geometry)>,
+    ) -> Result<()> {
+        let mut placed = placed.peekable();
         while let Some((run, mut whole)) = placed.next() {
             let mut runs = vec![run];
             while let Some((run, part)) = placed
@@ -226,17 +256,16 @@ impl Writer<'_, '_> {
         let from_middle = Transform::from_translation(shape.middle);
         let geometry =
             shape.geometry.transformed(&(unmirrored(Transform::IDENTITY, is_mirrored) * to_middle));
-        let to_cell = Transform::from_translation((-self.cell_middle(key)).into());
+        let to_cell = Transform::from_translation((-cell_middle(self.middle, key)).into());
         let places = members
             .iter()
             .map(|member| unmirrored(to_cell * member.part.world * from_middle, is_mirrored));
         let places = Vec::from_iter(places);
         let lengths =
             places.iter().flat_map(|place| place.axes).map(|axis| DVec3::from(axis).length());
-        let step = shapes::step_for(
-            &geometry,
-            self.source.options.precision / lengths.fold(0.0, f64::max),
-        );
+        let precision =
+            INSTANCE_PRECISION * self.source.options.precision / lengths.fold(0.0, f64::max);
+        let step = rounding::step_for(std::slice::from_ref(&geometry), precision);
         let run = Run::new(geometry.positions.len(), 0).with_step(step);
         let node = self.node(key, geometry, &[run], None, members[0].part.node)?;
         let features = Vec::from_iter(members.iter().map(|member| member.feature));
@@ -266,7 +295,7 @@ impl Writer<'_, '_> {
         primitive.material = material;
         let mut mesh = gltf::Mesh::new();
         mesh.primitives.push(primitive);
-        let shift = Transform::from_translation(self.cell_middle(key).into());
+        let shift = Transform::from_translation(cell_middle(self.middle, key).into());
         Ok(gltf::Node::default()
             .with_mesh(self.builder.add_mesh(mesh)?)
             .with_transform(to_gltf(&shift)))

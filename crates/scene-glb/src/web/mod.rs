@@ -22,6 +22,7 @@
 
 mod batches;
 mod parts;
+mod rounding;
 mod shapes;
 mod table;
 
@@ -64,8 +65,8 @@ pub enum Properties {
 pub struct Options {
     /// Where the properties go.
     pub properties: Properties,
-    /// The farthest that rounding may move a vertex, in metres. Default 1 mm. A part whose area
-    /// would change by over 1 % is rounded more finely.
+    /// The farthest that rounding may move a vertex, in metres. Default 1 mm. An element whose
+    /// centroid would move further, or whose area would change by over 1 %, is rounded more finely.
     pub precision: f64,
     /// Repeated shapes are instanced, the most rewarding first, until the file has this many draw
     /// calls. Default 100. It has more only for more materials, or where one saves a megabyte.

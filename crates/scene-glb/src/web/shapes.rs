@@ -9,10 +9,6 @@ use scene_core::{AttributeValues, Geometry, Topology, VertexAttribute};
 /// indices, in the buildings that were measured.
 const VERTEX_BYTES: usize = 8;
 const ELEMENT_BYTES: usize = 2;
-/// Rounding may change a part's area by this share.
-const AREA_TOLERANCE: f64 = 0.01;
-/// A micrometre, beyond which a part is not worth more bits.
-const FINEST_STEP: f64 = 1.0 / (1 << 20) as f64;
 /// Normals that agree to the 8 bits in which they are stored are one.
 const NORMAL_STEPS: f32 = 127.0;
 
@@ -93,30 +89,6 @@ pub(super) fn split(geometry: Geometry, max_bytes: usize) -> Vec<Geometry> {
         [&elements[..middle], &elements[middle..]].map(|half| geometry.part(&half.concat()));
     drop(geometry);
     halves.into_iter().flat_map(|half| split(half, max_bytes)).collect()
-}
-
-/// The coarsest power of two that moves no vertex further than `precision`, and keeps the area.
-pub(super) fn step_for(geometry: &Geometry, precision: f64) -> f64 {
-    // A vertex moves by at most half the diagonal of a cell.
-    let mut step = (2.0 * precision / 3_f64.sqrt()).log2().floor().exp2();
-    let mut points =
-        Vec::from_iter(geometry.positions.iter().map(|&position| Vec3::from(position).as_dvec3()));
-    let twice_the_area = |points: &[DVec3]| {
-        let triangles =
-            geometry.triangles().iter().map(|triangle| triangle.map(|at| points[at as usize]));
-        triangles.map(|[a, b, c]| (b - a).cross(c - a).length()).sum::<f64>()
-    };
-    let exact = twice_the_area(&points);
-    while step > FINEST_STEP && exact > 0.0 {
-        for (point, &position) in points.iter_mut().zip(&geometry.positions) {
-            *point = (Vec3::from(position).as_dvec3() / step).round() * step;
-        }
-        if (twice_the_area(&points) - exact).abs() <= AREA_TOLERANCE * exact {
-            break;
-        }
-        step /= 2.0;
-    }
-    step
 }
 
 /// What geometries must have in common to be merged.

@@ -123,6 +123,19 @@ fn a_tiny_part_far_from_the_middle_keeps_its_area() {
 }
 
 #[test]
+fn a_long_thin_element_keeps_its_centroid() {
+    let mut scene = Scene::new();
+    for number in 0..20 {
+        let rail = Geometry::cuboid([0.0; 3], [30.0 + number as f32, 0.03, 0.03]);
+        let place = Transform::from_rotation([1.0, 2.0, 3.0], number.into());
+        let node = Node::named(number.to_string()).with_transform(place);
+        let mesh = Mesh::new(scene.add_geometry(rail));
+        scene.add_node(None, node.with_mesh(mesh));
+    }
+    through_web(&scene, &Options::default());
+}
+
+#[test]
 fn lines_points_and_vertex_data_are_merged_only_with_their_like() {
     let mut scene = Scene::new();
     let mut tinted = Geometry::cuboid([0.0; 3], [1.0; 3]);
