@@ -15,6 +15,8 @@ use crate::conformance::Checks;
 const EXTENSIONS: [&str; 7] = ["glb", "gltf", "brz", "frag", "g", "asc", "ifc"];
 /// Their files are made to be refused, or to be timed.
 const NO_MODELS: [&str; 2] = ["limits", "growth"];
+/// Parts of the names of files that no reader takes.
+const UNREADABLE: [&str; 3] = ["brz/refuse-", "fragments/legacy_group", "gltf/Draco/"];
 /// The most surfaces that a model may have. The rest of its shapes are closed but for T-junctions.
 const MOST_SURFACES: [(&str, usize); 2] =
     [("school_str-3.4.frag", 0), ("school_arq.frag", 207 - 189)];
@@ -53,13 +55,10 @@ fn written(checks: &Checks, source: &Path, name: &str) -> Result<String> {
     converter.read_options.tolerance = Quality::Draft.into();
     let scene = match converter.read(source) {
         Ok((scene, _)) => scene,
-        // The suite of its own format says whether it should have been.
-        Err(error) => {
-            return Ok(format!(
-                "none is written, as the input is refused: {:.60}",
-                error.to_string()
-            ));
+        Err(error) if UNREADABLE.iter().any(|part| name.contains(part)) => {
+            return Ok(format!("refused, as it should be: {:.60}", error.to_string()));
         }
+        Err(error) => return Err(error.into()),
     };
     let output = checks.scratch(&format!("{name}.g"));
     scene_brlcad::from_scene(&scene, &Default::default(), &mut Context::default())?
