@@ -141,8 +141,10 @@ impl Transform {
     }
 
     /// Whether it turns right hands into left hands, and so reverses the winding of triangles.
+    /// One that flattens does not, whichever sign rounding has left on its determinant.
     pub fn is_mirror(&self) -> bool {
-        self.determinant() < 0.0
+        let largest = self.linear().to_cols_array().into_iter().fold(0.0, |a, b| b.abs().max(a));
+        self.determinant() < -16.0 * f64::EPSILON * largest.powi(3)
     }
 
     /// Whether it is exactly [`IDENTITY`](Self::IDENTITY).

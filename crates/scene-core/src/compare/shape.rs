@@ -51,19 +51,36 @@ struct Shape {
     spread: DMat3,
     /// The sum of the triangles' area vectors, which is zero for a closed surface.
     opening: DVec3,
+    /// The box around its meshes, less those that are squashed into a line and so are never seen.
+    seen: Option<Bounds>,
 }
+
+/// An area below this share of its box's squared diagonal is what rounding leaves of none.
+const NO_AREA: f64 = 1e-6;
 
 impl Shape {
     fn of(scene: &Scene, node: &Node, world: Transform) -> Self {
         let meshes =
             || node.drawn_meshes().map(|mesh| (&scene[mesh.geometry], world * mesh.transform));
-        let bounds = Bounds::enclosing(meshes().filter_map(|(geometry, at)| geometry.bounds(&at)));
+        let boxes: Vec<_> = meshes().map(|(geometry, at)| geometry.bounds(&at)).collect();
+        let bounds = Bounds::enclosing(boxes.iter().flatten().copied());
         let center = bounds.map_or(world.translation, |bounds| bounds.center());
-        let each = meshes().map(|(geometry, at)| geometry.measure_about(&at, center));
-        let measures = each.fold(Measures { bounds, ..Measures::default() }, Measures::plus);
+        let each: Vec<_> =
+            meshes().map(|(geometry, at)| geometry.measure_about(&at, center)).collect();
+        let is_seen = |mesh: usize| {
+            let size = boxes[mesh].map_or(0.0, |bounds| bounds.diagonal());
+            each[mesh].triangles == 0 || each[mesh].area > NO_AREA * size * size
+        };
+        let seen = Bounds::enclosing(
+            (0..boxes.len()).filter(|&mesh| is_seen(mesh)).filter_map(|mesh| boxes[mesh]),
+        );
+        // With nothing else to go by, those too say where the node is.
+        let seen = seen.or(bounds);
+        let measures =
+            each.iter().copied().fold(Measures { bounds, ..Measures::default() }, Measures::plus);
 
         let (mut first, mut second, mut opening) = (DVec3::ZERO, DMat3::ZERO, DVec3::ZERO);
-        for (geometry, at) in meshes() {
+        for (_, (geometry, at)) in meshes().enumerate().filter(|(mesh, _)| is_seen(*mesh)) {
             let centred = Transform::from_translation(center.map(|part| -part)) * at;
             for [a, b, c] in geometry.placed_triangles(centred) {
                 let (vector, sum) = ((b - a).cross(c - a) / 2.0, a + b + c);
@@ -77,9 +94,11 @@ impl Shape {
         let centroid = first * per_area;
         let spread = second * per_area - square(centroid);
         // Summed about the centroid, the volume of an open surface too is the same however it is turned.
-        let volume = measures.volume - centroid.dot(opening) / 3.0;
+        let enclosed: f64 =
+            (0..each.len()).filter(|&mesh| is_seen(mesh)).map(|mesh| each[mesh].volume).sum();
+        let volume = enclosed - centroid.dot(opening) / 3.0;
         let middle = DVec3::from(center) + centroid;
-        Self { measures: Measures { volume, ..measures }, middle, spread, opening }
+        Self { measures: Measures { volume, ..measures }, middle, spread, opening, seen }
     }
 
     /// The root-mean-square distance of the surface from its centroid.
@@ -120,7 +139,7 @@ impl Shape {
             let [x, y, z] = step.to_array().map(|part| (part * 1e6).round() / 1e6 + 0.0);
             return Some(format!("by ({x}, {y}, {z}) m"));
         }
-        let boxes = self.measures.bounds.zip(new.measures.bounds);
+        let boxes = self.seen.zip(new.seen);
         let turned = boxes.is_some_and(|(ours, theirs)| ours.distance(&theirs) > tolerance)
             || !self.spread.abs_diff_eq(new.spread, tolerance * self.size())
             || self.opening.distance(new.opening)
