@@ -34,7 +34,12 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
 
 fn least_ray_agreement(model: &str, is_fine: bool) -> f64 {
     match (model, is_fine) {
-        ("star" | "bldg391", _) => 0.0,
+        // Its sky is a shell 1 m thick and 10 km in radius, which no facet of either quality lies in.
+        // That costs the same rays each time, and these floors are 0.01 under what is left.
+        ("star", false) => 0.68,
+        ("star", true) => 0.73,
+        // Its dome is thin too, but `fine` follows it.
+        ("bldg391", false) => 0.94,
         ("havoc", false) => 0.85,
         ("havoc", true) => 0.93,
         (_, false) => 0.95,
@@ -52,10 +57,11 @@ fn solid_check(
     let object = checks.expected(&truth)?["object"].as_str().context("no object")?.to_owned();
     let (stem, is_brep) = model.strip_suffix(".brep").map_or((model, false), |stem| (stem, true));
     let source = checks.corpus(&format!("brlcad/{stem}.g"));
+    // The ray tracer reports the regions that it never draws, too.
     let glb = checks.convert(
         &source,
         &format!("{model}.{quality}.glb"),
-        &["--object", &object, "--quality", quality],
+        &["--object", &object, "--quality", quality, "--undrawn"],
     )?;
     let (truth, tolerance) = (checks.corpus(&truth), if is_fine { "0.01" } else { "0.03" });
     let found = checks.oracle("solid-check.mjs", &glb, &[&truth.to_string_lossy(), tolerance])?;
