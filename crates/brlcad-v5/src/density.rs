@@ -7,9 +7,6 @@ use bstr::{BStr, BString, ByteSlice};
 use crate::text::{decimal, decoded, words};
 use crate::{Attributes, Body, Database, Error, Kind, Result};
 
-/// The binary object in which a database keeps a table of densities.
-pub(crate) const DENSITIES: &str = "_DENSITIES";
-
 /// The densities of materials in grams per cubic centimetre, as BRL-CAD's `gqa` and `rtweight` find
 /// them.
 ///
@@ -32,6 +29,9 @@ pub struct Densities {
 }
 
 impl Densities {
+    /// The name of the binary object in which a database keeps its table.
+    pub const OBJECT: &str = "_DENSITIES";
+
     /// Reads a `.density` file: on each line a number, a density and a name. `#` starts a comment.
     ///
     /// # Errors
@@ -103,9 +103,9 @@ impl Database<'_> {
     /// # Errors
     /// If `_DENSITIES` is not a table of densities.
     pub fn densities(&self) -> Result<Densities> {
-        let table = self.get(DENSITIES).map(|object| {
+        let table = self.get(Densities::OBJECT).map(|object| {
             Densities::parse(object.body_bytes()).map_err(|error| Error::Malformed {
-                name: DENSITIES.into(),
+                name: Densities::OBJECT.into(),
                 kind: object.kind(),
                 problem: error.to_string(),
             })

@@ -43,6 +43,10 @@ pub struct Property {
 }
 
 impl Property {
+    /// The group and the name of the property by which a node's shapes are weighed. It is a number in
+    /// kg/m³, or else text that names the material whose density is not known.
+    pub const DENSITY: (&str, &str) = ("Mass", "Density");
+
     /// A property with no unit or source type.
     pub fn new(group: impl Into<Text>, name: impl Into<Text>, value: impl Into<Value>) -> Self {
         let (group, name, value) = (group.into(), name.into(), value.into());

@@ -29,6 +29,7 @@ scene_core::codes! {
         "the file's system gave way to the one given; the coordinates stay as they are";
     REPROJECTED "map-reprojected" Note Placement "the model was projected onto the first model's map";
     OPEN_SURFACE "open-surface" Warning Geometry "a surface is open, so its volume is left empty";
+    NO_DENSITY "no-density" Warning Property "a material has no density, so masses that include it are left empty";
     SEVERAL_VALUES "several-values" Warning Property
         "an element has several values for a column, and the first is shown; name its group";
     MIXED_UNITS "mixed-units" Warning Property

@@ -27,6 +27,12 @@ impl Converter {
                 "the choice of undrawn regions",
                 "has none",
             ),
+            (
+                Setting::Densities,
+                options.density_table.is_some(),
+                "the table of densities",
+                "takes none",
+            ),
             (Setting::Unit, options.unit != 1.0, "the unit", "defines its own"),
             (Setting::UpAxis, options.up_axis != UpAxis::Y, "the up axis", "defines its own"),
             (Setting::Files, self.files_in.is_some(), "the folder for named files", "names none"),

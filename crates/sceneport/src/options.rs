@@ -48,6 +48,11 @@ pub struct ReadOptions {
     pub up_axis: UpAxis,
     /// Whether the regions that BRL-CAD never draws, such as those with the shader `invisible`, are included.
     pub undrawn: bool,
+    /// Whether BRL-CAD's regions get the property [`DENSITY`](scene_core::Property::DENSITY), from the
+    /// database or from a file `.density` beside it. A schedule of masses turns it on by itself.
+    pub densities: bool,
+    /// The text of a `.density` file to take instead of either.
+    pub density_table: Option<Vec<u8>>,
     /// Whether types, materials and sets are read as definitions, besides giving their values to
     /// nodes. Default true; a conversion skips them by itself when the output cannot hold them.
     pub definitions: bool,
@@ -72,6 +77,8 @@ impl Default for ReadOptions {
             unit: 1.0,
             up_axis: UpAxis::Y,
             undrawn: false,
+            densities: false,
+            density_table: None,
             definitions: true,
             #[cfg(feature = "mesh")]
             mesh: Default::default(),

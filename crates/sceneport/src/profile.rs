@@ -94,6 +94,8 @@ pub enum Setting {
     Air,
     /// [`ReadOptions::undrawn`](crate::ReadOptions::undrawn).
     Undrawn,
+    /// [`ReadOptions::density_table`](crate::ReadOptions::density_table).
+    Densities,
     /// [`ReadOptions::unit`](crate::ReadOptions::unit).
     Unit,
     /// [`ReadOptions::up_axis`](crate::ReadOptions::up_axis).

@@ -42,7 +42,9 @@ impl Converter {
         let needs_materials = !(profile.meshes_slowly
             || profile.holds.contains(&Content::Definitions))
             && names.any(|name| name.trim().eq_ignore_ascii_case("material"));
-        let scene = self.read_unselected(
+        let mut reader = self.clone();
+        reader.read_options.densities |= schedule.needs_densities();
+        let scene = reader.read_unselected(
             loaded,
             schedule.needs_geometry() || needs_materials,
             &mut context,

@@ -4,10 +4,9 @@ use bstr::ByteSlice;
 
 use super::record::check_name;
 use super::store::Store;
-use crate::density::DENSITIES;
 use crate::global::GLOBAL;
 use crate::wrapper::HEADER;
-use crate::{Database, Object, Record, Result};
+use crate::{Database, Densities, Object, Record, Result};
 
 impl Database<'_> {
     /// A copy in which these objects are added, or replace those of their names. Every other object
@@ -55,7 +54,8 @@ impl Database<'_> {
     ) -> Result<Database<'static>> {
         let tops = names.into_iter().map(|name| self.object(name)).collect::<Result<_>>()?;
         let mut objects = self.with_dependencies(tops);
-        objects.extend(self.get(DENSITIES).filter(|_| objects.iter().any(Object::is_region)));
+        objects
+            .extend(self.get(Densities::OBJECT).filter(|_| objects.iter().any(Object::is_region)));
         objects.extend(self.get(GLOBAL));
         objects.sort_unstable_by_key(Object::id);
         objects.dedup_by_key(|object| object.id());

@@ -1,5 +1,6 @@
 //! From a database to a scene.
 
+mod density;
 mod geometry;
 mod tops;
 mod tree;
@@ -41,6 +42,11 @@ pub struct ReadOptions {
     /// Whether the regions that BRL-CAD never draws are included: a sky, a lamp that is set to be
     /// invisible, and those with the shader `null` or `invisible`.
     pub undrawn: bool,
+    /// Whether each region gets the property [`DENSITY`](scene_core::Property::DENSITY), from the
+    /// database's own densities, or else from a file `.density` beside it.
+    pub densities: bool,
+    /// The text of a `.density` file to take instead of either.
+    pub density_table: Option<Vec<u8>>,
     /// The file's name without its extension, which [`default_tops`] looks for among the tops.
     pub file_stem: Option<String>,
 }
@@ -53,6 +59,8 @@ impl Default for ReadOptions {
             objects: Vec::new(),
             air: false,
             undrawn: false,
+            densities: false,
+            density_table: None,
             file_stem: None,
         }
     }
@@ -108,7 +116,8 @@ fn convert(
         mesher = mesher.without_shapes();
     }
 
-    let mut tree = Tree::new(database, options, lists_instances, context);
+    let densities = density::table(database, options, context)?;
+    let mut tree = Tree::new(database, options, densities, lists_instances, context);
     for top in &tops {
         let added = mesher.add_tree(top.name(), |instance, shape| tree.add(instance, shape));
         tree.check()?;

@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 
 use brlcad_mesh::ShapeId;
-use brlcad_v5::{Database, Instance, Object, ObjectId};
+use brlcad_v5::{Database, Densities, Instance, Object, ObjectId};
 use foldhash::HashMap;
 use scene_core::{Budget, Context, Georeference, Material, MaterialId, Mesh, NodeId, Relation};
 use scene_core::{Property, Scene, TextPool, Transform, Value};
 
+use super::density;
 use super::geometry::Piece;
 use crate::attributes::{self, OF_SCENE, RELATIONS, Role, VERSION};
 use crate::{ReadOptions, Result, codes, material, native, space};
@@ -19,6 +20,7 @@ pub(super) struct Tree<'a> {
     database: &'a Database<'a>,
     context: &'a mut Context,
     options: &'a ReadOptions,
+    densities: Option<Densities>,
     scene: Scene,
     pool: TextPool,
     /// For each open group: its node, and what lies between that node and the group's members.
@@ -59,6 +61,7 @@ impl<'a> Tree<'a> {
     pub(super) fn new(
         database: &'a Database<'a>,
         options: &'a ReadOptions,
+        densities: Option<Densities>,
         lists_instances: bool,
         context: &'a mut Context,
     ) -> Self {
@@ -71,6 +74,7 @@ impl<'a> Tree<'a> {
             budget: Budget::new(&context.limits),
             context,
             options,
+            densities,
             scene,
             pool: TextPool::default(),
             path: Vec::new(),
@@ -135,6 +139,12 @@ impl<'a> Tree<'a> {
             _ => (Some(self.add_node(&object, role, parent, transform)?), Transform::IDENTITY),
         };
         self.path.push((node, inner));
+        if let Some((node, densities)) = node.zip(self.densities.as_ref()).filter(|_| !is_group) {
+            let (node, (group, name)) = (&mut self.scene[node], Property::DENSITY);
+            if node.property(group, name).is_none() {
+                node.properties.push(density::property(&object, densities));
+            }
+        }
         if let Some((node, shape)) = node.zip(shape) {
             let (look, transform) =
                 (self.look(instance), (!inner.is_identity()).then(|| inner.into()));

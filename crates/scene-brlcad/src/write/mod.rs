@@ -206,6 +206,8 @@ impl<'a> Writer<'a> {
     fn add_node(&mut self, id: NodeId, attributes: Attributes, report: &mut Report) -> Result<()> {
         let meshes: Vec<&Mesh> =
             self.meshes(id).filter(|mesh| self.bots[mesh.geometry.index()].is_some()).collect();
+        let left_out = self.meshes(id).count() - meshes.len();
+        report.record_many(codes::PART_LOOK, self.scene[id].label(), left_out as u64);
         let (name, children) = (self.objects[id.index()].clone(), self.scene.children(id));
         if let ([mesh], []) = (&meshes[..], children) {
             return self.add_region(&name, id, mesh, attributes, report);
@@ -255,6 +257,11 @@ impl<'a> Writer<'a> {
         attributes.extend(facts.iter());
         let geometry = self.layout.geometry(mesh.geometry);
         let flat = self.colors.material(geometry, mesh.material, node.label(), report);
+        if geometry.colors.is_some()
+            || mesh.material.is_some_and(|id| !self.scene[id].textures.is_empty())
+        {
+            report.record(codes::TINTED, node.label());
+        }
         material::write(&flat, original.shader(), &mut attributes);
 
         let bot = self.bots[mesh.geometry.index()].as_deref().unwrap_or_default();

@@ -46,3 +46,31 @@ fn text_forms_are_read_too() {
     let text = b"title Ball\nput ball ell V {0 0 0} A {500 0 0} B {0 500 0} C {0 0 500}";
     assert_eq!(size(&scene(text)), [1.0; 3]);
 }
+
+#[test]
+fn regions_get_their_density_or_the_name_of_their_material() {
+    let region = |name, material| {
+        Record::region(name, "box")
+            .with_attribute("material_id", material)
+            .with_attribute("los", "50")
+    };
+    let table =
+        Record::new("_DENSITIES", scene_brlcad::brlcad_v5::Array::from(b"1 2.5 Glass".to_vec()));
+    let bytes = file([
+        table,
+        region("pane", "1"),
+        region("frame", "7").with_attribute("material_name", "oak"),
+        Record::group("all", ["pane", "frame"]),
+    ]);
+    let densities = |table: Option<&str>| {
+        let mut options = ReadOptions::default();
+        (options.densities, options.density_table) = (true, table.map(Into::into));
+        let scene = read(&bytes, &options, &mut Context::default()).unwrap();
+        scene.nodes().map(|(_, node)| node.property("Mass", "Density").cloned()).collect::<Vec<_>>()
+    };
+    assert_eq!(densities(None), [None, Some(1250.0.into()), Some("material 7 (oak)".into())]);
+    assert_eq!(
+        densities(Some("9 0.75 oak")),
+        [None, Some("material 1".into()), Some(375.0.into())]
+    );
+}

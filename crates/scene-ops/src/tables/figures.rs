@@ -1,10 +1,12 @@
 //! Figures from the geometry of elements.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::DVec2;
-use scene_core::{Bounds, Geometry, GeometryId, NodeId, Scene, Topology, Transform};
+use scene_core::{Bounds, GeometryId, NodeId, Scene, Transform};
 
+use super::matter::{Matter, density};
 use super::plan::length_and_width;
 
 /// A column that is measured.
@@ -17,10 +19,13 @@ pub(super) enum Figure {
     Height,
     /// The middle of the box, along an axis.
     Position(usize),
+    Mass,
+    /// The centre of mass, along an axis.
+    Centroid(usize),
 }
 
 /// Each with its name and unit.
-pub(super) const FIGURES: [(&str, &str, Figure); 8] = [
+pub(super) const FIGURES: [(&str, &str, Figure); 12] = [
     ("@area", "m2", Figure::Area),
     ("@volume", "m3", Figure::Volume),
     ("@length", "m", Figure::Length),
@@ -29,24 +34,41 @@ pub(super) const FIGURES: [(&str, &str, Figure); 8] = [
     ("@x", "m", Figure::Position(0)),
     ("@y", "m", Figure::Position(1)),
     ("@z", "m", Figure::Position(2)),
+    ("@mass", "kg", Figure::Mass),
+    ("@cx", "m", Figure::Centroid(0)),
+    ("@cy", "m", Figure::Centroid(1)),
+    ("@cz", "m", Figure::Centroid(2)),
 ];
 
+/// The names that stand for three columns.
+pub(super) const POINTS: [(&str, [&str; 3]); 2] =
+    [("@position", ["@x", "@y", "@z"]), ("@centroid", ["@cx", "@cy", "@cz"])];
+
+impl Figure {
+    pub(super) fn needs_density(self) -> bool {
+        matches!(self, Self::Mass | Self::Centroid(_))
+    }
+}
+
 /// The digits that single-precision vertices give a size, and the decimals of a position.
-const DIGITS: i32 = 6;
+pub(super) const DIGITS: i32 = 6;
 
 /// Measures the rows of one schedule.
 pub(super) struct Surveyor<'scene> {
     scene: &'scene Scene,
     worlds: Vec<Transform>,
     is_row: Vec<bool>,
-    /// The volume of each geometry, or none if it is open.
-    volumes: Vec<OnceLock<Option<f64>>>,
+    /// The inside of each geometry, or none if it is open.
+    volumes: Vec<OnceLock<Option<Matter>>>,
 }
 
 /// What one row draws.
 pub(super) struct Body<'a> {
     surveyor: &'a Surveyor<'a>,
     parts: Vec<(GeometryId, Transform)>,
+    /// The nodes that have surfaces, each with its share of `parts`.
+    owners: Vec<(NodeId, Range<usize>)>,
+    weight: OnceLock<Option<Matter>>,
     bounds: OnceLock<Option<Bounds>>,
     plan: OnceLock<[f64; 2]>,
 }
@@ -62,55 +84,105 @@ impl<'scene> Surveyor<'scene> {
     /// The row's own shapes. If it has none, those below it that belong to no other row, so that a
     /// stair is its flights and no total counts anything twice.
     pub(super) fn body(&self, row: NodeId) -> Body<'_> {
-        let (mut parts, mut pending) = (Vec::new(), vec![row]);
+        let (mut parts, mut owners, mut pending) = (Vec::new(), Vec::new(), vec![row]);
         while let Some(id) = pending.pop() {
             let (meshes, world) = (self.scene[id].drawn_meshes(), self.worlds[id.index()]);
+            let start = parts.len();
             parts.extend(meshes.map(|mesh| (mesh.geometry, world * mesh.transform)));
+            if self.surfaces(&parts[start..]).next().is_some() {
+                owners.push((id, start..parts.len()));
+            }
             if self.scene[row].meshes.is_empty() {
                 pending.extend(
                     self.scene.children(id).iter().filter(|child| !self.is_row[child.index()]),
                 );
             }
         }
-        Body { surveyor: self, parts, bounds: OnceLock::new(), plan: OnceLock::new() }
+        let (weight, bounds, plan) = Default::default();
+        Body { surveyor: self, parts, owners, weight, bounds, plan }
+    }
+
+    fn surfaces(
+        &self,
+        parts: &[(GeometryId, Transform)],
+    ) -> impl Iterator<Item = (GeometryId, Transform)> {
+        parts.iter().copied().filter(|&(id, _)| !self.scene[id].triangles().is_empty())
+    }
+
+    /// The volume inside `parts`, if they have surfaces and those close.
+    fn inside(&self, parts: &[(GeometryId, Transform)]) -> Option<Matter> {
+        let (mut closed, mut open) = (Vec::new(), Vec::new());
+        for (id, at) in self.surfaces(parts) {
+            match self.volumes[id.index()].get_or_init(|| Matter::inside(&self.scene[id])) {
+                Some(volume) => closed.push(volume.placed(&at)),
+                None => open.push((&self.scene[id], at)),
+            }
+        }
+        match open.len() {
+            0 => {}
+            1 => return None,
+            // One solid is often stored as a part for each of its materials.
+            _ => closed.push(Matter::inside_joined(&open)?),
+        }
+        closed.into_iter().reduce(Matter::plus)
     }
 }
 
 impl Body<'_> {
     pub(super) fn has_surface(&self) -> bool {
-        self.surfaces().next().is_some()
+        !self.owners.is_empty()
+    }
+
+    /// What names each material of the row that has no density.
+    pub(super) fn unweighed(&self) -> impl Iterator<Item = String> {
+        self.owners.iter().filter_map(|&(id, _)| density(&self.surveyor.scene[id]).err())
+    }
+
+    /// The row's mass, if it is closed and all its densities are known.
+    pub(super) fn weight(&self) -> Option<Matter> {
+        let weigh = |(id, parts): &(NodeId, Range<usize>)| {
+            let density = density(&self.surveyor.scene[*id]).ok()?;
+            Some(self.surveyor.inside(&self.parts[parts.clone()])?.times(density))
+        };
+        *self
+            .weight
+            .get_or_init(|| self.owners.iter().map(weigh).reduce(|a, b| Some(a?.plus(b?)))?)
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.has_surface() && self.surveyor.inside(&self.parts).is_none()
     }
 
     /// None for a row that draws nothing, and for the volume of an open surface.
     pub(super) fn measure(&self, figure: Figure) -> Option<f64> {
         let (scene, bounds) =
             (self.surveyor.scene, || *self.bounds.get_or_init(|| self.find_bounds()));
+        let in_world =
+            |point, axis: usize| rounded(scene.georeference.to_world().apply(point)[axis], DIGITS);
         let size = match figure {
-            Figure::Area => {
-                self.surfaces().map(|(id, at)| scene[id].measure(&at).area).reduce(|a, b| a + b)?
+            Figure::Area => self
+                .surveyor
+                .surfaces(&self.parts)
+                .map(|(id, at)| scene[id].measure(&at).area)
+                .reduce(|a, b| a + b)?,
+            Figure::Volume => self.surveyor.inside(&self.parts)?.amount,
+            Figure::Mass => self.weight()?.amount,
+            Figure::Centroid(axis) => {
+                // What is of one material has its centroid whatever that weighs.
+                let is_uniform = self.owners.len() == 1;
+                let matter =
+                    if is_uniform { self.surveyor.inside(&self.parts) } else { self.weight() };
+                return Some(in_world(matter?.centroid()?, axis));
             }
-            Figure::Volume => self.volume()?,
             Figure::Height => bounds()?.size()[1],
             Figure::Length | Figure::Width => {
                 let middle = bounds()?.center();
                 self.plan.get_or_init(|| self.find_plan(middle))
                     [usize::from(figure == Figure::Width)]
             }
-            Figure::Position(axis) => {
-                return Some(rounded(
-                    scene.georeference.to_world().apply(bounds()?.center())[axis],
-                    DIGITS,
-                ));
-            }
+            Figure::Position(axis) => return Some(in_world(bounds()?.center(), axis)),
         };
         Some(rounded(size, DIGITS - size.max(1e-6).log10().floor() as i32))
-    }
-
-    fn surfaces(&self) -> impl Iterator<Item = (GeometryId, Transform)> {
-        self.parts
-            .iter()
-            .copied()
-            .filter(|&(id, _)| !self.surveyor.scene[id].triangles().is_empty())
     }
 
     fn find_bounds(&self) -> Option<Bounds> {
@@ -129,48 +201,9 @@ impl Body<'_> {
         });
         length_and_width(points.map(|[x, _, z]| DVec2::new(x - middle[0], z - middle[2])).collect())
     }
-
-    fn volume(&self) -> Option<f64> {
-        let Surveyor { scene, volumes, .. } = self.surveyor;
-        let (mut total, mut open) = (0.0, Vec::new());
-        for (id, at) in self.surfaces() {
-            match volumes[id.index()].get_or_init(|| enclosed_volume(&scene[id])) {
-                Some(volume) => total += volume * at.determinant().abs(),
-                None => open.push((&scene[id], at)),
-            }
-        }
-        match open.len() {
-            0 => self.has_surface().then_some(total),
-            1 => None,
-            // One solid is often stored as a part for each of its materials.
-            _ => Some(total + enclosed_volume(&joined(&open))?),
-        }
-    }
 }
 
 pub(super) fn rounded(number: f64, decimals: i32) -> f64 {
     let scale = 10_f64.powi(decimals.max(0));
     (number * scale).round() / scale + 0.0
-}
-
-/// The volume inside, whichever way the triangles face, if they close.
-fn enclosed_volume(shape: &Geometry) -> Option<f64> {
-    let reversed = || shape.indices.iter().rev().copied().collect();
-    let inside_out =
-        || Geometry::new(Topology::Triangles, shape.positions.clone(), reversed()).watertight();
-    let solid = shape.watertight().or_else(inside_out)?;
-    Some(solid.geometry.measure(&Transform::IDENTITY).volume)
-}
-
-fn joined(parts: &[(&Geometry, Transform)]) -> Geometry {
-    let (mut points, mut indices) = (Vec::new(), Vec::new());
-    for (shape, at) in parts {
-        let (start, order) =
-            (points.len() as u32, if at.is_mirror() { [0, 2, 1] } else { [0, 1, 2] });
-        indices.extend(
-            shape.triangles().iter().flat_map(|corners| order.map(|next| start + corners[next])),
-        );
-        points.extend(shape.positions.iter().map(|point| at.apply(point.map(f64::from))));
-    }
-    Geometry::from_far_points(Topology::Triangles, &points, indices).0
 }

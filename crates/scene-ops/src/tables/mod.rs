@@ -21,6 +21,7 @@ mod delimited;
 mod error;
 mod figures;
 mod import;
+mod matter;
 mod number;
 mod plan;
 mod schedule;

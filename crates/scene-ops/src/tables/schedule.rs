@@ -7,7 +7,7 @@ use scene_core::{
     Budget, Context, Field, Fields, Node, NodeId, Scene, Text, Unit, Value, parallel,
 };
 
-use super::figures::{FIGURES, Figure, Surveyor, rounded};
+use super::figures::{DIGITS, FIGURES, Figure, POINTS, Surveyor, rounded};
 use super::table::symbol_of;
 use super::{Heading, Result, Table};
 use crate::codes;
@@ -28,6 +28,8 @@ pub(super) const COUNT: &str = "count";
 /// | `@length`, `@width` | The sides of the least rectangle around it seen from above, at any angle |
 /// | `@height` | Its vertical extent |
 /// | `@x`, `@y`, `@z`, or `@position` for all three | The middle of its box in the world, with Y up |
+/// | `@mass` | In kilograms, by the property [`DENSITY`](scene_core::Property::DENSITY) |
+/// | `@cx`, `@cy`, `@cz`, or `@centroid` for all three | Its centre of mass in the world |
 ///
 /// An element without shapes of its own, such as a stair, has those of its parts that are no rows.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -58,6 +60,8 @@ struct Column {
     heading: Heading,
     values: Vec<Value>,
     figure: Option<Figure>,
+    /// For a figure that needs densities, each row's mass: zero if it has no surface.
+    masses: Vec<Option<f64>>,
 }
 
 impl Schedule {
@@ -69,6 +73,13 @@ impl Schedule {
     /// Whether a column needs the scene's geometry.
     pub fn needs_geometry(&self) -> bool {
         self.names().iter().any(|name| name.starts_with('@'))
+    }
+
+    /// Whether a column needs the property [`DENSITY`](scene_core::Property::DENSITY).
+    pub fn needs_densities(&self) -> bool {
+        let mut figures =
+            self.names().into_iter().filter_map(|name| Column::to_measure(name).ok()?.figure);
+        figures.any(Figure::needs_density)
     }
 
     /// The table of `rows`, which are nodes of a scene that passes [`Scene::check`].
@@ -103,8 +114,8 @@ impl Schedule {
     fn names(&self) -> Vec<&str> {
         let mut names: Vec<&str> = Vec::new();
         for name in self.sum_by.iter().chain(&self.columns).map(|name| name.trim()) {
-            let is_position = name.eq_ignore_ascii_case("@position");
-            for part in if is_position { vec!["@x", "@y", "@z"] } else { vec![name] } {
+            let point = POINTS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+            for part in point.map_or(vec![name], |(_, axes)| axes.to_vec()) {
                 let is_count = !self.sum_by.is_empty() && part.eq_ignore_ascii_case(COUNT);
                 if !is_count && !names.contains(&part) {
                     names.push(part);
@@ -118,13 +129,14 @@ impl Schedule {
 impl Column {
     fn to_measure(name: &str) -> Result<Self> {
         let found = FIGURES.iter().find(|(known, ..)| known.eq_ignore_ascii_case(name));
-        let known = FIGURES.iter().map(|row| row.0).chain(["@position"]);
+        let known = FIGURES.iter().map(|row| row.0).chain(POINTS.map(|point| point.0));
         let &(_, unit, figure) =
             found.ok_or_else(|| scene_core::Error::not_found("figure", name, known))?;
         Ok(Self {
             heading: Heading::new(name, Some(unit)),
             values: Vec::new(),
             figure: Some(figure),
+            masses: Vec::new(),
         })
     }
 
@@ -172,10 +184,22 @@ impl Column {
             (None, _) => value,
         });
         let unit = first.filter(|_| factors.is_some()).map(|unit| &**unit);
-        Ok(Self { heading: Heading::new(name, unit), values: values.collect(), figure: None })
+        Ok(Self {
+            heading: Heading::new(name, unit),
+            values: values.collect(),
+            figure: None,
+            masses: Vec::new(),
+        })
     }
 
     fn total(&self, rows: &[usize], context: &mut Context) -> Value {
+        // A mass that is not known is never taken for zero.
+        if !self.masses.is_empty() && rows.iter().any(|&row| self.masses[row].is_none()) {
+            return Value::Null;
+        }
+        if let Some(Figure::Centroid(_)) = self.figure {
+            return self.centre_of(rows).map_or(Value::Null, Value::Real);
+        }
         let values = || rows.iter().map(|&row| &self.values[row]);
         let present = || values().filter(|value| **value != Value::Null);
         let is_summed = !matches!(self.figure, Some(Figure::Position(_)))
@@ -185,13 +209,24 @@ impl Column {
             return if values().all(|value| value == first) { first.clone() } else { Value::Null };
         }
         let left_out = values().filter(|value| value.as_f64().is_none()).count();
-        context.report.record_many(codes::PARTIAL_TOTAL, &self.heading.name, left_out as u64);
+        if self.masses.is_empty() {
+            context.report.record_many(codes::PARTIAL_TOTAL, &self.heading.name, left_out as u64);
+        }
         let add_whole = |sum: i64, value: &Value| match value {
             Value::Integer(whole) => sum.checked_add(*whole),
             _ => None,
         };
         let of_reals = || to_total_digits(present().filter_map(Value::as_f64).sum()).into();
         present().try_fold(0, add_whole).map_or_else(of_reals, Value::Integer)
+    }
+
+    /// The mean of the rows' values, each by its mass.
+    fn centre_of(&self, rows: &[usize]) -> Option<f64> {
+        let weighed =
+            rows.iter().filter_map(|&row| self.values[row].as_f64().zip(self.masses[row]));
+        let (moment, mass) =
+            weighed.fold((0.0, 0.0), |sum, (at, mass)| (sum.0 + at * mass, sum.1 + mass));
+        (mass > 0.0).then(|| rounded(moment / mass, DIGITS))
     }
 }
 
@@ -218,20 +253,32 @@ fn measure(
 ) -> Result<()> {
     let surveyor = Surveyor::new(scene, rows);
     let figures: Vec<Figure> = columns.iter().filter_map(|column| column.figure).collect();
+    let is_weighed = figures.iter().any(|figure| figure.needs_density());
     for (done, run) in (0..).step_by(RUN).zip(rows.chunks(RUN)) {
         context.monitor.step("measuring", done, rows.len() as u64)?;
         let measured = parallel::map(run, |&row| {
             let body = surveyor.body(row);
-            (body.has_surface(), Vec::from_iter(figures.iter().map(|&figure| body.measure(figure))))
+            let numbers = Vec::from_iter(figures.iter().map(|&figure| body.measure(figure)));
+            let (mass, unweighed) = match is_weighed && body.has_surface() {
+                true => (body.weight().map(|mass| mass.amount), body.unweighed().collect()),
+                false => (Some(0.0), Vec::new()),
+            };
+            (numbers.contains(&None) && body.is_open(), numbers, mass, unweighed)
         });
-        for (&row, (has_surface, numbers)) in run.iter().zip(measured) {
+        for (&row, (is_open, numbers, mass, unweighed)) in run.iter().zip(measured) {
+            if is_open {
+                context.report.record(codes::OPEN_SURFACE, scene[row].label());
+            }
+            unweighed
+                .iter()
+                .for_each(|material| context.report.record(codes::NO_DENSITY, material));
             for (column, number) in
                 columns.iter_mut().filter(|column| column.figure.is_some()).zip(numbers)
             {
-                if has_surface && number.is_none() {
-                    context.report.record(codes::OPEN_SURFACE, scene[row].label());
-                }
                 column.values.push(number.map_or(Value::Null, Value::Real));
+                column
+                    .masses
+                    .extend(column.figure.is_some_and(Figure::needs_density).then_some(mass));
             }
         }
     }

@@ -149,3 +149,33 @@ fn text_is_never_a_formula_and_numbers_stay_numbers() {
         xml.contains(r#"ySplit="1""#) && xml.contains(r#"state="frozen""#) && !xml.contains("<f>")
     );
 }
+
+#[test]
+fn a_mass_needs_every_density_and_centroids_join_by_mass() {
+    let mut scene = Scene::new();
+    let block = Mesh::new(scene.add_geometry(Geometry::cuboid([0.0; 3], [1.0; 3])));
+    let (group, name) = Property::DENSITY;
+    let densities = [
+        ("known", Property::new(group, name, 1000.0)),
+        ("known", Property::new(group, name, 3.0).with_unit("g/cm3")),
+        ("other", Property::new(group, name, 1000.0)),
+        ("other", Property::new(group, name, "cheese")),
+    ];
+    for (x, (kind, density)) in [0.0, 4.0, 8.0, 12.0].into_iter().zip(densities) {
+        let at =
+            Transform::from_translation([x, 0.0, 0.0]) * Transform::from_scale([1.0, -2.0, 1.0]);
+        let node =
+            Node::default().with_property(density).with_property(Property::new("", "kind", kind));
+        scene.add_node(None, node.with_transform(at).with_mesh(block));
+    }
+    let mut schedule = Schedule::new(["@mass", "@centroid"]);
+    let (table, codes) = make(&scene, &schedule);
+    assert_eq!(table.rows[1], [6000.0, 4.5, -1.0, 0.5].map(Value::Real));
+    assert_eq!(table.rows[3][..2], [Value::Null, Value::Real(12.5)]);
+    assert_eq!(codes, ["no-density"]);
+
+    schedule.sum_by = vec!["kind".into()];
+    let (table, _) = make(&scene, &schedule);
+    assert_eq!(table.rows[0][2..], [8000.0, 3.5, -1.0, 0.5].map(Value::Real));
+    assert!(table.rows[1][2..].iter().all(|value| *value == Value::Null));
+}

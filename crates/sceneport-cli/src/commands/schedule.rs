@@ -1,9 +1,10 @@
 //! `schedule`.
 
+use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use sceneport::scene_core::{Aspect, Value};
 use sceneport::scene_ops::tables::{Schedule, Table};
 
@@ -21,12 +22,15 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 pub(crate) struct Arguments {
     /// The model
     file: PathBuf,
-    /// guid, name, category, storey, type, material, GROUP.NAME, @area, @volume, @length, @width, @height or @position
+    /// guid, name, category, storey, type, material, GROUP.NAME, @area, @volume, @length, @width, @height, @position, @mass or @centroid
     #[arg(long, value_name = "COLUMN,...")]
     columns: Vec<String>,
     /// Give one row for each value of this column, with a count and totals
     #[arg(long, value_name = "COLUMN")]
     sum_by: Vec<String>,
+    /// Take the densities of BRL-CAD's materials from this .density file
+    #[arg(long, value_name = "FILE")]
+    densities: Option<PathBuf>,
     /// Print CSV, in which no text is a spreadsheet formula
     #[arg(long, group = "form")]
     csv: bool,
@@ -50,7 +54,7 @@ fn split(lists: &[String]) -> Vec<String> {
 }
 
 pub(super) fn run(arguments: Arguments, session: &Session) -> Result<()> {
-    let Arguments { file, columns, sum_by, csv, json, out, read } = arguments;
+    let Arguments { file, columns, sum_by, densities, csv, json, out, read } = arguments;
     let extension =
         out.as_ref().map(|out| out.extension().unwrap_or_default().to_ascii_lowercase());
     if extension.as_ref().is_some_and(|extension| extension != "csv" && extension != "xlsx") {
@@ -61,7 +65,12 @@ pub(super) fn run(arguments: Arguments, session: &Session) -> Result<()> {
     if schedule == Schedule::default() {
         schedule = Schedule::new(["guid", "name", "category", "storey", "type"]);
     }
-    let converter = session.reading(read.options());
+    let mut options = read.options();
+    if let Some(path) = densities {
+        let table = fs::read(&path).with_context(|| spelled(&path))?;
+        (options.densities, options.density_table) = (true, Some(table));
+    }
+    let converter = session.reading(options);
     let (mut table, report) =
         session.with_input(&file, |input| converter.schedule(input, &schedule))?;
     let shown = [Aspect::Property, Aspect::Hierarchy, Aspect::Geometry];

@@ -95,3 +95,18 @@ fn what_is_stored_is_retrieved_byte_for_byte() {
     folder.out("brlcad store ring.g all odd --replace");
     assert_eq!(folder.command("brlcad retrieve ring.g all").output().unwrap().stdout, [0, 13, 10]);
 }
+
+#[test]
+fn a_schedule_weighs_regions_or_names_their_material() {
+    let folder = rings();
+    fs::write(folder.path("ring.asc"), format!("{RING} material_id 7 los 50")).unwrap();
+    let command = "schedule ring.asc --object ring.r --quality fine --csv --columns @mass,@cx";
+    assert!(folder.run(command).err.contains("material 7"));
+
+    fs::write(folder.path("metals.txt"), "7 8.0 Steel\n").unwrap();
+    let table = folder.out(&format!("{command} --densities metals.txt"));
+    let row = table.lines().nth(1).unwrap().split(',');
+    let row: Vec<f64> = row.map(|cell| cell.parse().unwrap()).collect();
+    let mass = 2.0 * std::f64::consts::PI.powi(2) * 0.0508 * 0.0127 * 0.0127 * 4000.0;
+    assert!((row[0] / mass - 1.0).abs() < 0.005 && (row[1] - 0.127).abs() < 1e-4, "{table}");
+}

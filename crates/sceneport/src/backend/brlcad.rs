@@ -65,6 +65,7 @@ impl FileFormat for Brlcad {
                 Setting::Tolerance,
                 Setting::Air,
                 Setting::Undrawn,
+                Setting::Densities,
                 Setting::Files,
             ],
             meshes_slowly: true,
@@ -116,6 +117,8 @@ fn read_options(source: &Source<'_>, options: &ReadOptions) -> scene_brlcad::Rea
     brlcad_options.tolerance = options.tolerance;
     brlcad_options.air = options.air;
     brlcad_options.undrawn = options.undrawn;
+    brlcad_options.densities = options.densities;
+    brlcad_options.density_table.clone_from(&options.density_table);
     brlcad_options.objects.clone_from(&options.selection.names);
     brlcad_options.file_stem = source.stem().map(String::from);
     brlcad_options
