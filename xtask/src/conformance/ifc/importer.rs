@@ -23,6 +23,7 @@ fn has_all(checks: &Checks, file: &Path) -> Result<String> {
     let name = stem(file);
     let theirs = checks.scratch(&format!("{name} imported.frag"));
     printed(checks.script("ifc-import.mjs").arg(unzipped(checks, file)?).arg(&theirs))?;
+    checks.convert(&theirs, &format!("{name} imported.glb"), &["--strict"])?;
     let ours = checks.convert(file, &format!("{name}.frag"), &[])?;
     let [wanted, found] =
         [&theirs, &ours].map(|file| checks.oracle("frag-oracle.mjs", file, &["--dump"]));
