@@ -195,15 +195,17 @@ fn face_set(
     place: &str,
     output: &mut Output<'_>,
 ) -> Option<(Id, bool)> {
-    let welded = geometry.welded();
-    if welded.is_empty() {
+    if geometry.is_empty() {
         return None;
     }
+    let welded = geometry.welded();
     let is_solid = !material.double_sided
         && welded.is_closed()
         && welded.measure(&Transform::IDENTITY).volume > 0.0;
     // Programs that make solids of face sets need the faces to share their corners.
     let shape = match &geometry.normals {
+        // Welding would lose the triangles that have collapsed.
+        _ if welded.indices.len() < geometry.indices.len() => Cow::Borrowed(geometry),
         Some(normals) if !is_flat(geometry, normals) => Cow::Borrowed(geometry),
         normals => {
             if normals.is_some() {
