@@ -45,12 +45,13 @@ impl Default for WriteOptions {
 
 /// Whether a file starts like the `tileset.json` of 3D Tiles.
 pub fn is_tileset(bytes: &[u8]) -> bool {
-    /// The key stands near the start in the files of every writer that was seen.
+    /// Only the `asset` and perhaps a schema come before the root.
     const SEARCHED: usize = 4096;
-    const KEY: &[u8] = b"\"geometricError\"";
+    const KEYS: [&[u8]; 2] = [b"\"geometricError\"", b"\"boundingVolume\""];
     let start = &bytes[..bytes.len().min(SEARCHED)];
     let text = start.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(start).trim_ascii_start();
-    text.starts_with(b"{") && text.windows(KEY.len()).any(|window| window == KEY)
+    let has = |key: &[u8]| text.windows(key.len()).any(|window| window == key);
+    text.starts_with(b"{") && KEYS.into_iter().all(has)
 }
 
 /// Hands each tile to `store`, and returns the text of `tileset.json`.

@@ -74,8 +74,6 @@ pub(crate) fn register_all(registry: &mut Registry) {
     }
     #[cfg(feature = "brz")]
     registry.register(brz::Brz);
-    #[cfg(feature = "tiles")]
-    registry.register(tiles::Tiles);
     // BRZ takes any ZIP file for its own, so IFC is asked before it.
     #[cfg(feature = "ifc")]
     for format in [crate::Format::IfcZip, crate::Format::Ifc] {
@@ -85,6 +83,9 @@ pub(crate) fn register_all(registry: &mut Registry) {
     for format in [crate::Format::Gltf, crate::Format::Glb] {
         registry.register(gltf::Gltf(format));
     }
+    // A tileset is JSON with an `asset`, as glTF is.
+    #[cfg(feature = "tiles")]
+    registry.register(tiles::Tiles);
 }
 
 /// Warns of the errors in a file that is being copied as it is.
