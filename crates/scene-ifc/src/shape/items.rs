@@ -55,6 +55,11 @@ impl<'m> Mesher<'_, 'm> {
                 return self.members(std::iter::once(outline).chain(holes.list()));
             }
             "IfcCurveBoundedPlane" => self.bounded_plane(item)?,
+            "IfcPolyline" => {
+                // Unlike a profile or a path, a line that is drawn keeps its repeated points.
+                let points = first().list().map(|point| self.point(point));
+                Surface::of_lines(points.collect::<Attempt<_>>()?).into()
+            }
             "IfcEdge" => Surface::of_lines(self.open_curve(item)?).into(),
             _ if item.is_a("IfcTessellatedFaceSet") => return self.face_set(item),
             _ if item.is_a("IfcCsgPrimitive3D") => self.primitive(item)?,
@@ -109,7 +114,10 @@ impl<'m> Mesher<'_, 'm> {
                 };
                 match pieces.last_mut().filter(is_alike) {
                     Some(last) => last.surface.append(&piece.surface),
-                    None => pieces.push(piece),
+                    None => {
+                        self.shop.count_instances(1)?;
+                        pieces.push(piece);
+                    }
                 }
             }
         }
