@@ -5,11 +5,12 @@
 //! use glb_builder::features::{Cell, Column, PropertyTable, Run};
 //! use glb_builder::{Builder, Document, Geometry, Limits, Mesh, Node};
 //!
+//! let corners: [[f32; 3]; 6] =
+//!     [[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [2., 0., 0.], [3., 0., 0.], [2., 1., 0.]];
 //! let tags = Column::new("tag", [(0, Cell::Text("left".into())), (1, Cell::Text("right".into()))]);
 //! let mut builder = Builder::new();
 //! let table = builder.add_property_table(&PropertyTable::new("panel", 2).with_column(tags.clone()))?;
 //!
-//! let corners = [[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [2., 0., 0.], [3., 0., 0.], [2., 1., 0.]];
 //! let runs = [Run::new(3, 0), Run::new(3, 1)];
 //! let mut mesh = Mesh::new();
 //! mesh.primitives.push(builder.add_batch(Geometry::triangles(&corners[..]), &runs, Some(table))?);

@@ -17,8 +17,8 @@ const MOST_KEPT: f64 = 0.9;
 const ATTEMPTS: i32 = 5;
 /// Coarse facets of a curve meet at larger angles than fine ones, and should still look round.
 const CREASE_ANGLE: f64 = 50.0 * std::f64::consts::PI / 180.0;
-/// No closed piece has fewer triangles than a tetrahedron.
-const FEWEST_TRIANGLES: usize = 4;
+/// A box has no corner to spare: a wall without one would taper.
+const FEWEST_TRIANGLES: usize = 12;
 
 pub(super) struct Goal {
     /// In the geometry's own units.
