@@ -17,8 +17,6 @@ scene_core::codes! {
         "the vertical datum was not applied, so the altitude may be up to 110 m off the ellipsoid's";
     HEIGHTS "map-heights" Note Georeference
         "the height on the map is the altitude; if it is above the sea, that is up to 110 m off the ellipsoid's";
-    ORIGIN_FAR "map-origin-far" Note Georeference
-        "the scene's origin is over 10 km from the model, and so gets no anchor";
     SITE_INSTEAD "map-site-instead" Note Georeference
         "the site's latitude and longitude stand in for the place on the map";
     SITE_DISAGREES "map-site-disagrees" Warning Georeference

@@ -160,6 +160,8 @@ pub(crate) struct Info {
     pub(crate) mesh: bool,
     #[command(flatten)]
     pub(crate) read: ReadFlags,
+    #[command(flatten)]
+    pub(crate) place: crate::placing::PlaceFlags,
 }
 
 #[derive(Args)]

@@ -11,6 +11,7 @@ use sceneport::scene_mesh::{Unit, Up};
 use sceneport::scene_ops::levels::LevelOptions;
 use sceneport::{Converter, Format, ReadOptions, Registry, UpAxis};
 
+use crate::placing::PlaceFlags;
 use crate::values::{self, LimitField};
 
 #[derive(Args)]
@@ -214,11 +215,14 @@ pub(crate) struct WriteFlags {
     /// Write STL as text, with a named solid for each element or region
     #[arg(long)]
     stl_text: bool,
+    #[command(flatten)]
+    place: PlaceFlags,
 }
 
 impl WriteFlags {
     pub(crate) fn apply(&self, converter: &mut Converter) {
         converter.strict = self.output.strict;
+        self.place.apply(converter);
         let options = &mut converter.write_options;
         (options.web, options.properties) = (self.web, self.properties);
         (options.compress, options.gpu_instancing, options.up_axis) =

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use sceneport::render::View;
 use sceneport::scene_core::Limits;
 
-type Parsed<T> = Result<T, String>;
+pub(crate) type Parsed<T> = Result<T, String>;
 
 /// Picks one of the limits.
 pub(crate) type LimitField = fn(&mut Limits) -> &mut u64;
@@ -43,7 +43,7 @@ pub(crate) fn folder(path: PathBuf) -> Parsed<PathBuf> {
     path.is_dir().then_some(path).ok_or("there is no such folder".into())
 }
 
-fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
+pub(crate) fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
     let number = |part: &str| part.trim().parse().ok().filter(|number: &f64| number.is_finite());
     text.split(',').map(number).collect::<Option<Vec<_>>>()?.try_into().ok()
 }

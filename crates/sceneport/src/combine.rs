@@ -26,15 +26,17 @@ impl Converter {
         let (mut scene, mut context) = (Scene::new(), self.context());
         let mut profiles = Vec::new();
         for (number, input) in (1..).zip(inputs) {
-            let (model, profile) = self.read_one_of_many(input, number, &each, &mut context)?;
+            let (mut model, profile) = self.read_one_of_many(input, number, &each, &mut context)?;
             let stem = input.name().and_then(|name| name.file_stem());
             let name = stem
                 .map_or_else(|| format!("model {number}"), |stem| stem.to_string_lossy().into());
+            crate::placing::line_up(&scene, &mut model, &name, &mut context.report);
             scene.merge(model, &name, &mut context.report);
             profiles.push(profile);
         }
         self.warn_of_read_options(&profiles, &mut context.report);
         self.operate(&mut scene, &self.read_options, &mut context)?;
+        self.anchor(&mut scene, &target.format.profile(), &mut context.report);
         self.finish(&scene, target, context)
     }
 

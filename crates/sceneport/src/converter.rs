@@ -140,7 +140,14 @@ impl Converter {
     /// If the scene is invalid or too large, the output names no format or cannot be written, a
     /// [strict](Self::strict) conversion would lose something, or the work is cancelled.
     pub fn write<'a>(&self, scene: &Scene, output: impl Into<Output<'a>>) -> Result<Summary> {
-        self.finish(scene, self.target(output.into(), &[])?, self.context())
+        let (target, mut context) = (self.target(output.into(), &[])?, self.context());
+        let profile = target.format.profile();
+        if !crate::placing::needs_anchoring(scene, &profile) {
+            return self.finish(scene, target, context);
+        }
+        let mut anchored = scene.check().map(|()| scene.clone())?;
+        self.anchor(&mut anchored, &profile, &mut context.report);
+        self.finish(&anchored, target, context)
     }
 
     /// Converts a file of any format to any other.
@@ -210,6 +217,7 @@ impl Converter {
         drop(file);
         drop(loaded);
         self.operate(&mut scene, &self.read_options.left_by(&from), &mut context)?;
+        self.anchor(&mut scene, &to, &mut context.report);
         self.finish(&scene, target, context)
     }
 
@@ -290,8 +298,7 @@ impl Converter {
             context.limits.check_triangles(scene.drawn_elements(), what)?;
         }
         let mut options = self.write_options.clone();
-        options.keep_origin |= self.read_options.origin.is_some()
-            || self.operations.iter().any(|operation| operation.sets_origin());
+        options.keep_origin = self.keeps_origin();
         target.format.write(scene, &mut target.sink, &options, &mut context)?;
         let meshes = scene.nodes().flat_map(|(_, node)| node.drawn_meshes());
         let triangles = meshes.map(|mesh| scene[mesh.geometry].triangles().len() as u64).sum();
@@ -301,6 +308,13 @@ impl Converter {
             triangles: Some(triangles),
             ..summary
         })
+    }
+
+    /// Whether the scene's origin has been chosen, so that nothing may move it.
+    pub(crate) fn keeps_origin(&self) -> bool {
+        self.write_options.keep_origin
+            || self.read_options.origin.is_some()
+            || self.operations.iter().any(|operation| operation.sets_origin())
     }
 
     /// Lets the files appear, if the conversion may still go ahead.

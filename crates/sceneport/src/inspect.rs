@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use scene_core::{Context, Georeference, Measures, NodeId, Report, Scene};
 
 use crate::converter::Loaded;
-use crate::{Converter, Format, Input, ReadOptions, Result, Violation};
+use crate::{Converter, Format, Input, Place, ReadOptions, Result, Violation};
 
 /// How much work goes into an [`Info`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -51,6 +51,8 @@ pub struct Info {
     pub report: Report,
     /// The [name](crate::Profile::name) of its format, which tells one [`Format::Other`] from another.
     pub format_name: &'static str,
+    /// Its place on its map and on the globe, if it has one.
+    pub place: Option<Place>,
 }
 
 impl Info {
@@ -103,6 +105,7 @@ impl Converter {
             georeference: Georeference::default(),
             report: Report::default(),
             format_name: profile.name,
+            place: None,
         };
         let file = loaded.open(&context)?;
         file.iter().for_each(|file| file.describe(&mut info));
@@ -123,6 +126,7 @@ impl Converter {
                 *info.categories.entry(category.to_owned()).or_default() += 1;
             }
             info.measures = self.read_options.geometry.then(|| scene.measure());
+            info.place = crate::placing::describe(&mut scene, &mut context.report);
             (info.title, info.georeference) = (info.title.or(scene.name), scene.georeference);
         }
         Ok(Info { report: context.report, ..info })

@@ -25,6 +25,7 @@ mod inspect;
 mod levels;
 mod options;
 mod output;
+mod placing;
 mod profile;
 mod registry;
 #[cfg(feature = "render")]
@@ -46,6 +47,7 @@ pub use input::{Input, Source};
 pub use inspect::{Info, InfoOptions, OutlineRow};
 pub use options::{ReadOptions, UpAxis, WriteOptions};
 pub use output::Output;
+pub use placing::Place;
 pub use profile::{Profile, Setting};
 pub use registry::Registry;
 #[cfg(feature = "brlcad")]
@@ -61,7 +63,7 @@ pub use scene_glb;
 pub use scene_ifc;
 #[cfg(feature = "mesh")]
 pub use scene_mesh;
-#[cfg(any(feature = "levels", feature = "tables"))]
+#[cfg(any(feature = "levels", feature = "projection", feature = "tables"))]
 pub use scene_ops;
 #[cfg(feature = "tiles")]
 pub use scene_tiles;

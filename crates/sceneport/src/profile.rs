@@ -33,6 +33,8 @@ pub struct Profile {
     pub heeds: &'static [Setting],
     /// Whether meshing is slow enough that an overview does without it, unless asked.
     pub meshes_slowly: bool,
+    /// Whether its files stand on the globe by an anchor, which is then worked out from a map.
+    pub needs_anchor: bool,
     /// The name of its main file in a folder, without the extension. By default `model`.
     pub main_stem: &'static str,
     /// The codes of its report entries.
@@ -51,6 +53,7 @@ impl Profile {
             holds: &[],
             heeds: &[],
             meshes_slowly: false,
+            needs_anchor: false,
             main_stem: "model",
             codes: &[],
         }

@@ -128,7 +128,7 @@ pub fn locate(scene: &mut Scene, may_move_origin: bool, report: &mut Report) {
         let place = &mut scene.georeference;
         let on_grid = place.map_conversion.map(|conversion| 0.0 - conversion.rotation);
         place.heading = place.heading.or(on_grid).or(site.heading);
-        return anchor(scene, site.point, site.position, may_move_origin, report);
+        return anchor(scene, site.point, site.position, may_move_origin);
     };
     let place = &mut scene.georeference;
     if let (None, Some(heading)) = (place.anchor, place.heading) {
@@ -140,16 +140,10 @@ pub fn locate(scene: &mut Scene, may_move_origin: bool, report: &mut Report) {
         compare_sources(scene, &found, report);
     }
     scene.georeference.heading = Some(found.heading);
-    anchor(scene, found.point, found.anchor, may_move_origin, report);
+    anchor(scene, found.point, found.anchor, may_move_origin);
 }
 
-fn anchor(
-    scene: &mut Scene,
-    point: [f64; 3],
-    position: Anchor,
-    may_move_origin: bool,
-    report: &mut Report,
-) {
+fn anchor(scene: &mut Scene, point: [f64; 3], position: Anchor, may_move_origin: bool) {
     scene.georeference.anchor = None;
     if may_move_origin && distance(point, [0.0; 3]) > NEAR {
         scene.shift_origin(point);
@@ -158,7 +152,6 @@ fn anchor(
         scene.georeference.anchor_point(point, position);
     } else {
         scene.georeference.heading = None;
-        report.record(codes::ORIGIN_FAR, "");
     }
 }
 

@@ -153,9 +153,8 @@ fn a_heading_turns_a_model_on_its_map() {
 fn a_model_in_map_coordinates_gets_an_anchor_only_if_its_origin_may_come_to_it() {
     let (code, [east, north], globe, ..) = PROJ[2];
     let mut scene = hut();
-    let report =
-        apply(&mut scene, &[&Move([east, 0., -north]), &SetCrs(code.to_string()), &Locate]);
-    assert!(scene.georeference.anchor.is_none() && codes(&report).contains(&"map-origin-far"));
+    apply(&mut scene, &[&Move([east, 0., -north]), &SetCrs(code.to_string()), &Locate]);
+    assert!(scene.georeference.anchor.is_none());
     projection::locate(&mut scene, true, &mut Report::default());
     assert!(metres_between(scene.georeference.anchor.unwrap(), globe) < 0.05);
     assert_eq!(scene.bounds(), hut().bounds());

@@ -14,7 +14,8 @@ use crate::session::Session;
 const MAX_LISTED: usize = 40;
 
 pub(super) fn run(arguments: Info, session: &Session) -> Result<()> {
-    let converter = session.reading(arguments.read.options());
+    let mut converter = session.reading(arguments.read.options());
+    arguments.place.apply(&mut converter);
     let mut options = sceneport::InfoOptions::default();
     options.evaluate = arguments.mesh;
     let info = session.with_input(&arguments.file, |input| converter.info(input, &options))?;
@@ -47,6 +48,7 @@ fn sections(info: &sceneport::Info) -> Vec<Section> {
     ];
     sections.extend(info.measures.iter().flat_map(measures));
     sections.extend(georeference(&info.georeference));
+    sections.extend(info.place.iter().flat_map(crate::placing::describe));
     sections.extend([
         ("contents", tally(&info.counts)),
         ("categories", tally(&info.categories)),
@@ -75,23 +77,14 @@ fn measures(measures: &Measures) -> [Section; 4] {
     ]
 }
 
-fn georeference(georeference: &Georeference) -> [Section; 3] {
+fn georeference(georeference: &Georeference) -> [Section; 2] {
     let origin = Some(georeference.origin).filter(|origin| *origin != [0.0; 3]);
-    let anchor = georeference.anchor.iter();
     [
         (
             "origin",
             origin.map(|origin| format!("{} in the world", point(origin))).into_iter().collect(),
         ),
         ("CRS", georeference.crs.iter().map(|crs| crs.name.clone()).collect()),
-        (
-            "anchor",
-            anchor
-                .map(|at| {
-                    format!("{}° east, {}° north, {} m", at.longitude, at.latitude, at.altitude)
-                })
-                .collect(),
-        ),
     ]
 }
 

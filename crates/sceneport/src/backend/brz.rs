@@ -44,6 +44,7 @@ impl FileFormat for Brz {
                 Content::Levels,
             ],
             heeds: &[Setting::UpAxis, Setting::OutputUpAxis, Setting::Repair],
+            needs_anchor: true,
             codes: scene_brz::codes::ALL,
             ..Format::Brz.profile()
         }

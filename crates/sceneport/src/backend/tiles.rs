@@ -30,6 +30,7 @@ impl FileFormat for Tiles {
             ],
             // Tiles are always compressed and instanced.
             heeds: &[Setting::Web, Setting::Compression, Setting::GpuInstancing],
+            needs_anchor: true,
             main_stem: MAIN_STEM,
             codes: scene_tiles::codes::ALL,
             ..Format::Tiles.profile()
