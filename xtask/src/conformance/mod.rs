@@ -23,6 +23,7 @@ mod hostile;
 pub(crate) mod ifc;
 mod mesh;
 pub(crate) mod web;
+mod placing;
 
 const SUITES: &[Suite<Checks>] = &[
     ("fragments", fragments::run),
@@ -38,6 +39,7 @@ const SUITES: &[Suite<Checks>] = &[
     ("ifc", ifc::run),
     ("ifc-imports", ifc::importer::run),
     ("ifc-written", ifc::written::run),
+    ("placing", placing::run),
     ("conversions", conversions::run),
     ("commands", commands::run),
     ("damage", damage::run),

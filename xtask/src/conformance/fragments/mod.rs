@@ -1,5 +1,6 @@
 //! The Fragments corpus against That Open's figures, and our files in That Open's library.
 
+mod editing;
 mod reading;
 mod shapes;
 
@@ -65,6 +66,7 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
         |(name, options)| converted(checks, name, options),
     );
     shapes::run(checks);
+    editing::run(checks);
     checks.record("school_arq -> glb", school_as_glb(checks));
     checks.record("small_road-3.4 -> glb -> frag", road_through_glb(checks));
     Ok(())

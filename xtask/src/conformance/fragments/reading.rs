@@ -88,7 +88,7 @@ fn describe(item: Item<'_>, sample: &Value) -> Result<Value> {
         "category": item.category(),
         "name": item.name(),
         "attributes": Vec::from_iter(item.attributes().enumerate().map(attribute)),
-        "relations": BTreeMap::from_iter(item.relations().map(|own| (own.name, ids(own.targets)))),
+        "relations": BTreeMap::from_iter(item.relations().map(|found| (found.name, ids(found.targets)))),
     }))
 }
 
