@@ -196,9 +196,11 @@ fn set_value(
         builder.remove_attribute(item, name)?;
     }
     let member = builder.set_property(item, group, value::to_attribute(name, property))?;
-    // What was no member of a set before is a new item, which has no unit yet.
+    // What was no direct member of a set before may be a new item, which has no unit yet.
     let was_member = |found: &&Property| {
-        !had_attribute && !matches!(&*found.group, "Type" | "Material" | "Group")
+        !had_attribute
+            && !name.contains('/')
+            && !matches!(&*found.group, "Type" | "Material" | "Group")
     };
     let is_unchanged = previous.filter(was_member).is_some_and(|previous| {
         (&previous.unit, &previous.source_type) == (&property.unit, &property.source_type)

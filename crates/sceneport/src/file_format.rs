@@ -124,6 +124,12 @@ pub trait OpenFile {
     /// Fills in what only the format knows.
     fn describe(&self, _info: &mut Info) {}
 
+    /// Whether the file may say where it lies on Earth. An overview of a format that meshes slowly
+    /// then reads its scene without geometry.
+    fn may_have_place(&self) -> bool {
+        false
+    }
+
     /// Lists the hierarchy in the format's own terms, if those say more than a scene's, as
     /// [`Converter::outline`](crate::Converter::outline) does. Returns whether it did.
     ///

@@ -109,8 +109,9 @@ impl Converter {
         };
         let file = loaded.open(&context)?;
         file.iter().for_each(|file| file.describe(&mut info));
-        if !profile.meshes_slowly || options.evaluate {
-            let options = self.options_for_nodes(self.read_options.geometry);
+        let meshes = !profile.meshes_slowly || options.evaluate;
+        if meshes || file.as_ref().is_some_and(|file| file.may_have_place()) {
+            let options = self.options_for_nodes(meshes && self.read_options.geometry);
             let mut scene = loaded.read(file.as_deref(), &options, &mut context)?;
             drop(file);
             self.operate(&mut scene, &options.left_by(&profile), &mut context)?;
@@ -125,7 +126,7 @@ impl Converter {
             for category in nodes.filter_map(|(_, node)| node.category.as_deref()) {
                 *info.categories.entry(category.to_owned()).or_default() += 1;
             }
-            info.measures = self.read_options.geometry.then(|| scene.measure());
+            info.measures = options.geometry.then(|| scene.measure());
             info.place = crate::placing::describe(&mut scene, &mut context.report);
             (info.title, info.georeference) = (info.title.or(scene.name), scene.georeference);
         }

@@ -22,8 +22,8 @@ mod gltf;
 mod hostile;
 pub(crate) mod ifc;
 mod mesh;
-pub(crate) mod web;
 mod placing;
+pub(crate) mod web;
 
 const SUITES: &[Suite<Checks>] = &[
     ("fragments", fragments::run),

@@ -232,3 +232,12 @@ fn diff_pairs_by_what_is_asked_for() {
     assert!(changes("property:Cost.Prize").err.contains("did you mean \"Cost.Price\""));
     assert_eq!(changes("colour").code, 2);
 }
+
+#[test]
+fn validate_warns_of_repeated_guids_which_fragments_gets_distinct() {
+    let folder = Folder::new();
+    folder.out("merge room.glb room.brz --out twice.glb");
+    assert!(folder.out("validate twice.glb").contains("unique-guids"));
+    assert!(folder.run("convert twice.glb twice.frag").err.contains("a repeated GUID"));
+    assert!(!folder.out("validate twice.frag").contains("unique-guids"));
+}

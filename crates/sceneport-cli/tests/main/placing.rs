@@ -54,11 +54,11 @@ fn a_model_is_turned_and_then_moved() {
 #[test]
 fn every_format_keeps_a_place_that_was_given_by_hand() {
     let folder = Folder::new();
-    for extension in EXTENSIONS {
+    for extension in EXTENSIONS.into_iter().chain(["ifc"]) {
         folder.out(&format!(
             "convert room.glb out.{extension} --anchor -1.55,47.2,12 --heading -30 --crs epsg:2154"
         ));
-        let info = folder.json(&format!("info out.{extension} --json --mesh"));
+        let info = folder.json(&format!("info out.{extension} --json"));
         assert_near(&info["place"]["globe"], &[-1.55, 47.2, 12.0], 1e-9);
         // By PROJ, to the metre.
         assert_near(&info["place"]["map"], &[355_732.0, 6_687_667.0, 12.0], 0.5);
@@ -66,7 +66,11 @@ fn every_format_keeps_a_place_that_was_given_by_hand() {
             [&info["place"]["heading"], &info["place"]["source"]],
             [&json!(-30.0), &json!("hand")]
         );
-        assert_near(&info["measures"]["bounds"]["max"], &[5.0, 2.0, 3.0], 1e-6);
+        assert_near(
+            &json!(folder.read(&format!("out.{extension}")).bounds().unwrap().max),
+            &[5.0, 2.0, 3.0],
+            1e-6,
+        );
     }
 }
 

@@ -189,6 +189,14 @@ impl OpenFile for Database<'_> {
         revised.map_err(|error| explained(&self, error))
     }
 
+    fn may_have_place(&self) -> bool {
+        let start = format!("model:{}", scene_core::Georeference::GROUP);
+        let has_place = |top: &Object<'_>| {
+            top.attribute_pairs().any(|(key, _)| key.starts_with(start.as_bytes()))
+        };
+        matches!(&self.tops()[..], [top] if has_place(top))
+    }
+
     fn describe(&self, info: &mut Info) {
         let global = self.global();
         (info.version, info.units) = (self.form().to_string(), unit_name(global.units));

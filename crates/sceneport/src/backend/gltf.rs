@@ -109,12 +109,33 @@ impl FileFormat for Gltf {
     }
 
     fn validate(&self, source: &Source<'_>, context: &Context) -> Result<Vec<Violation>> {
-        let violations = match scene_glb::open(source.bytes(), context) {
-            Err(scene_glb::Error::Gltf(glb_builder::Error::Violations(violations))) => violations,
-            opened => opened?.validate(),
+        let (violations, repeats) = match scene_glb::open(source.bytes(), context) {
+            Err(scene_glb::Error::Gltf(glb_builder::Error::Violations(found))) => (found, None),
+            opened => {
+                opened.map(|file| (file.validate(), repeated_guids(&file, source, context)))?
+            }
         };
-        Ok(violations.into_iter().map(Into::into).collect())
+        Ok(violations.into_iter().map(Into::into).chain(repeats).collect())
     }
+}
+
+/// glTF has no rule on GUIDs, but whatever picks or pairs elements by them takes repeats for one.
+fn repeated_guids(
+    file: &Document<'_>,
+    source: &Source<'_>,
+    context: &Context,
+) -> Option<Violation> {
+    let options = ReadOptions { geometry: false, ..ReadOptions::default() };
+    let scene = file.to_scene(source, &options, &mut context.clone()).ok()?;
+    let mut seen = std::collections::HashSet::new();
+    let guids = scene.nodes().filter_map(|(_, node)| node.guid.as_deref());
+    let mut repeats = guids.filter(|&guid| !seen.insert(guid));
+    let place = match (repeats.next()?, repeats.count()) {
+        (first, 0) => format!("GUID {first:?}"),
+        (first, others) => format!("GUID {first:?} and {others} more places"),
+    };
+    let (message, remedy) = ("several nodes have one GUID", "give each a GUID of its own");
+    Some(Violation::new(crate::Severity::Warning, "unique-guids", place, message, remedy))
 }
 
 impl OpenFile for Document<'_> {

@@ -140,6 +140,10 @@ impl OpenFile for Model<'_> {
         })?)
     }
 
+    fn may_have_place(&self) -> bool {
+        true
+    }
+
     fn describe(&self, info: &mut Info) {
         info.version = self.schema().to_string();
         if let Some(unit) = self.length_unit() {
