@@ -18,20 +18,12 @@ use crate::reference::Figures;
 
 pub(super) fn run(checks: &Checks) -> Result<()> {
     let expected = checks.expected("gltf/expected.json")?;
-    let mut files: Vec<(&String, &Value)> =
-        expected.as_object().context("no files")?.iter().collect();
+    let files: Vec<(&String, &Value)> = expected.as_object().context("no files")?.iter().collect();
     checks.record_each(
         &files,
         |(name, _)| format!("{name} -> scene -> glb"),
         |(name, expected)| {
             let input = checks.corpus(&format!("gltf/{name}"));
-            if expected["extensionsRequired"].to_string().contains("draco") {
-                let error = rewrite(checks, &input, name, &WriteOptions::default())
-                    .err()
-                    .context("it was read")?;
-                ensure!(error.to_string().contains("KHR_draco_mesh_compression"), "{error}");
-                return Ok("refused by name".into());
-            }
             let errors = Document::open(&input)?
                 .validate()
                 .iter()
@@ -93,7 +85,6 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
     );
     cases::run(checks);
     building::run(checks)?;
-    files.retain(|(_, expected)| !expected["extensionsRequired"].to_string().contains("draco"));
     editing::run(checks, &files)
 }
 
