@@ -19,6 +19,7 @@ mod ifc;
 mod mapped;
 mod mesh;
 mod scale;
+mod tables;
 mod web;
 
 pub(crate) use mapped::look_up;
@@ -32,6 +33,7 @@ const SUITES: &[Suite<Bench>] = &[
     ("web", web::run),
     ("ifc", ifc::run),
     ("hostile", hostile::run),
+    ("tables", tables::run),
     ("scale", scale::run),
 ];
 

@@ -23,6 +23,7 @@ mod hostile;
 pub(crate) mod ifc;
 mod mesh;
 mod placing;
+mod tables;
 pub(crate) mod web;
 
 const SUITES: &[Suite<Checks>] = &[
@@ -42,6 +43,7 @@ const SUITES: &[Suite<Checks>] = &[
     ("placing", placing::run),
     ("conversions", conversions::run),
     ("commands", commands::run),
+    ("tables", tables::run),
     ("damage", damage::run),
     ("hostile", hostile::run),
 ];
