@@ -1,8 +1,7 @@
 //! IFC's conventions, which IFC files and Fragments models share.
 //!
-//! A reader implements [`Entities`] and calls [`describe()`], then [`place()`].
-//! A writer takes its GUIDs from
-//! [`Identities`], and learns from a [`Restatement`] what to write beside the definitions.
+//! A reader implements [`Entities`] and calls [`describe()`], then [`place()`]. A writer takes its
+//! GUIDs from [`Identities`], and learns from a [`Restatement`] what to write beside the definitions.
 //!
 //! | In IFC | In [`Node::properties`](crate::Node::properties) |
 //! |---|---|
