@@ -5,7 +5,8 @@ mod properties;
 
 use std::io::Write;
 
-use glb_builder::{Array, Document, Editor, Severity, Warning, WarningKind, Writer};
+use foldhash::HashSet;
+use glb_builder::{Array, Document, Editor, Severity, Violation, Warning, WarningKind, Writer};
 use scene_core::{Context, Picks, PropertyEdit, Report};
 
 use crate::read::meshes::report_flaws;
@@ -99,21 +100,7 @@ pub fn copy<'file>(
         report_flaws(&flaws, &mut context.report);
         is_mended |= !flaws.is_empty();
     }
-    let said = document.warnings().iter().chain(&flaws);
-    let said: foldhash::HashSet<&str> =
-        said.map(|warning| warning.message.split(": ").next().unwrap_or_default()).collect();
-    for fault in faults
-        .iter()
-        .filter(|fault| !said.contains(&*fault.place) && !["/", "/images"].contains(&&*fault.place))
-    {
-        let broken = format!("the input breaks the rule {}", fault.rule);
-        context.report.record_as(
-            codes::INPUT_FAULT,
-            &broken,
-            format_args!("{}: {}", fault.place, fault.message),
-            1,
-        );
-    }
+    report_remaining(&faults, document.warnings(), &flaws, &mut context.report);
     if let Some(picks) = picks {
         extract::keep(&mut editor, document, picks, context)?;
     }
@@ -179,6 +166,29 @@ pub fn outgrows_scene(document: &Document<'_>) -> bool {
         || document.scenes().len() > 1
         || document.materials().any(|(_, material)| material.extras.is_some())
         || primitives.any(|primitive| primitive.extras.is_some())
+}
+
+/// Warns of the faults that neither opening nor the mending of geometry has spoken of.
+fn report_remaining(
+    faults: &[Violation],
+    of_opening: &[Warning],
+    of_geometry: &[Warning],
+    report: &mut Report,
+) {
+    let said: HashSet<&str> = of_opening.iter().map(|warning| warning.message.as_str()).collect();
+    // A primitive that was mended was written anew, with none of its faults.
+    let mended: HashSet<&str> = of_geometry
+        .iter()
+        .filter_map(|warning| Some(warning.message.split_once(": ")?.0))
+        .collect();
+    for Violation { rule, place, message, .. } in faults {
+        let whole = format!("{place}: {message}");
+        let is_said = said.contains(whole.as_str()) || said.contains(message.as_str());
+        if !is_said && !mended.contains(place.as_str()) {
+            let broken = format!("the input breaks the rule {rule}");
+            report.record_as(codes::INPUT_FAULT, &broken, whole, 1);
+        }
+    }
 }
 
 fn has_missing_images(document: &Document<'_>) -> bool {
