@@ -55,7 +55,7 @@ struct Shape {
     seen: Option<Bounds>,
 }
 
-/// An area below this share of its box's squared diagonal is what rounding leaves of none.
+/// An area below this share of a squared length is what rounding leaves of none.
 const NO_AREA: f64 = 1e-6;
 
 impl Shape {
@@ -67,10 +67,17 @@ impl Shape {
         let center = bounds.map_or(world.translation, |bounds| bounds.center());
         let each: Vec<_> =
             meshes().map(|(geometry, at)| geometry.measure_about(&at, center)).collect();
-        let is_seen = |mesh: usize| {
-            let size = boxes[mesh].map_or(0.0, |bounds| bounds.diagonal());
-            each[mesh].triangles == 0 || each[mesh].area > NO_AREA * size * size
-        };
+        let has_area = meshes().enumerate().map(|(mesh, (geometry, at))| {
+            let (size, area) =
+                (boxes[mesh].map_or(0.0, |bounds| bounds.diagonal()), each[mesh].area);
+            let sides = |[a, b, c]: [DVec3; 3]| a.distance_squared(b) + b.distance_squared(c);
+            // Small parts far apart have little area for their box, but not for their sides.
+            each[mesh].triangles == 0
+                || area > NO_AREA * size * size
+                || area > NO_AREA * geometry.placed_triangles(at).map(sides).sum::<f64>()
+        });
+        let has_area: Vec<bool> = has_area.collect();
+        let is_seen = |mesh: usize| has_area[mesh];
         let seen = Bounds::enclosing(
             (0..boxes.len()).filter(|&mesh| is_seen(mesh)).filter_map(|mesh| boxes[mesh]),
         );
