@@ -33,7 +33,6 @@ scene_core::codes! {
     SEAMS "brlcad-seams" Repaired Geometry "triangles were split where others meet their edges, to make a solid";
     DEFINITIONS "brlcad-definitions" Note Property
         "source ids and shared definitions are not stored as such; their values are in the properties";
-    TINTED "brlcad-tinted" Note Material "a material has taken on the mean colour of its textures or vertices";
     PART_LOOK "brlcad-part-look" Note Material "a part that no bot can hold takes its colour with it";
     SHAPE_NAMES "brlcad-shape-names" Note Name "the names of shapes are not kept, as bots are named after their regions";
     NORMALS "brlcad-normals" Note VertexData "normals that only repeat the planes of their triangles are not stored";

@@ -10,6 +10,8 @@ crate::codes! {
         "a colour texture, by its mean colour, as the target has no textures";
     TEXTURE_DROPPED "texture-dropped" Dropped Texture
         "a texture that the target cannot hold, and that gives no colour in its place";
+    TINTED "material-tinted" Note Material
+        "a material has taken on the mean colour of its textures or vertices";
     VERTEX_COLOR_MEAN "vertex-colour-mean" Approximated VertexData
         "vertex colours, by their mean, as the target has one colour for each part";
     NO_LEVELS "no-levels" Warning LevelOfDetail

@@ -40,6 +40,7 @@ impl<'scene> FlatColors<'scene> {
         report: &mut Report,
     ) -> Material {
         let mut flat = material.map(|id| self.scene[id].clone()).unwrap_or_default();
+        let untinted = (flat.base_color, flat.emissive);
         for texture in std::mem::take(&mut flat.textures) {
             let is_color = matches!(texture.role, TextureRole::BaseColor | TextureRole::Emissive);
             let Some(mean) = is_color.then(|| self.mean_of_image(texture.image)).flatten() else {
@@ -57,6 +58,9 @@ impl<'scene> FlatColors<'scene> {
             let mean = self.of_vertices.entry(address).or_insert_with(|| mean_of(geometry, colors));
             tint(&mut flat.base_color, *mean);
             report.record(codes::VERTEX_COLOR_MEAN, &place);
+        }
+        if (flat.base_color, flat.emissive) != untinted {
+            report.record(codes::TINTED, &place);
         }
         flat
     }

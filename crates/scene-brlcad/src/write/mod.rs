@@ -257,11 +257,6 @@ impl<'a> Writer<'a> {
         attributes.extend(facts.iter());
         let geometry = self.layout.geometry(mesh.geometry);
         let flat = self.colors.material(geometry, mesh.material, node.label(), report);
-        if geometry.colors.is_some()
-            || mesh.material.is_some_and(|id| !self.scene[id].textures.is_empty())
-        {
-            report.record(codes::TINTED, node.label());
-        }
         material::write(&flat, original.shader(), &mut attributes);
 
         let bot = self.bots[mesh.geometry.index()].as_deref().unwrap_or_default();

@@ -160,7 +160,7 @@ fn a_flat_colour_is_the_product_of_the_means() {
     limits.max_bytes = 7;
     FlatColors::new(&scene, &limits).material(&cube, material, "cube", &mut report);
     let codes: Vec<_> = report.entries().iter().map(|entry| &entry.code).collect();
-    assert_eq!(codes, ["texture-mean", "vertex-colour-mean", "texture-dropped"]);
+    assert_eq!(codes, ["texture-mean", "vertex-colour-mean", "material-tinted", "texture-dropped"]);
 }
 
 #[test]

@@ -52,10 +52,10 @@ fn formats_are_named_in_any_letter_case() {
     assert_eq!("brl-cad".parse::<Format>().unwrap(), Format::Brlcad);
     assert!(Format::from_path("a.fbx").is_err());
     assert!(
-        Format::detect(b"ISO-10303-21;")
+        Format::detect(b"Kaydara FBX Binary")
             .unwrap_err()
             .to_string()
-            .ends_with("it looks like IFC or STEP")
+            .ends_with("it looks like FBX")
     );
 }
 
