@@ -30,6 +30,7 @@ scene_core::codes! {
     LINES "frag-lines" Dropped Geometry "lines, which Fragments holds only as alignments and grids";
     POINTS "frag-points" Dropped Geometry "points, which Fragments cannot hold";
     LEVELS "frag-levels" Dropped LevelOfDetail "coarser levels of detail, which Fragments cannot hold";
+    LEVEL_NUMBER "frag-level-number" Note LevelOfDetail "the finest level of detail became level 0";
     VERTEX_DATA "frag-vertex-data" Dropped VertexData
         "UVs and further vertex attributes, which Fragments cannot hold";
     NORMALS "frag-normals" Note VertexData "normals are left to the viewer's crease angle";
@@ -44,7 +45,8 @@ scene_core::codes! {
     CIVIL_DATA "frag-civil-data" Note Property "the data of an alignment or grid follows its lines";
     GUID_GENERATED "frag-guid-generated" Note Identifier "a node without a GUID got a stable one";
     GUID_REPLACED "frag-guid-replaced" Warning Identifier
-        "a repeated GUID, which viewers take for one item, was replaced and kept as OriginalGuid";
+        "a repeated GUID, which viewers take for one item, was replaced";
+    GUID_KEPT "frag-guid-kept" Note Property "a GUID that was replaced became the attribute OriginalGuid";
     ID_REPLACED "frag-id-replaced" Note Identifier
         "a source id that is repeated or too large gave way to a new local id";
     CATEGORY "frag-category" Note Category "a node or definition without a category got a general one";

@@ -269,6 +269,7 @@ fn report_losses(placed: &Placed<'_>, id: NodeId, report: &mut Report) {
         (has(Topology::Lines) && !keeps_lines, codes::LINES),
         (has(Topology::Points), codes::POINTS),
         (node.drawn_meshes().count() < node.meshes.len(), codes::LEVELS),
+        (node.drawn_meshes().any(|mesh| mesh.level > 0), codes::LEVEL_NUMBER),
         (
             shapes().any(|shape| !shape.uv_sets.is_empty() || !shape.attributes.is_empty()),
             codes::VERTEX_DATA,

@@ -195,6 +195,7 @@ impl<'a> Writer<'a> {
             (Identity::Given(_), _) => {}
             (Identity::Replaced(_), Some(original)) => {
                 report.record(codes::GUID_REPLACED, place);
+                report.record(codes::GUID_KEPT, place);
                 self.builder.set_attribute(item, Attribute::new(Identity::ORIGINAL, original))?;
             }
             _ => report.record(codes::GUID_GENERATED, place),
