@@ -52,10 +52,20 @@ pub(super) fn compare_links(
     report_unmatched("its definitions", each, found);
 }
 
-/// Compares all definitions of two scenes, for those that nothing refers to.
-pub(super) fn compare_all(sides: &[Fingerprints<'_>; 2], found: &mut Findings) {
-    let each = sides.each_ref().map(|all| all.hashes.iter().copied().zip(&all.scene.definitions));
-    report_unmatched("definitions", each, found);
+/// Compares the definitions that nothing refers to, as the others show where they are used.
+pub(super) fn compare_unused(sides: &[Fingerprints<'_>; 2], found: &mut Findings) {
+    let each = sides.each_ref().map(|Fingerprints { scene, hashes }| {
+        let of_nodes = scene.nodes.iter().flat_map(|node| &node.links);
+        let of_definitions = scene.definitions.iter().flat_map(|definition| &definition.links);
+        let mut is_used = vec![false; hashes.len()];
+        of_nodes
+            .chain(of_definitions)
+            .chain(&scene.links)
+            .for_each(|link| is_used[link.to.index()] = true);
+        let all = hashes.iter().copied().zip(&scene.definitions).zip(is_used);
+        all.filter_map(|(definition, is_used)| (!is_used).then_some(definition))
+    });
+    report_unmatched("unused definitions", each, found);
 }
 
 fn report_unmatched<'scene>(

@@ -196,7 +196,7 @@ impl<'a> Comparison<'a> {
         }
         if let Some(sides) = &self.definitions {
             definitions::compare_links(sides, [&before.links, &after.links], &mut found);
-            definitions::compare_all(sides, &mut found);
+            definitions::compare_unused(sides, &mut found);
         }
         found
     }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::shape::Placed;
 use super::{Matching, hash_of};
-use crate::{Fields, NodeId, Scene};
+use crate::{Bounds, Fields, NodeId, Scene};
 
 /// Positions pair by the cell that they lie in, which is this many tolerances wide.
 const CELL_TOLERANCES: f64 = 10.0;
@@ -110,10 +110,10 @@ impl Pairing {
         for grid in grids.clone() {
             round(self, true, &|member| Some(hash_of((path(member), evidence.spot(grid, member)))));
         }
-        if guids_are_new {
-            // The storeys or the project may have been renamed as well.
+        // The storeys or the project may have been renamed, or put in.
+        for grid in grids.clone() {
             round(self, true, &|member| {
-                Some(hash_of((evidence.name(member)?, evidence.spot(0, member)?)))
+                Some(hash_of((evidence.name(member)?, evidence.spot(grid, member)?)))
             });
         }
         let repeats = evidence.paths.each_ref().map(|paths| count_each(paths));
@@ -122,11 +122,6 @@ impl Pairing {
             evidence.name(member).filter(|_| is_sole).map(|_| path(member))
         });
         round(self, guids_are_new, &|member| Some(path(member)));
-        for grid in grids.clone() {
-            round(self, true, &|member| {
-                Some(hash_of((evidence.name(member)?, evidence.spot(grid, member)?)))
-            });
-        }
         round(self, guids_are_new, &|member| {
             Some(hash_of((evidence.name(member), evidence.spot(0, member))))
         });
@@ -196,14 +191,21 @@ impl Evidence<'_> {
         self.paths[side][node.index()]
     }
 
+    /// The box around a node and its descendants. A node that only marks a place is that point.
+    fn extent(&self, (side, node): Member) -> Option<Bounds> {
+        let placed = &self.sides[side];
+        let is_marker = placed.scene.children(node).is_empty();
+        placed.extent(node).or(Bounds::around(is_marker.then(|| placed.world(node).translation)))
+    }
+
     fn distance(&self, old: NodeId, new: NodeId) -> f64 {
-        let extents = self.sides[0].extent(old).zip(self.sides[1].extent(new));
+        let extents = self.extent((0, old)).zip(self.extent((1, new)));
         extents.map_or(f64::INFINITY, |(old, new)| old.distance(&new))
     }
 
     /// The box around a node and its descendants, and whether it draws anything itself.
     fn spot(&self, grid: usize, (side, node): Member) -> Option<u64> {
-        let extent = self.sides[side].extent(node)?;
+        let extent = self.extent((side, node))?;
         let cell = |part: f64| (part / self.cell + GRID_OFFSETS[grid]).floor() as i64;
         let has_meshes = !self.sides[side].scene[node].meshes.is_empty();
         Some(hash_of((extent.min.map(cell), extent.max.map(cell), has_meshes)))

@@ -282,10 +282,7 @@ fn report_losses(placed: &Placed<'_>, id: NodeId, report: &mut Report) {
             || material.alpha_mode != Material::from_color(material.base_color).alpha_mode
     };
     let of_the_file = [
-        (
-            shapes().any(|shape| shape.topology == Topology::Triangles && shape.normals.is_some()),
-            codes::NORMALS,
-        ),
+        (shapes().any(|shape| shape.topology == Topology::Triangles), codes::NORMALS),
         (shapes().any(|shape| shape.name.is_some()), codes::SHAPE_NAMES),
         (materials().any(is_described), codes::MATERIAL_NAMES),
     ];

@@ -168,18 +168,29 @@ prop_compose! {
     }
 }
 
+/// What a scale of zero has flattened faces no way in particular, and has faces in one plane,
+/// which may be joined without the vertices between them.
+fn is_flattened(scene: &Scene) -> bool {
+    scene.placements().iter().any(|(_, at)| at.determinant().abs() < 1e-9)
+}
+
 /// Every vertex is where it was. Lines and points may go only if that is reported, and triangles never.
 fn draws_the_same(before: &Scene, after: &Scene, report: &Report) -> Result<(), TestCaseError> {
     let is_lost = |aspect: Aspect| report.losses().any(|entry| entry.aspect == aspect);
-    // What a scale of zero has flattened faces no way in particular, and has faces in one plane,
-    // which may be joined without the vertices between them.
-    let is_flattened = before.placements().iter().any(|(_, at)| at.determinant().abs() < 1e-9);
+    let is_flattened = is_flattened(before);
+    // Where the lines of a finest level are dropped, a coarser level is all that is left to draw.
+    let may_gain = is_lost(Aspect::LevelOfDetail)
+        && before.nodes().any(|(_, node)| {
+            let has_triangles = |mesh: &Mesh| !before[mesh.geometry].triangles().is_empty();
+            node.meshes.iter().any(has_triangles) && !node.drawn_meshes().any(has_triangles)
+        });
     for topology in [Topology::Triangles, Topology::Lines, Topology::Points] {
         let [old, new] = [before, after].map(|scene| Drawn::of(scene, topology));
         if topology != Topology::Triangles && new.is_empty() && is_lost(Aspect::Geometry) {
             continue;
         }
-        for (ours, theirs) in [(&old, &new), (&new, &old)] {
+        let sides = [(&old, &new), (&new, &old)];
+        for (ours, theirs) in sides.into_iter().take(if may_gain { 1 } else { 2 }) {
             if is_flattened && topology == Topology::Triangles && ours.lies_on(theirs) {
                 continue;
             }
@@ -192,7 +203,7 @@ fn draws_the_same(before: &Scene, after: &Scene, report: &Report) -> Result<(), 
                 report
             );
         }
-        if topology == Topology::Triangles {
+        if topology == Topology::Triangles && !may_gain {
             let (old_sums, new_sums) = (old.sums(&old), new.sums(&old));
             let mut sums = old_sums.iter().zip(new_sums).take(if is_flattened { 1 } else { 5 });
             let slack = 1e-3 * old_sums[0].max(1.0);
@@ -221,11 +232,20 @@ fn survives(scene: &Scene, format: Format) -> Result<(), TestCaseError> {
     let mut exact = CompareOptions::default();
     exact.exact = true;
     for difference in compare(scene, &back, &exact) {
+        let is_facing = ["turned in place", "faces are reversed"].contains(&&*difference.detail);
+        if is_facing && is_flattened(scene) {
+            continue;
+        }
         let is_shape = matches!(difference.aspect, Aspect::Geometry | Aspect::Placement)
             && difference.detail != "turned or scaled in place";
+        // Whatever differs in a coarser level is one difference, and the report names its kind.
+        let is_in_level = |aspect| {
+            difference.detail.starts_with("the content of level")
+                && matches!(aspect, Aspect::Texture | Aspect::Material | Aspect::VertexData)
+        };
         let mut entries = report.entries().iter().filter(|entry| entry.kind.is_loss() || !is_shape);
         prop_assert!(
-            entries.any(|entry| entry.aspect == difference.aspect),
+            entries.any(|entry| entry.aspect == difference.aspect || is_in_level(entry.aspect)),
             "{difference} ({:?}) is not in:\n{report}",
             difference.aspect
         );
