@@ -7,6 +7,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use sceneport::scene_core::Monitor;
+use sceneport::scene_ops::tables;
 use sceneport::{Converter, Input, ReadOptions};
 
 use crate::console::Console;
@@ -102,6 +103,8 @@ pub(crate) fn blame(path: &Path, error: sceneport::Error) -> anyhow::Error {
         sceneport::Error::Read { .. }
         | sceneport::Error::Write { .. }
         | sceneport::Error::Input { .. } => anyhow!("{error}"),
+        // A sheet's or a flag's value is at fault, and not the model.
+        sceneport::Error::Other(ref cause) if cause.is::<tables::Error>() => anyhow!("{error}"),
         sceneport::Error::Io(cause) => anyhow!("cannot write standard output: {cause}"),
         _ => anyhow!("{}: {error}", name_of(path)),
     }

@@ -243,9 +243,7 @@ impl Cell {
             }
             (_, Some(_)) => return (Value::Real(0.0), unit.and_then(|unit| unit.name)),
             _ if self.text.len() > 3 && Value::parse_truth(&self.text).is_some() => false.into(),
-            _ if read_date(&self.text).is_ok_and(|date| date == self.text) => {
-                Value::Date("".into())
-            }
+            _ if read_date(&self.text).is_ok() => Value::Date("".into()),
             _ => Value::Null,
         };
         (value, None)

@@ -154,6 +154,11 @@ impl Target<'_> {
         self.field.as_ref().map_or(self.heading.starts_with('@'), |field| field.keys().is_empty())
     }
 
+    /// Whether it becomes text for want of one type that suits all its values.
+    pub(super) fn is_untyped(&self) -> bool {
+        self.model.value == Value::Null
+    }
+
     pub(super) fn holds_numbers(&self) -> bool {
         self.model.value.as_f64().is_some()
     }

@@ -182,7 +182,7 @@ impl Body<'_> {
             }
             Figure::Position(axis) => return Some(in_world(bounds()?.center(), axis)),
         };
-        Some(rounded(size, DIGITS - size.max(1e-6).log10().floor() as i32))
+        Some(rounded(size, DIGITS - 1 - size.max(1e-6).log10().floor() as i32))
     }
 
     fn find_bounds(&self) -> Option<Bounds> {

@@ -57,7 +57,6 @@ impl Index {
 
 impl<'a> Planner<'a> {
     pub(super) fn import(&mut self, sheet: &'a Sheet, nodes: &[NodeId]) -> Result<()> {
-        let targets = self.targets(sheet)?;
         let key = self.fields.find(&sheet.key)?;
         let index = Index::new(nodes.iter().flat_map(|&node| {
             key.values(node).map(move |(value, _)| (value.to_string().trim().to_owned(), node))
@@ -79,6 +78,8 @@ impl<'a> Planner<'a> {
         }
         let mut matched: Vec<_> = matched.into_iter().collect();
         matched.sort_by_key(|(_, (_, rows))| rows[0].number);
+        let known: Vec<&Row> = matched.iter().flat_map(|(_, (_, rows))| rows).copied().collect();
+        let targets = self.targets(sheet, &known)?;
         for (key, (nodes, rows)) in &matched {
             if nodes.len() > 1 {
                 self.report.record(
@@ -97,11 +98,11 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    /// The other columns than the key's, each after its number.
-    fn targets(&mut self, sheet: &'a Sheet) -> Result<Vec<(usize, Target<'a>)>> {
+    /// The other columns than the key's, each after its number, as the cells of `rows` have them.
+    fn targets(&mut self, sheet: &'a Sheet, rows: &[&'a Row]) -> Result<Vec<(usize, Target<'a>)>> {
         let columns =
             || sheet.headings.cells.iter().filter(|&&(column, _)| column != sheet.key_column);
-        let cells = |column: usize| sheet.rows.iter().filter_map(move |row| row.cell(column));
+        let cells = |column: usize| rows.iter().filter_map(move |row| row.cell(column));
         // Text such as a version `1.5` says nothing of how numbers are written.
         let holds_numbers = |(column, heading): &&'a (usize, Cell)| {
             let target = self.target(&heading.text, cells(*column), None);
@@ -112,7 +113,16 @@ impl<'a> Planner<'a> {
         let mut targets = Vec::new();
         for (column, heading) in columns() {
             let mark = common_mark(cells(*column)).or(of_sheet).unwrap_or(sheet.mark);
-            targets.push((*column, self.target(&heading.text, cells(*column), mark)?));
+            let target = self.target(&heading.text, cells(*column), mark)?;
+            let is_typed = |cell: &Cell| cell.natural_type(Default::default()).0.as_f64().is_some();
+            if target.field.is_none()
+                && target.is_untyped()
+                && !target.is_fixed()
+                && cells(*column).any(is_typed)
+            {
+                self.report.record(codes::NEW_TEXT, target.heading);
+            }
+            targets.push((*column, target));
         }
         let mut seen = HashSet::new();
         let settable = targets.iter().map(|(_, target)| target).filter(|target| !target.is_fixed());

@@ -47,12 +47,13 @@ pub struct Schedule {
     pub sum_by: Vec<String>,
 }
 
-/// Whether a node is worth a row without being asked for: all but IFC's project, and its spatial
-/// structure above spaces.
+/// Whether a node is worth a row without being asked for: all but IFC's project, its spatial
+/// structure above spaces, and its openings.
 pub fn is_element(node: &Node) -> bool {
     let is =
         |class: &str| node.category.as_deref().is_some_and(|category| is_subtype(category, class));
-    is("IfcSpace") || !(is("IfcProject") || is("IfcSpatialStructureElement"))
+    let others = ["IfcProject", "IfcSpatialStructureElement", "IfcFeatureElementSubtraction"];
+    is("IfcSpace") || !others.into_iter().any(is)
 }
 
 /// A column with its values.

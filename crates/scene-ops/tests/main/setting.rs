@@ -73,6 +73,7 @@ fn a_sheet_reads_alike_however_it_was_saved() {
     let expected = "Tür (a): Asset.Tag none -> \"0042\"\nTür (a): Asset.Cost none -> 1234.5\n\
         Tür (a): Asset.Owner none -> \"Müller\"\n=Door (b): Asset.Tag none -> \"1043\"\n\
         =Door (b): Asset.Cost none -> 7\n=Door (b): Asset.Owner none -> \"=X\"";
+    let expected = format!("{expected}\nnew-text Asset.Tag");
     let semicolons = clean.replace(',', ";").replace("4.5", "4,5");
     let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
         text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
@@ -100,7 +101,7 @@ fn a_sheet_reads_alike_however_it_was_saved() {
         assert_eq!(from_sheet(&variant), expected, "{}", String::from_utf8_lossy(&variant));
     }
     let latin: Vec<u8> = clean.chars().map(|letter| letter as u8).collect();
-    assert_eq!(from_sheet(latin), format!("{expected}\nwindows-1252 "));
+    assert_eq!(from_sheet(latin), expected.replace("new-text", "windows-1252 \nnew-text"));
 }
 
 #[test]
@@ -150,6 +151,7 @@ fn a_property_keeps_its_type_and_unit_and_a_new_one_gets_a_plain_type() {
         ("Tag", "1E5", "Tag none -> \"1E5\""),
         ("Tag", "2 h", "Tag none -> \"2 h\""),
         ("Tag", "+4412345", "Tag none -> \"+4412345\""),
+        ("Checked", "31.12.2026", "Checked none -> 2026-12-31"),
         ("Tag", "TRUE", "Tag none -> true"),
     ] {
         assert_eq!(from_flag(path, value), expected);
