@@ -33,8 +33,11 @@ pub(super) fn run(checks: &Checks, files: &[(&String, &Value)]) -> Result<()> {
     let input = checks.scratch("flag.glb");
     building::flag()?.save(&input)?;
     // The flag's animation has a channel for the flag, and one for a joint that it needs.
-    let selections: [(&[&str], usize); 3] =
-        [(&["--compress"], 2), (&["--name", "flag"], 2), (&["--name", "hinge", "--compress"], 1)];
+    let selections: [(&[&str], usize); 3] = [
+        (&["--compress"], 2),
+        (&["--object", "flag"], 2),
+        (&["--object", "hinge", "--compress"], 1),
+    ];
     checks.record_each(
         &selections,
         |(flags, _)| format!("an animation through {}", flags.join(" ")),

@@ -33,10 +33,15 @@ pub(super) fn run(checks: &Checks) -> Result<()> {
                 (errors == 0) == (expected["validatorErrors"] == 0),
                 "validate finds {errors} errors"
             );
+            let mut expected: Value = (*expected).clone();
+            if name.starts_with("FeatureId") {
+                // Each of the four rows of its property table becomes a node with a mesh.
+                expected["placements"] = 4.into();
+            }
             matches(
                 checks,
                 &rewrite(checks, &input, name, &WriteOptions::default())?,
-                expected,
+                &expected,
                 1e-5,
             )
         },
