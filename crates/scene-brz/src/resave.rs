@@ -27,7 +27,7 @@ pub fn copy(archive: &Archive, out: impl Write, context: &mut Context) -> Result
 }
 
 /// Writes the archive anew so that it breaks no rule, and reports what that mended and dropped.
-/// Returns whether there was anything to repair; if not, the report has a warning.
+/// Returns whether there was anything to repair; if not, it is copied, with a warning.
 ///
 /// # Errors
 /// If a limit is passed, or the writer or a temporary file fails.
@@ -41,9 +41,11 @@ pub fn repair(archive: &Archive, out: impl Write, context: &mut Context) -> Resu
     }
     if changes.is_empty() {
         context.report.record(codes::NOTHING_TO_REPAIR, "");
+        archive.write_to(out)?;
+        return Ok(false);
     }
     repaired.write_to(out)?;
-    Ok(!changes.is_empty())
+    Ok(true)
 }
 
 /// They are all that a save or an edit leaves out.

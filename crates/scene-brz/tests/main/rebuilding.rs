@@ -85,6 +85,13 @@ fn a_repair_reports_what_it_did_or_that_there_was_nothing_to_do() {
 }
 
 #[test]
+fn an_archive_with_nothing_to_repair_is_copied() {
+    let mut bytes = Vec::new();
+    scene_brz::repair(&open("office"), &mut bytes, &mut Context::default()).unwrap();
+    assert_eq!(Archive::from_bytes(bytes).unwrap().tables(), open("office").tables());
+}
+
+#[test]
 fn a_copy_reports_the_faults_that_it_keeps() {
     for (name, wanted) in [("office-finder", &[][..]), ("office-filepath", &["brz-fault"])] {
         let mut context = Context::default();
