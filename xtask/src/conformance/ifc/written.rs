@@ -50,7 +50,12 @@ fn is_valid(checks: &Checks, name: &str) -> Result<String> {
         ensure!(is_named, "the report does not name: {difference}");
     }
     let glb = checks.scratch(&format!("{name} source.glb"));
-    converter.write(&scene, &glb)?;
+    // IfcOpenShell's box is that of triangles, and the glTF checker's takes in lines and points.
+    let mut surfaces = scene.clone();
+    for (id, _) in scene.nodes() {
+        surfaces[id].meshes.retain(|mesh| !scene[mesh.geometry].triangles().is_empty());
+    }
+    converter.write(&surfaces, &glb)?;
     found["triangles"] = found["shapes"].clone();
     Figures::from_json(&found)?.agree(&checks.measure(&glb)?, 1e-5, 1e-4)
 }
