@@ -10,6 +10,7 @@ use brlcad_v5::{Database, Kind};
 use serde_json::Value;
 
 use super::Checks;
+use super::ifc::{models, unzipped};
 use crate::layers;
 use crate::workspace::{output, sceneport};
 
@@ -60,14 +61,13 @@ fn read_truth(path: &Path) -> Result<Value> {
     Ok(serde_json::from_slice::<Value>(&json)?["elements"].take())
 }
 
+/// The truth has a figure for every mesh. Where that mesh is open, or some of its faces are turned
+/// inward, the figure is no volume: it changes as the element is turned, and can exceed its box.
 fn volumes(checks: &Checks) -> Result<String> {
-    let (mut shapes, mut closed, mut wrong) = (0, 0, Vec::new());
-    for entry in fs::read_dir(checks.corpus("ifc/real"))? {
-        let model = entry?.path();
-        if model.extension().is_some_and(|extension| extension == "gz") {
-            continue;
-        }
+    let (mut shapes, mut closed, mut unjudged, mut wrong) = (0, 0, 0, Vec::new());
+    for model in models(checks, "real")? {
         let truth = read_truth(&model.with_extension("truth.json.gz"))?;
+        let mut disputed = Vec::new();
         for row in schedule(&model, "guid,@volume", &[])? {
             let guid = row["guid"].as_str().unwrap_or_default();
             let Some(expected) = truth[guid]["shape"]["volume"].as_f64().map(f64::abs) else {
@@ -77,17 +77,26 @@ fn volumes(checks: &Checks) -> Result<String> {
             let Some(found) = row["@volume"].as_f64() else { continue };
             closed += 1;
             if (found - expected).abs() > VOLUME_TOLERANCE * expected {
-                wrong.push(format!(
-                    "{} {guid}: {found} for {expected}",
-                    model.file_stem().unwrap_or_default().display()
-                ));
+                disputed.push(guid.to_owned());
             }
         }
+        if !disputed.is_empty() {
+            let mut script = checks.own_script("ifc_open_meshes.py")?;
+            let printed = output(script.arg(unzipped(checks, &model)?).args(&disputed))?;
+            let open: Vec<String> = serde_json::from_str(&printed)?;
+            unjudged += open.len();
+            wrong.extend(disputed.into_iter().filter(|guid| !open.contains(guid)));
+        }
     }
-    let right = closed - wrong.len();
-    let figures = format!("{closed} of {shapes} shapes are closed, and {right} of those agree");
+    let judged = closed - unjudged;
+    let right = judged - wrong.len();
+    let figures = format!(
+        "{right} agree and {} differ; of {shapes} shapes, {} are open here and {unjudged} in the truth",
+        wrong.len(),
+        shapes - closed
+    );
     let is_met =
-        right as f64 >= LEAST_RIGHT * closed as f64 && closed as f64 > LEAST_CLOSED * shapes as f64;
+        right as f64 >= LEAST_RIGHT * judged as f64 && judged as f64 > LEAST_CLOSED * shapes as f64;
     ensure!(is_met, "{figures}: {:?}", &wrong[..wrong.len().min(10)]);
     Ok(figures)
 }
