@@ -56,7 +56,7 @@ const PROBES: &[&str] = &[
     "set before.glb out.glb --where name --value A.b=1 --report -",
     "set before.glb out.glb --value A.b=1",
     "extract before.glb out.glb --where name --report -",
-    "convert before.glb out.{obj,stl} --split --output-units {cm,0}",
+    "convert before.glb parts.{obj,stl} --split --output-units {cm,0}",
     "brlcad {show,attr} v1.g {Pump.r,absent} --json",
 ];
 
