@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use sceneport::render::View;
 use sceneport::scene_core::Matching;
-use sceneport::{Format, Registry};
+use sceneport::{Format, Registry, parse};
 
 use crate::flags::{GlobalFlags, ReadFlags, SelectFlags, WriteFlags};
-use crate::values;
 
 const ABOUT: &str = "Convert, inspect, compare and render engineering 3D models";
 
@@ -216,7 +215,7 @@ pub(crate) struct Diff {
     #[arg(value_name = "B")]
     pub(crate) after: PathBuf,
     /// The distance within which positions are equal, in metres or with a unit
-    #[arg(long, value_name = "LENGTH", default_value = "1mm", value_parser = values::length)]
+    #[arg(long, value_name = "LENGTH", default_value = "1mm", value_parser = parse::length)]
     pub(crate) tolerance: f64,
     /// Compare every field: each triangle with its material and vertex data, levels, types and order
     #[arg(long)]
@@ -239,16 +238,16 @@ pub(crate) struct Render {
     #[arg(value_name = "OUT.png")]
     pub(crate) out: PathBuf,
     /// The size in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x800", value_parser = values::size)]
+    #[arg(long, value_name = "WxH", default_value = "1280x800", value_parser = parse::size)]
     pub(crate) size: [u32; 2],
     /// iso, front, back, left, right, top, bottom, or AZIMUTH,ELEVATION in degrees
-    #[arg(long, default_value = "iso", value_parser = values::view, allow_hyphen_values = true)]
+    #[arg(long, default_value = "iso", value_parser = parse::view, allow_hyphen_values = true)]
     pub(crate) view: View,
     /// Enlarge about the middle
-    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = values::positive)]
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = parse::positive)]
     pub(crate) zoom: f64,
     /// A colour as RRGGBB, or none
-    #[arg(long, value_name = "COLOUR", default_value = "ffffff", value_parser = values::color)]
+    #[arg(long, value_name = "COLOUR", default_value = "ffffff", value_parser = parse::color)]
     pub(crate) background: [u8; 4],
     /// Leave out outlines and creases
     #[arg(long)]

@@ -1,18 +1,17 @@
-//! Flags that several commands share, and the library options that they set.
+//! Flags that several commands share, and the [`Options`] that they fill.
 
 use std::num::NonZero;
 use std::path::PathBuf;
 
+use clap::Args;
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum};
 use sceneport::scene_core::{Condition, Limits, Quality, Selection};
 use sceneport::scene_glb::web::Properties;
-use sceneport::scene_mesh::{Unit, Up};
 use sceneport::scene_ops::levels::LevelOptions;
-use sceneport::{Converter, Format, ReadOptions, Registry, UpAxis};
+use sceneport::{Converter, Format, Limit, Options, ReadOptions, Registry, UpAxis, parse};
 
 use crate::placing::PlaceFlags;
-use crate::values::{self, LimitField};
+use crate::values;
 
 #[derive(Args)]
 #[command(next_help_heading = "General")]
@@ -27,8 +26,8 @@ pub(crate) struct GlobalFlags {
     #[arg(long, global = true)]
     untrusted: bool,
     /// Set max_bytes, max_items, max_depth, max_instances or max_triangles, as in max_bytes=8G
-    #[arg(long = "limit", global = true, value_name = "NAME=N", value_parser = values::limit)]
-    limits: Vec<(LimitField, u64)>,
+    #[arg(long = "limit", global = true, value_name = "NAME=N", value_parser = parse::limit)]
+    limits: Vec<Limit>,
     /// Open the files that an input names anywhere in this folder [default: the input's own]
     #[arg(long, global = true, value_name = "FOLDER", value_parser = PathBufValueParser::new().try_map(values::folder))]
     pub(crate) files_in: Option<PathBuf>,
@@ -36,11 +35,9 @@ pub(crate) struct GlobalFlags {
 
 impl GlobalFlags {
     pub(crate) fn limits(&self) -> Limits {
-        let mut limits = if self.untrusted { Limits::untrusted() } else { Limits::default() };
-        for (field, value) in &self.limits {
-            *field(&mut limits) = *value;
-        }
-        limits
+        let mut options = Options::default();
+        (options.untrusted, options.limits) = (self.untrusted, self.limits.clone());
+        options.limits()
     }
 }
 
@@ -72,45 +69,45 @@ pub(crate) struct SelectFlags {
 
 impl SelectFlags {
     pub(crate) fn selection(self) -> Selection {
-        let mut selection = Selection::default();
-        (selection.names, selection.guids) = (self.objects, self.guids);
-        (selection.categories, selection.excluded_categories) = (self.categories, self.excluded);
-        (selection.classes, selection.within) = (self.classes, self.within);
-        selection.conditions = self.conditions;
-        selection
+        self.into_options().selection()
+    }
+
+    fn into_options(self) -> Options {
+        let mut options = Options::default();
+        (options.object, options.guid) = (self.objects, self.guids);
+        (options.category, options.exclude_category) = (self.categories, self.excluded);
+        (options.class, options.within) = (self.classes, self.within);
+        options.r#where = self.conditions;
+        options
     }
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Preset {
-    Draft,
-    Normal,
-    Fine,
+/// A parser whose words the help and the completions list.
+fn one_of<T: Clone + Send + Sync + 'static>(
+    words: &[&'static str],
+    parse: fn(&str) -> sceneport::Result<T>,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words).try_map(move |word| parse(&word))
 }
 
 fn up_axis() -> impl TypedValueParser<Value = UpAxis> {
-    PossibleValuesParser::new(["y", "z"])
-        .map(|axis| if axis.eq_ignore_ascii_case("z") { UpAxis::Z } else { UpAxis::Y })
-}
-
-fn mesh_up(axis: UpAxis) -> Up {
-    if axis == UpAxis::Z { Up::Z } else { Up::Y }
+    one_of(&["y", "z"], parse::up_axis)
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub(crate) struct ReadFlags {
     /// How finely curved shapes are meshed
-    #[arg(long, default_value = "normal", ignore_case = true)]
-    quality: Preset,
+    #[arg(long, default_value = "normal", ignore_case = true, value_parser = one_of(&["draft", "normal", "fine"], parse::quality))]
+    quality: Quality,
     /// The largest angle between facets, in place of the preset's
-    #[arg(long, value_name = "DEGREES", value_parser = values::positive)]
+    #[arg(long, value_name = "DEGREES", value_parser = parse::positive)]
     angle: Option<f64>,
     /// The largest gap between facet and surface, in metres or with a unit, as in 0.5mm
-    #[arg(long, value_name = "LENGTH", value_parser = values::length)]
+    #[arg(long, value_name = "LENGTH", value_parser = parse::length)]
     chord: Option<f64>,
     /// The same gap as a fraction of each shape's size
-    #[arg(long, value_name = "FRACTION", value_parser = values::positive)]
+    #[arg(long, value_name = "FRACTION", value_parser = parse::positive)]
     relative_chord: Option<f64>,
     /// Include the air regions of a .g
     #[arg(long)]
@@ -125,10 +122,10 @@ pub(crate) struct ReadFlags {
     #[arg(long, visible_alias = "lod", value_name = "N")]
     level: Option<u32>,
     /// Use world coordinates, or make the world position X,Y,Z (metres, Y up) the origin
-    #[arg(long, value_name = "world|X,Y,Z", value_parser = values::origin, allow_hyphen_values = true)]
+    #[arg(long, value_name = "world|X,Y,Z", value_parser = parse::origin, allow_hyphen_values = true)]
     origin: Option<[f64; 3]>,
     /// The unit of a glTF, STL or OBJ input: mm, cm, m, km, in, ft, or a number of metres [default: m; STL: mm]
-    #[arg(long, value_name = "UNIT", value_parser = values::length)]
+    #[arg(long, value_name = "UNIT", value_parser = parse::length)]
     units: Option<f64>,
     /// The up axis of a glTF, STL or OBJ input, or of a BRZ input's transforms [default: y; STL: z]
     #[arg(long, value_name = "AXIS", ignore_case = true, value_parser = up_axis())]
@@ -139,34 +136,14 @@ pub(crate) struct ReadFlags {
 
 impl ReadFlags {
     pub(crate) fn options(self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.tolerance.quality = match self.quality {
-            Preset::Draft => Quality::Draft,
-            Preset::Normal => Quality::Normal,
-            Preset::Fine => Quality::Fine,
-        };
-        options.tolerance.angle = self.angle.map(f64::to_radians);
-        (options.tolerance.chord, options.tolerance.relative_chord) =
-            (self.chord, self.relative_chord);
-        (options.air, options.level, options.origin) = (self.air, self.level, self.origin);
-        options.undrawn = self.undrawn;
-        options.lods = self.lods.unwrap_or_default();
-        (options.unit, options.up_axis, options.selection) =
-            (self.units.unwrap_or(1.0), self.up.unwrap_or_default(), self.select.selection());
-        (options.mesh.unit, options.mesh.up) =
-            (self.units.and_then(Unit::new), self.up.map(mesh_up));
-        options
+        let mut options = self.select.into_options();
+        (options.quality, options.angle) = (self.quality, self.angle);
+        (options.chord, options.relative_chord) = (self.chord, self.relative_chord);
+        (options.air, options.undrawn) = (self.air, self.undrawn);
+        (options.lods, options.level) = (self.lods.unwrap_or_default(), self.level);
+        (options.origin, options.units, options.up) = (self.origin, self.units, self.up);
+        options.read_options()
     }
-}
-
-fn properties() -> impl TypedValueParser<Value = Properties> {
-    PossibleValuesParser::new(["all", "none", "sidecar"]).map(|place| {
-        match &*place.to_ascii_lowercase() {
-            "none" => Properties::None,
-            "sidecar" => Properties::Sidecar,
-            _ => Properties::All,
-        }
-    })
 }
 
 pub(crate) fn output_extensions() -> String {
@@ -201,13 +178,13 @@ pub(crate) struct WriteFlags {
     #[arg(long)]
     web: bool,
     /// Where the properties go, with --web or in 3D Tiles
-    #[arg(long, value_name = "WHERE", default_value = "all", ignore_case = true, value_parser = properties())]
+    #[arg(long, value_name = "WHERE", default_value = "all", ignore_case = true, value_parser = one_of(&["all", "none", "sidecar"], parse::properties))]
     properties: Properties,
     /// The up axis of an STL or OBJ output, or of a BRZ output's transforms [default: y; STL: z]
     #[arg(long, value_name = "AXIS", ignore_case = true, value_parser = up_axis())]
     output_up: Option<UpAxis>,
     /// The unit of an STL or OBJ output [default: m; STL: mm]
-    #[arg(long, value_name = "UNIT", value_parser = values::length)]
+    #[arg(long, value_name = "UNIT", value_parser = parse::length)]
     output_units: Option<f64>,
     /// Write an STL or OBJ file for each element or region, in a folder named as the output is
     #[arg(long)]
@@ -223,12 +200,11 @@ impl WriteFlags {
     pub(crate) fn apply(&self, converter: &mut Converter) {
         converter.strict = self.output.strict;
         self.place.apply(converter);
-        let options = &mut converter.write_options;
+        let mut options = Options::default();
         (options.web, options.properties) = (self.web, self.properties);
-        (options.compress, options.gpu_instancing, options.up_axis) =
-            (self.compress, self.instancing, self.output_up.unwrap_or_default());
-        (options.split, options.mesh.text) = (self.split, self.stl_text);
-        options.mesh.unit = self.output_units.and_then(Unit::new);
-        options.mesh.up = self.output_up.map(mesh_up);
+        (options.compress, options.instancing) = (self.compress, self.instancing);
+        (options.output_up, options.output_units) = (self.output_up, self.output_units);
+        (options.split, options.stl_text) = (self.split, self.stl_text);
+        converter.write_options = options.write_options();
     }
 }

@@ -11,13 +11,16 @@ use crate::workspace;
 const TARGET: &str = "wasm32-unknown-unknown";
 /// These need SQLite, and so a C compiler for the target.
 const BRZ_CRATES: [&str; 2] = ["brz", "scene-brz"];
+/// Its library is the program of a process.
+const COMMAND_LINE: &str = "sceneport-cli";
 
 /// Checks each library with all its other features, and converts a file under Node.
 pub(crate) fn run() -> Result<()> {
     let mut check = cargo("check");
     check.arg("--no-default-features").current_dir(workspace::root());
     for package in Package::all()? {
-        if package.library().is_none() || BRZ_CRATES.contains(&package.name.as_str()) {
+        let name = package.name.as_str();
+        if package.library().is_none() || BRZ_CRATES.contains(&name) || name == COMMAND_LINE {
             continue;
         }
         check.args(["-p", &package.name]);

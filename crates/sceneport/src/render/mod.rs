@@ -22,7 +22,7 @@ use texture::Textures;
 const SAMPLES: usize = 3;
 /// Rows of pixels that are drawn together, which bounds the memory of each thread.
 const BAND_ROWS: usize = 32;
-const MAX_SIDE: u32 = 16_384;
+pub(crate) const MAX_SIDE: u32 = 16_384;
 
 /// Where the viewer stands, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq)]
