@@ -52,12 +52,7 @@ impl Converter {
         after: impl Into<Input<'a>>,
         options: &CompareOptions,
     ) -> Result<(Vec<Difference>, Report)> {
-        let tolerance = options.tolerance;
-        if !(tolerance.is_finite() && tolerance >= 0.0) {
-            return Err(Error::InvalidOption(format!(
-                "the tolerance is {tolerance} m; give a length"
-            )));
-        }
+        check_tolerance(options)?;
         let definitions = self.read_options.definitions && options.exact;
         let each = ReadOptions { definitions, ..self.read_options.clone() };
         let mut context = self.context();
@@ -69,10 +64,7 @@ impl Converter {
         };
         let ((before, old), (after, new)) = (read(before.into(), 1)?, read(after.into(), 2)?);
         self.warn_of_read_options(&[old, new], &mut context.report);
-        if let Matching::Property(name) = &options.matching {
-            Fields::new(&before).find(name).or_else(|_| Fields::new(&after).find(name))?;
-        }
-        Ok((scene_core::compare_with(&before, &after, options, &context)?, context.report))
+        Ok((compare(&before, &after, options, &context)?, context.report))
     }
 
     /// Reads an input without operations, and adds its report to that of `whole`.
@@ -90,6 +82,26 @@ impl Converter {
         });
         read.map_err(|cause| blame(input, number, cause))
     }
+}
+
+pub(crate) fn check_tolerance(&CompareOptions { tolerance, .. }: &CompareOptions) -> Result<()> {
+    if tolerance.is_finite() && tolerance >= 0.0 {
+        return Ok(());
+    }
+    Err(Error::InvalidOption(format!("the tolerance is {tolerance} m; give a length")))
+}
+
+/// Fails if neither scene has the property to match by.
+pub(crate) fn compare(
+    before: &Scene,
+    after: &Scene,
+    options: &CompareOptions,
+    context: &Context,
+) -> Result<Vec<Difference>> {
+    if let Matching::Property(name) = &options.matching {
+        Fields::new(before).find(name).or_else(|_| Fields::new(after).find(name))?;
+    }
+    Ok(scene_core::compare_with(before, after, options, context)?)
 }
 
 fn blame(input: Input<'_>, number: usize, cause: Error) -> Error {

@@ -78,6 +78,9 @@ pub enum Error {
     /// A picture was asked for of a model with no geometry.
     #[error("the model has no geometry to draw")]
     NothingToDraw,
+    /// A selection takes nothing of the [`Part`](crate::Part) that it is made in.
+    #[error("nothing is selected: the model has such nodes, but not in this part of it")]
+    EmptyPart,
     /// One of several inputs failed.
     #[error("{name:?}: {cause}")]
     #[non_exhaustive]

@@ -74,7 +74,7 @@ impl Error {
             Self::Empty => ErrorKind::InvalidFile,
             Self::UnknownContent { .. } | Self::UnknownFormat(_) => ErrorKind::UnknownFormat,
             Self::Disabled(_) | Self::Unsupported { .. } => ErrorKind::Unsupported,
-            Self::NotFound { .. } | Self::NothingToDraw => ErrorKind::NotFound,
+            Self::NotFound { .. } | Self::NothingToDraw | Self::EmptyPart => ErrorKind::NotFound,
             Self::InvalidOption(_) => ErrorKind::InvalidOption,
             Self::Lossy(_) => ErrorKind::Lossy,
             Self::Input { cause, .. } => cause.kind(),

@@ -25,6 +25,7 @@ mod ignored;
 mod input;
 mod inspect;
 mod levels;
+mod model;
 mod options;
 mod output;
 pub mod parse;
@@ -34,6 +35,8 @@ mod registry;
 #[cfg(feature = "render")]
 pub mod render;
 mod revise;
+#[cfg(feature = "tables")]
+mod schedules;
 mod sink;
 mod summary;
 #[cfg(feature = "tables")]
@@ -50,6 +53,7 @@ pub use flat::{Anchoring, Limit, Options};
 pub use format::Format;
 pub use input::{Input, Source};
 pub use inspect::{Info, InfoOptions, OutlineRow};
+pub use model::{Model, Part, Triangles};
 pub use options::{ReadOptions, UpAxis, WriteOptions};
 pub use output::Output;
 pub use placing::Place;
@@ -72,6 +76,8 @@ pub use scene_mesh;
 pub use scene_ops;
 #[cfg(feature = "tiles")]
 pub use scene_tiles;
+#[cfg(all(feature = "tables", not(target_family = "wasm")))]
+pub use schedules::save_table;
 pub use sink::Sink;
 #[cfg(not(target_family = "wasm"))]
 pub use sink::save;

@@ -1,6 +1,6 @@
 //! Reading the values of [`Options`](crate::Options) and of pictures as people type them.
 //!
-//! Letter case and blanks around a value do not matter. Each function fails with
+//! Letter case and blanks around a value do not matter. A function that fails does so with
 //! [`Error::InvalidOption`], whose message says what was expected.
 //!
 //! ```
@@ -17,6 +17,8 @@ use scene_core::{Anchor, Crs, Quality, Unit};
 
 #[cfg(feature = "render")]
 use crate::render::{MAX_SIDE, View};
+#[cfg(feature = "tables")]
+pub use crate::schedules::schedule;
 use crate::{Anchoring, Error, Limit, Result, UpAxis};
 
 pub(crate) fn expected(what: &str) -> Error {

@@ -6,7 +6,7 @@ use crate::converter::Loaded;
 use crate::{Converter, Input, Output, ReadOptions, Result, Revision, Setting, Summary, Treatment};
 
 /// A change, worked out on a scene.
-enum Decision {
+pub(crate) enum Decision {
     Set(Vec<PropertyEdit>),
     Extract(Picks),
 }
@@ -81,7 +81,7 @@ impl Converter {
     }
 
     /// `decide` is told whether the reader has taken the named objects itself.
-    fn revise(
+    pub(crate) fn revise(
         &self,
         input: Input<'_>,
         output: Output<'_>,

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
 use sceneport::scene_core::{Aspect, Value};
-use sceneport::scene_ops::tables::{Schedule, Table};
+use sceneport::scene_ops::tables::Table;
 
 use crate::arguments::wrong_usage;
 use crate::console::{counted, printable, write_json};
@@ -15,8 +15,6 @@ use crate::session::{Session, spelled};
 
 /// A longer cell does not widen its column.
 const MAX_WIDTH: usize = 60;
-/// By this mark, Excel knows that a file is in UTF-8.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -44,27 +42,14 @@ pub(crate) struct Arguments {
     read: ReadFlags,
 }
 
-/// The names between commas. One after a backslash belongs to a name.
-fn split(lists: &[String]) -> Vec<String> {
-    let each = lists.iter().map(|list| list.replace("\\,", "\0"));
-    let names = each.flat_map(|list| {
-        Vec::from_iter(list.split(',').map(|name| name.trim().replace('\0', ",")))
-    });
-    names.filter(|name| !name.is_empty()).collect()
-}
-
 pub(super) fn run(arguments: Arguments, session: &Session) -> Result<()> {
     let Arguments { file, columns, sum_by, densities, csv, json, out, read } = arguments;
     let extension =
         out.as_ref().map(|out| out.extension().unwrap_or_default().to_ascii_lowercase());
-    if extension.as_ref().is_some_and(|extension| extension != "csv" && extension != "xlsx") {
+    if extension.is_some_and(|extension| extension != "csv" && extension != "xlsx") {
         return Err(wrong_usage("schedule", "--out takes a file that ends in .csv or .xlsx"));
     }
-    let mut schedule = Schedule::new(split(&columns));
-    schedule.sum_by = split(&sum_by);
-    if schedule == Schedule::default() {
-        schedule = Schedule::new(["guid", "name", "category", "storey", "type"]);
-    }
+    let schedule = sceneport::parse::schedule(&columns, &sum_by);
     let mut options = read.options();
     if let Some(path) = densities {
         let table = fs::read(&path).with_context(|| spelled(&path))?;
@@ -75,16 +60,8 @@ pub(super) fn run(arguments: Arguments, session: &Session) -> Result<()> {
         session.with_input(&file, |input| converter.schedule(input, &schedule))?;
     let shown = [Aspect::Property, Aspect::Hierarchy, Aspect::Geometry];
     session.console.report_on(&report, &shown[..2 + usize::from(schedule.needs_geometry())]);
-    if let Some((path, extension)) = out.zip(extension) {
-        sceneport::save(&path, |out| {
-            if extension == "xlsx" {
-                return Ok(table.write_xlsx(out)?);
-            }
-            let mut text = Vec::new();
-            table.write_csv(&mut text)?;
-            let mark = if text.is_ascii() { "" } else { BYTE_ORDER_MARK };
-            Ok([mark.as_bytes(), &text].iter().try_for_each(|part| out.write_all(part))?)
-        })?;
+    if let Some(path) = out {
+        sceneport::save_table(&table, &path)?;
         session.console.status(&format!(
             "wrote {}: {}",
             spelled(&path),
