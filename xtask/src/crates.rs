@@ -102,6 +102,7 @@ mod tests {
     fn may_use(user: &str, used: &str) -> bool {
         match (user, used) {
             ("sceneport-cli", _) => used == "sceneport",
+            ("sceneport-py", "sceneport" | "sceneport-cli") => true,
             ("sceneport", _) => used.starts_with("scene-"),
             (_, "scene-core") => user.starts_with("scene-"),
             ("brlcad-mesh", "brlcad-v5")

@@ -18,6 +18,7 @@ mod hostile;
 mod ifc;
 mod mapped;
 mod mesh;
+mod python;
 mod scale;
 mod tables;
 mod web;
@@ -34,6 +35,7 @@ const SUITES: &[Suite<Bench>] = &[
     ("ifc", ifc::run),
     ("hostile", hostile::run),
     ("tables", tables::run),
+    ("python", python::run),
     ("scale", scale::run),
 ];
 
