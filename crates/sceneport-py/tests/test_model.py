@@ -235,6 +235,11 @@ def test_saving_is_converting(house, to, options):
     assert house.save(to=to, **options) == sceneport.convert(HOUSE, to=to, **options)
 
 
+def test_an_untouched_model_is_copied_though_its_file_cannot_be_edited():
+    packed = sceneport.convert(HOUSE, to="glb", web=True).data
+    assert sceneport.open(packed).save(to="glb") == sceneport.convert(packed, to="glb")
+
+
 def test_a_model_is_saved_over_its_file_again_and_again():
     shutil.copy(HOUSE, "house.ifc")
     model = sceneport.open("house.ifc")

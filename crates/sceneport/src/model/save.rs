@@ -36,8 +36,9 @@ impl Model {
         let both = self.reader_and(writer);
         let stays =
             are_kin(self.file.profile.format, output.format(&both.formats)?.profile().format);
-        let is_cut = !part.is_all_of(&self.scene);
-        let mut summary = if !stays || !self.file.can_revise || reshapes(&both) {
+        let is_cut = !part.is_all_of(&self.scene) || !both.read_options.selection.is_everything();
+        let is_revised = is_cut || !self.edits.is_empty();
+        let mut summary = if !stays || reshapes(&both) || (is_revised && !self.file.can_revise) {
             let mut context = both.context();
             context.report = self.report.clone();
             let target = both.target(output, &[])?;
@@ -47,7 +48,7 @@ impl Model {
                 both.anchor(scene.to_mut(), &profile, &mut context.report);
             }
             both.finish(&scene, target, context)?
-        } else if is_cut || !both.read_options.selection.is_everything() {
+        } else if is_cut {
             self.extract(&part, &both, output)?
         } else if self.edits.is_empty() {
             let target = both.target(output, &[])?;
