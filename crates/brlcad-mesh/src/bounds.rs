@@ -42,8 +42,19 @@ impl Bounds {
         !self.intersection(*other).is_empty()
     }
 
+    /// The same for boxes that are not empty, and quicker.
+    #[inline]
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
+    }
+
     pub(crate) fn grown(self, margin: f64) -> Self {
         if self.is_empty() { self } else { Self { min: self.min - margin, max: self.max + margin } }
+    }
+
+    /// A little larger, so that nothing in it touches its sides.
+    pub(crate) fn padded(self) -> Self {
+        self.grown(1e-3 * self.diagonal())
     }
 
     pub(crate) fn center(&self) -> DVec3 {

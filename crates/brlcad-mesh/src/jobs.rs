@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use brlcad_v5::BStr;
 use foldhash::HashMap;
-use glam::DAffine3;
+use glam::{DAffine3, DMat3};
 
 use crate::bounds::Bounds;
 use crate::csg::{Compiler, Evaluator, NodeId, Outcome};
@@ -23,8 +23,17 @@ pub(crate) struct Job<'a> {
     pub(crate) name: &'a BStr,
     /// The most that an instance enlarges it.
     pub(crate) scale: f64,
+    /// Which of all [`Placements`] holds its latest instance.
+    pub(crate) latest: usize,
     /// For a tree that is unbounded, and so is not shared, the place of its instance.
     pub(crate) to_world: Option<Box<DAffine3>>,
+}
+
+/// Instances of one tree that differ only in where they are moved to.
+pub(crate) struct Placements {
+    pub(crate) root: NodeId,
+    pub(crate) linear: DMat3,
+    pub(crate) translations: Bounds,
 }
 
 /// A job that is still to be done.
@@ -51,7 +60,7 @@ enum Verdict<T> {
 pub(crate) fn run<T: Send>(
     compiler: Compiler<'_>,
     jobs: &[Job<'_>],
-    placements: Vec<(NodeId, DAffine3)>,
+    placements: Vec<Placements>,
     convert: impl Fn(Shape) -> T + Sync,
     progress: impl Fn(u64, u64) -> ControlFlow<()> + Sync,
 ) -> Result<(Vec<T>, Vec<Warning>)> {
@@ -88,7 +97,10 @@ pub(crate) fn run<T: Send>(
             let mut shapes = Vec::with_capacity(job.copies.len() + 1);
             for (copy, motion) in &job.copies {
                 shapes.push(match &outcome {
-                    Some(outcome) => accept(*copy, Some(outcome.moved(motion)))?,
+                    Some(outcome) => {
+                        evaluator.reserve(outcome.shape.solid.triangles.len())?;
+                        accept(*copy, Some(outcome.moved(motion)))?
+                    }
                     None => accept(*copy, jobs[*copy].run(&evaluator, model)?)?,
                 });
             }
@@ -133,10 +145,13 @@ impl Pending {
 fn extent(
     evaluator: &mut Evaluator<'_>,
     roots: &[(NodeId, f64)],
-    placements: Vec<(NodeId, DAffine3)>,
+    placements: Vec<Placements>,
 ) -> Result<Bounds> {
     evaluator.prepare(roots, Tolerance::ROUGH)?;
-    let placed = placements.into_iter().map(|(root, to)| evaluator.bounds(root).transformed(&to));
+    let placed = placements.into_iter().flat_map(|Placements { root, linear, translations }| {
+        let (bounds, place) = (evaluator.bounds(root), DAffine3::from_mat3_translation);
+        [translations.min, translations.max].map(|to| bounds.transformed(&place(linear, to)))
+    });
     Ok(placed.filter(|bounds| !bounds.is_endless()).fold(Bounds::EMPTY, Bounds::union))
 }
 

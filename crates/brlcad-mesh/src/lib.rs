@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod bounds;
+mod box_tree;
 mod csg;
 mod error;
 mod jobs;
@@ -10,7 +11,9 @@ mod model;
 mod nurbs;
 mod options;
 mod parallel;
+mod polyhedron;
 mod primitives;
+mod sets;
 mod shape;
 mod surface;
 mod tolerance;

@@ -5,11 +5,11 @@ use std::ops::ControlFlow;
 
 use brlcad_v5::{Database, Instance, NoFiles, Resolver, Role};
 use foldhash::HashMap;
-use glam::DAffine3;
 
+use crate::bounds::Bounds;
 use crate::csg::{Compiler, NodeId, affine, scale};
 use crate::error::enforce;
-use crate::jobs::{self, Job};
+use crate::jobs::{self, Job, Placements};
 use crate::{Error, Options, Result, Shape, Warning, WarningKind};
 
 /// Stands for one [`Shape`] of a [`Mesher`].
@@ -46,8 +46,8 @@ pub struct Mesher<'a> {
     compiler: Compiler<'a>,
     jobs: Vec<Job<'a>>,
     shapes: HashMap<NodeId, ShapeId>,
-    /// Each region instance's tree and place, from which the extent of the model follows.
-    placements: Vec<(NodeId, DAffine3)>,
+    /// Of all instances of regions. The extent of the model follows from them.
+    placements: Vec<Placements>,
     instances: u64,
     is_outline: bool,
 }
@@ -130,15 +130,30 @@ impl<'a> Mesher<'a> {
     fn add_region(&mut self, instance: &Instance<'a>) -> Result<ShapeId> {
         let root = self.compiler.region(instance)?;
         let to_world = affine(&instance.matrix());
-        self.placements.push((root, to_world));
         let new = ShapeId(self.jobs.len());
         let is_shared = !self.compiler.graph()[root].is_endless;
         let id = if is_shared { *self.shapes.entry(root).or_insert(new) } else { new };
         if id == new {
             let to_world = (!is_shared).then(|| to_world.into());
-            self.jobs.push(Job { root, name: instance.object().name(), scale: 0.0, to_world });
+            self.jobs.push(Job {
+                root,
+                name: instance.object().name(),
+                scale: 0.0,
+                latest: usize::MAX,
+                to_world,
+            });
         }
-        self.jobs[id.0].scale = self.jobs[id.0].scale.max(scale(&to_world));
+        let job = &mut self.jobs[id.0];
+        job.scale = job.scale.max(scale(&to_world));
+        let (linear, translations) = (to_world.matrix3, Bounds::around([to_world.translation]));
+        let is_alike = |latest: &&mut Placements| latest.linear == linear && to_world.is_finite();
+        match self.placements.get_mut(job.latest).filter(is_alike) {
+            Some(latest) => latest.translations = latest.translations.union(translations),
+            None => {
+                job.latest = if to_world.is_finite() { self.placements.len() } else { usize::MAX };
+                self.placements.push(Placements { root, linear, translations });
+            }
+        }
         Ok(id)
     }
 

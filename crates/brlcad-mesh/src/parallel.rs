@@ -13,9 +13,15 @@ pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) 
     items.iter().map(work).collect()
 }
 
-pub(crate) fn join<R: Send>(a: impl FnOnce() -> R + Send, b: impl FnOnce() -> R + Send) -> (R, R) {
-    #[cfg(feature = "parallel")]
-    return rayon::join(a, b);
-    #[cfg(not(feature = "parallel"))]
-    (a(), b())
+/// Does two things, and side by side if `is_worth_it`.
+pub(crate) fn join_if<R: Send>(
+    is_worth_it: bool,
+    a: impl FnOnce() -> R + Send,
+    b: impl FnOnce() -> R + Send,
+) -> (R, R) {
+    match is_worth_it {
+        #[cfg(feature = "parallel")]
+        true => rayon::join(a, b),
+        _ => (a(), b()),
+    }
 }

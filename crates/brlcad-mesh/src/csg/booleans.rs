@@ -1,32 +1,59 @@
-//! Booleans on lists of parts, which give the kernel as little to do as they can.
+//! Booleans on lists of parts, which leave as little to work out as they can.
 
 use std::sync::Arc;
 
 use glam::DAffine3;
 
 use super::evaluate::Evaluator;
-use super::kernel::{Operation, Solid};
 use super::part::{Part, Parts, Piece, Source, enclosing};
-use super::separation::{are_apart, encloses};
+use super::separation::{are_apart, are_apart_among, encloses};
+use super::solid::Solid;
+use crate::box_tree::BoxTree;
 use crate::error::Attempt;
+use crate::polyhedron::Operation;
+use crate::sets::Sets;
 use crate::surface::Form;
-use crate::{WarningKind, parallel};
+use crate::{Result, WarningKind, parallel};
 
 /// More cutters than this are united first, so that the part is cut only once.
 const MANY_CUTTERS: usize = 48;
 /// Work on fewer triangles is not worth handing to another thread.
 const WORTH_SHARING: usize = 4000;
 
+/// Parts touch if they are nearer than this share of their coordinates, which covers any nudge.
+const TOUCHING: f64 = 1e-9;
+
 /// Negative, so that parts which touch are joined.
 fn touching(a: &Part, b: &Part) -> f64 {
-    -1e-10 * a.bounds.reach().max(b.bounds.reach())
+    -TOUCHING * a.bounds.reach().max(b.bounds.reach())
 }
 
 fn triangle_count(parts: &[Part]) -> usize {
     parts.iter().map(Part::triangle_count).sum()
 }
 
+/// The places of those parts that can cut.
+fn index(parts: &[Part]) -> BoxTree {
+    let solids = parts.iter().enumerate().filter(|(_, part)| part.form() != Form::Sheet);
+    BoxTree::new(solids.map(|(number, part)| (number, part.bounds)))
+}
+
 impl Evaluator<'_> {
+    /// Those of `others` that may reach into `part` by more than noise.
+    fn reaching<'p>(
+        &self,
+        part: &Part,
+        others: &'p [Part],
+        index: &BoxTree,
+    ) -> Result<Vec<&'p Part>> {
+        let near = index.meeting(&part.bounds);
+        self.spend(near.len() / 8)?;
+        let reaches = |other: &&Part| {
+            !are_apart_among(near.len(), part, other, part.noise().min(other.noise()))
+        };
+        Ok(near.iter().map(|&number| &others[number]).filter(reaches).collect())
+    }
+
     /// Works out a union, so that no two of its parts overlap.
     pub(super) fn merge(&self, mut union: Parts) -> Attempt<Parts> {
         if std::mem::take(&mut union.may_overlap) {
@@ -49,33 +76,40 @@ impl Evaluator<'_> {
         parts.sort_by(|a, b| a.bounds.center()[axis].total_cmp(&b.bounds.center()[axis]));
         let is_large = triangle_count(&parts) > WORTH_SHARING;
         let upper = parts.split_off(parts.len() / 2);
-        let (lower, upper) = match is_large {
-            true => parallel::join(|| self.merge_halves(parts), || self.merge_halves(upper)),
-            false => (self.merge_halves(parts), self.merge_halves(upper)),
-        };
+        let (lower, upper) =
+            parallel::join_if(is_large, || self.merge_halves(parts), || self.merge_halves(upper));
         self.join(lower?, upper?)
     }
 
     /// Unites two lists, in each of which no parts overlap.
     fn join(&self, mut parts: Vec<Part>, upper: Vec<Part>) -> Attempt<Vec<Part>> {
-        let (split, seam) =
-            (parts.len(), enclosing(&parts).intersection(enclosing(&upper).grown(1e-9)));
+        let (below, above) = (enclosing(&parts), enclosing(&upper));
+        let (split, margin) = (parts.len(), TOUCHING * below.union(above).reach());
         parts.extend(upper);
-        let near = |range: std::ops::Range<usize>| -> Vec<usize> {
-            range.filter(|&i| parts[i].bounds.grown(1e-9).meets(&seam)).collect()
-        };
-        let (lower, upper) = (near(0..split), near(split..parts.len()));
-        self.spend(parts.len() + lower.len() * upper.len() / 64)?;
-        let mut leaders: Vec<usize> = (0..parts.len()).collect();
-        for (&a, &b) in lower.iter().flat_map(|a| upper.iter().map(move |b| (a, b))) {
-            let (first, second) = (leader(&mut leaders, a), leader(&mut leaders, b));
-            if first != second && !are_apart(&parts[a], &parts[b], touching(&parts[a], &parts[b])) {
-                leaders[second] = first;
+        let boxes = parts.iter().map(|part| part.bounds.grown(margin)).enumerate().skip(split);
+        let index = BoxTree::new(boxes.filter(|(_, bounds)| bounds.overlaps(&below)));
+        let mut pairs = Vec::new();
+        for (a, part) in parts[..split].iter().enumerate() {
+            let known = pairs.len();
+            index.search(&part.bounds, |b| pairs.push([a as u32, b as u32]));
+            self.spend(1 + (pairs.len() - known) / 4)?;
+        }
+        let (mut sets, mut is_any_joined) = (Sets::new(parts.len()), false);
+        for &[first, second] in &pairs {
+            let (a, b) = (&parts[first as usize], &parts[second as usize]);
+            if sets.leader(first) != sets.leader(second)
+                && !are_apart_among(pairs.len(), a, b, touching(a, b))
+            {
+                sets.join(first, second);
+                is_any_joined = true;
             }
+        }
+        if !is_any_joined {
+            return Ok(parts);
         }
         let mut clusters: Vec<[Vec<Part>; 2]> = vec![Default::default(); parts.len()];
         for (index, part) in parts.into_iter().enumerate() {
-            clusters[leader(&mut leaders, index)][usize::from(index >= split)].push(part);
+            clusters[sets.leader(index as u32) as usize][usize::from(index >= split)].push(part);
         }
         let mut joined = Vec::new();
         for [lower, upper] in clusters {
@@ -90,22 +124,20 @@ impl Evaluator<'_> {
 
     pub(super) fn subtract(&self, base: Parts, cutters: &[Part]) -> Attempt<Parts> {
         let base = self.merge(base)?;
-        self.spend(base.parts.len() * cutters.len() / 64)?;
+        let index = index(cutters);
         self.each_part(base, |part| {
-            let cuts = |cutter: &&Part| {
-                cutter.form() != Form::Sheet
-                    && !are_apart(part, cutter, part.noise().min(cutter.noise()))
-            };
             let (mut rest, mut others, mut has_shrunk) = (part.clone(), Vec::new(), false);
-            for cutter in cutters.iter().filter(cuts) {
+            for cutter in self.reaching(part, cutters, &index)? {
                 match rest.coaxial_boolean(cutter, Operation::Subtraction) {
                     Some(result) if result.triangle_count() == 0 => return Ok(None),
                     Some(result) => (rest, has_shrunk) = (result, true),
                     None => others.push(cutter),
                 }
             }
+            let count = others.len();
             let cuts = |cutter: &&Part| {
-                !has_shrunk || !are_apart(&rest, cutter, rest.noise().min(cutter.noise()))
+                !has_shrunk
+                    || !are_apart_among(count, &rest, cutter, rest.noise().min(cutter.noise()))
             };
             let others = others.into_iter().filter(cuts).map(Part::widened).collect();
             self.subtract_from(rest, others)
@@ -153,10 +185,10 @@ impl Evaluator<'_> {
         let window = base.bounds();
         other.parts.retain(|part| part.form() != Form::Sheet && part.bounds.meets(&window));
         let other = self.merge(other)?.parts;
-        self.spend(base.parts.len() * other.len() / 64)?;
+        let index = index(&other);
         self.each_part(base, |part| {
-            let overlaps = |other: &&Part| !are_apart(part, other, part.noise().min(other.noise()));
-            let near: Vec<Part> = other.iter().filter(overlaps).cloned().collect();
+            let near: Vec<Part> =
+                self.reaching(part, &other, &index)?.into_iter().cloned().collect();
             if let [only] = &near[..]
                 && let Some(result) = part.coaxial_boolean(only, Operation::Intersection)
             {
@@ -203,9 +235,12 @@ impl Evaluator<'_> {
     }
 
     fn apply(&self, left: &Solid, right: &[Part], operation: Operation) -> Attempt<Option<Solid>> {
-        self.spend(left.triangle_count() + triangle_count(right))?;
-        self.checkpoint()?;
-        left.boolean(&*self.composed(right)?, operation)
+        left.boolean(&*self.composed(right)?, operation, &|triangles| self.admit(triangles))
+    }
+
+    fn admit(&self, triangles: usize) -> Result<()> {
+        self.spend(triangles)?;
+        self.checkpoint()
     }
 
     fn composed(&self, parts: &[Part]) -> Attempt<Arc<Solid>> {
@@ -213,7 +248,7 @@ impl Evaluator<'_> {
         if solids.len() == 1 {
             return Ok(solids.swap_remove(0));
         }
-        Ok(Solid::compose(&solids.iter().map(Arc::as_ref).collect::<Vec<_>>()).into())
+        Solid::compose(&solids, &|triangles| self.admit(triangles)).map(Arc::new)
     }
 
     fn solid(&self, part: &Part) -> Attempt<Arc<Solid>> {
@@ -221,7 +256,7 @@ impl Evaluator<'_> {
             Piece::Cut(solid) if part.placement == DAffine3::IDENTITY => Ok(solid.clone()),
             Piece::Cut(solid) => Ok(solid.transformed(&part.placement).into()),
             Piece::Whole(source) if source.surface.form.is_closed() => {
-                Solid::new(&source.surface, &part.placement, self.tag(source)).map(Arc::new)
+                Solid::new(source, &part.placement, self.tag(source)).map(Arc::new)
             }
             Piece::Whole(source) => self.made_solid(source, &part.placement).map(Arc::new),
         }
@@ -232,7 +267,11 @@ impl Evaluator<'_> {
         let remark = |kind, message| source.address.inspect(|at| self.remark(*at, kind, message));
         if source.surface.form == Form::Open {
             remark(WarningKind::Repaired, "its gaps were filled where a boolean needed a solid");
-            return Solid::new(&source.surface.with_gaps_filled(), placement, None);
+            return Solid::new(
+                &Source::new(source.surface.with_gaps_filled(), None),
+                placement,
+                None,
+            );
         }
         remark(
             WarningKind::Approximated,
@@ -265,13 +304,4 @@ fn unite_coaxial(parts: Vec<Part>) -> Vec<Part> {
     }
     others.append(&mut united);
     others
-}
-
-/// The representative of an item's set, in a union-find forest.
-fn leader(leaders: &mut [usize], mut item: usize) -> usize {
-    while leaders[item] != item {
-        leaders[item] = leaders[leaders[item]];
-        item = leaders[item];
-    }
-    item
 }

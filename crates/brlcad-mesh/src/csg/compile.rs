@@ -1,13 +1,15 @@
 //! Turning combinations into nodes of the graph, without recursion.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use brlcad_v5::solids::{Half, Submodel};
-use brlcad_v5::{BStr, Body, Database, Instance, Kind, Matrix, Member};
+use brlcad_v5::{BStr, Body, Cut, Database, Instance, Kind, Matrix, Member};
 use brlcad_v5::{Resolver, Role, Token};
 use foldhash::HashMap;
 use glam::{DAffine3, DVec3};
 
+use super::cuts::GroupCuts;
 use super::graph::{Address, Graph, NodeId, Op, Term};
 use super::library::Library;
 use super::placement::{Distortion, affine, linear};
@@ -23,11 +25,20 @@ pub(crate) struct Compiler<'a> {
     pub(super) warnings: BTreeSet<Warning>,
     /// Combinations that are compiled: for any rigid matrix above them, or for one other.
     compiled: HashMap<(Visit, Option<MatrixBits>), NodeId>,
-    /// The groups above the current instance, with their matrices: local and from the top.
-    groups: Vec<(Address, Matrix, Matrix)>,
+    /// Those above the current instance.
+    groups: Vec<Group>,
     /// The depth of each combination on the current path.
     on_path: HashMap<Address, usize>,
     steps: u64,
+}
+
+struct Group {
+    address: Address,
+    local_matrix: Matrix,
+    matrix: Matrix,
+    /// Each of its cuts that is compiled, with all beyond it. The walk holds the group's tokens
+    /// until it leaves the group, so their address and count tell the cuts apart.
+    cuts: HashMap<(usize, usize), Arc<GroupCuts>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -91,13 +102,14 @@ impl<'a> Compiler<'a> {
 
     /// Keeps track of the path. Every instance of a walk must pass through here, in order.
     pub(crate) fn follow(&mut self, instance: &Instance<'_>) {
-        for (left, ..) in self.groups.drain(instance.depth()..) {
-            self.on_path.remove(&left);
+        for left in self.groups.drain(instance.depth()..) {
+            self.on_path.remove(&left.address);
         }
         if instance.role() == Role::Group {
             let address = Address { database: 0, object: instance.object().id() };
             self.on_path.insert(address, instance.depth());
-            self.groups.push((address, instance.local_matrix(), instance.matrix()));
+            let (local_matrix, matrix) = (instance.local_matrix(), instance.matrix());
+            self.groups.push(Group { address, local_matrix, matrix, cuts: HashMap::default() });
         }
     }
 
@@ -110,19 +122,17 @@ impl<'a> Compiler<'a> {
             Entered::Frame(frame) => self.run(*frame, instance.depth())?,
         });
         let (mut to_group, mut depth) = (instance.local_matrix(), instance.depth());
-        for cut in instance.cuts() {
-            while depth > cut.depth() + 1 {
+        let cuts = self.group_cuts(instance)?;
+        for cut in cuts.iter().flat_map(|cuts| cuts.nearest_first()) {
+            while depth > cut.depth + 1 {
                 depth -= 1;
-                to_group = self.groups[depth].1 * to_group;
+                to_group = self.groups[depth].local_matrix * to_group;
             }
-            let (address, _, matrix) = self.groups[cut.depth()];
-            let mut frame = Frame::new(Visit { address, ..visit }, cut.operand().to_vec(), matrix);
-            // This is a part of the group's expression, which must not be remembered as all of it.
-            frame.has_cycle = true;
-            let operand = self.run(frame, cut.depth() + 1)?;
+            self.spend(1)?;
             let from_group = Some(affine(&to_group).inverse()).filter(DAffine3::is_finite);
-            let operand = from_group.map_or(NodeId::EMPTY, |from| self.graph.place(operand, from));
-            term = self.graph.combine(cut.operator(), term, Term::Node(operand));
+            let operand =
+                from_group.map_or(NodeId::EMPTY, |from| self.graph.place(cut.operand, from));
+            term = self.graph.combine(cut.operator, term, Term::Node(operand));
         }
         let root = self.graph.settle(term);
         let limit = ("max_instances", self.library.main.limits().max_instances);
@@ -130,6 +140,39 @@ impl<'a> Compiler<'a> {
         let what = format_args!("the number of solids in {name:?}");
         enforce(self.graph[root].weight, limit, what)?;
         Ok(root)
+    }
+
+    /// The cuts on an instance, of which only those are compiled that no other has had.
+    fn group_cuts(&mut self, instance: &Instance<'_>) -> Result<Option<Arc<GroupCuts>>> {
+        let key = |cut: &Cut<'_>| (cut.operand().as_ptr().addr(), cut.operand().len());
+        let (mut known, mut new) = (None, Vec::new());
+        for cut in instance.cuts() {
+            known = self.groups[cut.depth()].cuts.get(&key(cut)).cloned();
+            if known.is_some() {
+                break;
+            }
+            new.push(cut);
+        }
+        for cut in new.into_iter().rev() {
+            let Group { address, matrix, .. } = self.groups[cut.depth()];
+            let visit = Visit { address, is_inside_region: false };
+            let mut frame = Frame::new(visit, cut.operand().to_vec(), matrix);
+            // This is a part of the group's expression, which must not be remembered as all of it.
+            frame.has_cycle = true;
+            let operand = self.run(frame, cut.depth() + 1)?;
+            let mut cuts = known.take().map(Arc::unwrap_or_clone).unwrap_or_default();
+            cuts.push(cut.depth(), cut.operator(), operand, &mut self.graph);
+            self.spend(cuts.nearest_first().len() / 8)?;
+            let cuts = known.insert(Arc::new(cuts));
+            self.groups[cut.depth()].cuts.insert(key(cut), cuts.clone());
+        }
+        Ok(known)
+    }
+
+    fn spend(&mut self, members: usize) -> Result<()> {
+        self.steps += members as u64;
+        let limit = ("max_instances", self.library.main.limits().max_instances);
+        enforce(self.steps, limit, "the number of members in regions")
     }
 
     /// Works through a frame. Only the first `depth` groups are its ancestors.
@@ -140,12 +183,7 @@ impl<'a> Compiler<'a> {
         loop {
             match frame.tokens.next() {
                 Some(Token::Member(member)) => {
-                    self.steps += 1;
-                    enforce(
-                        self.steps,
-                        ("max_instances", limits.max_instances),
-                        "the number of members in regions",
-                    )?;
+                    self.spend(1)?;
                     let is_ancestor = |at| {
                         inside.contains(&at) || self.on_path.get(&at).is_some_and(|d| *d < depth)
                     };

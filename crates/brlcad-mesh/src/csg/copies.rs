@@ -17,6 +17,8 @@ use crate::parallel;
 
 /// Larger trees are not compared, since shared nodes are expanded for it.
 const MOST_SOLIDS: u64 = 4096;
+/// Nor are the largest of trees that together expand to more than this many times the graph.
+const MOST_EXPANSION: u64 = 8;
 /// How many trees of the same size each is held against.
 const MOST_RIVALS: usize = 8;
 
@@ -46,13 +48,16 @@ impl Evaluator<'_> {
     /// The copies among `roots`, each of which the model enlarges by the factor beside it. No
     /// original is itself a copy.
     pub(crate) fn copies(&self, roots: &[(NodeId, f64)]) -> Vec<Match> {
-        let has_booleans = |&index: &usize| {
-            let node = &self.graph[roots[index].0];
-            // Triangles count against a limit, which so bounds the work here too.
-            let most = MOST_SOLIDS.min(self.triangles(roots[index].0));
-            (2..=most).contains(&node.weight) && !node.is_endless
+        let weight = |index: &usize| self.graph[roots[*index].0].weight;
+        let has_booleans = |index: &usize| {
+            (2..=MOST_SOLIDS).contains(&weight(index)) && !self.graph[roots[*index].0].is_endless
         };
-        let candidates: Vec<usize> = (0..roots.len()).filter(has_booleans).collect();
+        let mut candidates: Vec<usize> = (0..roots.len()).filter(has_booleans).collect();
+        candidates.sort_by_key(weight);
+        let mut room = MOST_EXPANSION * self.graph.nodes().len() as u64;
+        candidates
+            .retain(|index| room.checked_sub(weight(index)).map(|left| room = left).is_some());
+        candidates.sort_unstable();
         let summaries = parallel::map(&candidates, |&index| {
             let signature = self.signature(roots[index].0)?;
             Some((FixedState::default().hash_one(&signature.steps), signature.spread(), index))

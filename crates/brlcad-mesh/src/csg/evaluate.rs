@@ -3,6 +3,7 @@
 //! Every node is evaluated for a window, and need only be right inside it. So operands that miss
 //! what they cut are never touched, and a half-space is just a box around the window.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -13,11 +14,13 @@ use foldhash::HashMap;
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::Compiler;
+use super::edits::Edit;
 use super::graph::{Address, Graph, NodeId, Op};
 use super::library::Library;
 use super::part::{Part, Parts, Source};
 use super::site::is_far;
 use crate::bounds::Bounds;
+use crate::box_tree::BoxTree;
 use crate::error::{Attempt, enforce};
 use crate::surface::{Surface, across};
 use crate::{Error, Options, Result, Shape, Tolerance, Warning, WarningKind};
@@ -32,6 +35,8 @@ pub(crate) struct Evaluator<'a> {
     pub(super) graph: Graph,
     pub(super) options: Options,
     pub(super) facts: Vec<Facts>,
+    /// The places of the operands of each wide union that is evaluated more than once.
+    pub(super) indexes: HashMap<NodeId, BoxTree>,
     pub(super) tolerance: Tolerance,
     /// Meshed primitives, and results that are needed more than once.
     pub(super) kept: Mutex<HashMap<NodeId, Parts>>,
@@ -39,6 +44,7 @@ pub(crate) struct Evaluator<'a> {
     pub(super) tagged: Mutex<Vec<Arc<Source>>>,
     warnings: Mutex<BTreeSet<Warning>>,
     work: AtomicU64,
+    made: AtomicU64,
     progress: &'a Progress<'a>,
 }
 
@@ -48,6 +54,8 @@ pub(super) struct Facts {
     pub(super) bounds: Bounds,
     /// Of all its primitives, once shared nodes are expanded.
     pub(super) triangles: u64,
+    /// The same without its cutters, which may well lie elsewhere.
+    pub(super) base_triangles: u64,
     /// Whether its result is worth keeping.
     pub(super) is_shared: bool,
 }
@@ -92,11 +100,13 @@ impl<'a> Evaluator<'a> {
             graph,
             options,
             facts: Vec::new(),
+            indexes: HashMap::default(),
             tolerance: Tolerance::default(),
             kept: Mutex::default(),
             tagged: Mutex::default(),
             warnings: Mutex::new(warnings),
             work: AtomicU64::new(0),
+            made: AtomicU64::new(0),
             progress,
         }
     }
@@ -129,13 +139,19 @@ impl<'a> Evaluator<'a> {
         ("max_triangles", self.library.main.limits().max_triangles)
     }
 
-    /// Counts work, in triangles handed to the kernel, against the limit.
+    /// Counts work, in triangles handed to booleans, against the limit.
     pub(super) fn spend(&self, triangles: usize) -> Result<()> {
         let total = self.work.fetch_add(triangles as u64, Ordering::Relaxed) + triangles as u64;
         enforce(total, self.triangle_limit(), "the number of triangles that pass through booleans")
     }
 
-    /// The tag by which the kernel's triangles lead back to a shaded surface.
+    /// Counts the triangles of a shape against the limit, before it is put together.
+    pub(crate) fn reserve(&self, triangles: usize) -> Result<()> {
+        let total = self.made.fetch_add(triangles as u64, Ordering::Relaxed) + triangles as u64;
+        enforce(total, self.triangle_limit(), "the number of triangles in the regions")
+    }
+
+    /// The tag by which a boolean's triangles lead back to a shaded surface.
     pub(super) fn tag(&self, source: &Arc<Source>) -> Option<i32> {
         let register = || {
             let mut tagged = lock(&self.tagged);
@@ -151,6 +167,7 @@ impl<'a> Evaluator<'a> {
             true => self.clipped(root, model)?,
             false => (self.bounded(root)?, false),
         };
+        self.reserve(parts.parts.iter().map(Part::triangle_count).sum())?;
         let (shape, missing_volume) = self.output(parts);
         Ok(Outcome { shape, is_clipped, missing_volume })
     }
@@ -207,7 +224,10 @@ impl<'a> Evaluator<'a> {
 
     /// Goes down the heaviest operands in a loop and recurses only into the others, each of which
     /// is at most half as heavy. So no tree can overflow the stack.
-    fn solve(&self, mut id: NodeId, mut window: Bounds) -> Attempt<Parts> {
+    pub(super) fn solve(&self, mut id: NodeId, mut window: Bounds) -> Attempt<Parts> {
+        if self.graph[id].height <= SHALLOW {
+            return self.step(id, self.narrowed(id, window), None);
+        }
         let mut spine = Vec::new();
         loop {
             window = self.narrowed(id, window);
@@ -223,26 +243,40 @@ impl<'a> Evaluator<'a> {
                 node.op.operands().iter().max_by_key(|operand| self.graph[**operand].weight);
             id = heaviest.copied().unwrap_or(NodeId::EMPTY);
         }
-        let mut ready = None;
+        let (mut below, mut run) = (None, Vec::new());
         for (id, window) in spine.into_iter().rev() {
-            ready = Some((id, self.step(id, window, ready)?));
+            match below.map(|base| self.edit(id, base, window)).transpose()?.flatten() {
+                Some(edit) => run.push(edit),
+                None => {
+                    let ready = below.zip(Some(self.edited(std::mem::take(&mut run))?));
+                    run.push(Edit::Add(self.step(id, window, ready)?));
+                }
+            }
+            below = Some(id);
         }
-        Ok(ready.map(|ready| ready.1).unwrap_or_default())
+        self.edited(run)
     }
 
-    fn is_kept(&self, id: NodeId) -> bool {
+    /// The operands of a node, without those of a wide union that miss the window.
+    pub(super) fn operands_near(&self, id: NodeId, window: Bounds) -> Result<Cow<'_, [NodeId]>> {
+        let all = self.graph[id].op.operands();
+        let near: Cow<'_, [NodeId]> = match self.indexes.get(&id) {
+            Some(index) => index.meeting(&window).into_iter().map(|found| all[found]).collect(),
+            None => all.into(),
+        };
+        self.spend(near.len())?;
+        Ok(near)
+    }
+
+    pub(super) fn is_kept(&self, id: NodeId) -> bool {
         self.facts[id.index()].is_shared && !self.graph[id].is_endless
     }
 
     /// The window that a node is evaluated for. One that is kept must be right everywhere.
     fn narrowed(&self, id: NodeId, window: Bounds) -> Bounds {
-        let bounds = self.bounds(id);
-        let common = window.intersection(bounds.grown(1e-3 * bounds.diagonal()));
-        if self.is_kept(id) && !common.is_empty() {
-            bounds.grown(1e-3 * bounds.diagonal())
-        } else {
-            common
-        }
+        let bounds = self.bounds(id).padded();
+        let common = window.intersection(bounds);
+        if self.is_kept(id) && !common.is_empty() { bounds } else { common }
     }
 
     fn step(&self, id: NodeId, window: Bounds, mut ready: Ready) -> Attempt<Parts> {
@@ -265,8 +299,8 @@ impl<'a> Evaluator<'a> {
             Op::Placed(inner, placement) => {
                 operand(*inner, window.transformed(&placement.inverse()))?.placed(placement)
             }
-            Op::Boolean(operator, operands) => {
-                self.combine(*operator, operands, window, &mut operand)?
+            Op::Boolean(operator, _) => {
+                self.combine(*operator, &self.operands_near(id, window)?, window, &mut operand)?
             }
         };
         self.spend(parts.parts.len() / 8)?;
@@ -284,13 +318,12 @@ impl<'a> Evaluator<'a> {
         window: Bounds,
         operand: &mut dyn FnMut(NodeId, Bounds) -> Attempt<Parts>,
     ) -> Attempt<Parts> {
-        let mut result = operand(operands[0], window)?;
-        let near = |parts: &Parts| {
-            parts.bounds().grown(1e-3 * parts.bounds().diagonal()).intersection(window)
-        };
+        let Some((&first, rest)) = operands.split_first() else { return Ok(Parts::default()) };
+        let mut result = operand(first, window)?;
+        let near = |parts: &Parts| parts.bounds().padded().intersection(window);
         let mut cutters = Vec::new();
         let base = if operator == Operator::Subtraction { near(&result) } else { window };
-        for &next in &operands[1..] {
+        for &next in rest {
             match operator {
                 Operator::Union => result.unite(operand(next, window)?),
                 Operator::Subtraction => cutters.append(&mut operand(next, base)?.parts),

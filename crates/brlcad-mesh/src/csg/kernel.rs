@@ -1,37 +1,24 @@
-//! The only module that knows the boolean kernel, `manifold-rust`.
+//! The only module that knows the general boolean kernel, `manifold-rust`.
 
 use foldhash::HashMap;
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 use manifold_rust::boolean_result::boolean_result;
 use manifold_rust::boolean3::Boolean3;
 use manifold_rust::impl_mesh::{ManifoldImpl, reserve_ids};
-use manifold_rust::linalg::{IVec3, Mat3x4, Vec3};
-use manifold_rust::types::{self, OpType, Relation, TriRef};
+use manifold_rust::linalg::{IVec3, Mat3x4, Vec2, Vec3};
+use manifold_rust::types::{self, OpType, PolyVert, Relation, TriRef};
 
 use crate::bounds::{Bounds, furthest};
 use crate::error::{Attempt, Failure};
+use crate::polyhedron::{Operation, Triangle, Triangles};
 use crate::surface::{COINCIDENT, Surface};
 
 /// The tag of triangles that are shaded flat, and so need no way back to their surface.
 const FLAT: i32 = -1;
 
 /// A closed mesh that booleans can be applied to.
-pub(super) struct Solid(ManifoldImpl);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Operation {
-    Union,
-    Intersection,
-    Subtraction,
-}
-
-/// A triangle of a [`Solid`].
-pub(super) struct Triangle {
-    pub(super) vertices: [u32; 3],
-    pub(super) normal: DVec3,
-    /// If it is shaded: the number of its placed surface, and its facet there.
-    pub(super) origin: Option<(i32, usize)>,
-}
+#[derive(Clone)]
+pub(super) struct Manifold(ManifoldImpl);
 
 fn to_kernel(v: DVec3) -> Vec3 {
     Vec3::new(v.x, v.y, v.z)
@@ -46,8 +33,8 @@ fn matrix(affine: &DAffine3) -> Mat3x4 {
     Mat3x4::from_cols(x, y, z, w)
 }
 
-impl Solid {
-    /// Places a closed surface. `tag` comes back from [`sources`](Self::sources) if it is shaded.
+impl Manifold {
+    /// Places a closed surface. `tag` comes back from [`triangles`](Self::triangles) if it is shaded.
     pub(super) fn new(surface: &Surface, affine: &DAffine3, tag: Option<i32>) -> Attempt<Self> {
         let mut mesh = ManifoldImpl::new();
         let place = |point: &DVec3| to_kernel(affine.transform_point3(*point));
@@ -91,7 +78,7 @@ impl Solid {
     /// Joins solids that do not overlap.
     pub(super) fn compose(solids: &[&Self]) -> Self {
         let mut all = ManifoldImpl::new();
-        for Self(mesh) in solids {
+        for Self(mesh) in solids.iter().filter(|solid| !solid.0.is_empty()) {
             let (vertices, halfedges) = (all.vert_pos.len() as i32, all.halfedge.len() as i32);
             all.vert_pos.extend(&mesh.vert_pos);
             all.vert_normal.extend(&mesh.vert_normal);
@@ -113,6 +100,9 @@ impl Solid {
             }));
             (all.epsilon, all.tolerance) =
                 (all.epsilon.max(mesh.epsilon), all.tolerance.max(mesh.tolerance));
+        }
+        if all.is_empty() {
+            return Self(all);
         }
         all.calculate_bbox();
         all.set_epsilon(all.epsilon, false);
@@ -162,24 +152,23 @@ impl Solid {
         furthest(&self.0.vert_pos, |point| from_kernel(*point), direction)
     }
 
-    pub(super) fn triangles(&self) -> impl Iterator<Item = Triangle> {
-        let faces = self.0.face_normal.iter().zip(&self.0.mesh_relation.tri_ref);
-        indices(&self.0).zip(faces).map(|(vertices, (normal, reference))| Triangle {
-            vertices,
-            normal: from_kernel(*normal),
-            origin: (reference.original_id != FLAT)
-                .then_some((reference.mesh_id, reference.face_id as usize)),
-        })
-    }
-
-    /// For each shaded surface that went into the solid: its number here, its tag and its place.
-    pub(super) fn sources(&self) -> impl Iterator<Item = (i32, i32, DAffine3)> {
+    pub(super) fn triangles(&self) -> Triangles {
         let relations = self.0.mesh_relation.mesh_id_transform.iter();
-        relations.filter(|(_, relation)| relation.original_id != FLAT).map(|(number, relation)| {
+        let shaded = relations.filter(|(_, relation)| relation.original_id != FLAT);
+        let source = |(number, relation): (&i32, &Relation)| {
             let Mat3x4 { x, y, z, w } = relation.transform;
             let [x, y, z, w] = [x, y, z, w].map(from_kernel);
-            (*number, relation.original_id, DAffine3::from_cols(x, y, z, w))
-        })
+            (*number, (relation.original_id, DAffine3::from_cols(x, y, z, w)))
+        };
+        let (numbers, sources): (Vec<_>, Vec<_>) = shaded.map(source).unzip();
+        let faces = self.0.face_normal.iter().zip(&self.0.mesh_relation.tri_ref);
+        let triangles = indices(&self.0).zip(faces).map(|(vertices, (normal, reference))| {
+            let source = numbers.binary_search(&reference.mesh_id).ok();
+            let source = source.filter(|_| reference.original_id != FLAT);
+            let origin = source.map(|source| (source as u32, reference.face_id as u32));
+            Triangle { vertices, normal: from_kernel(*normal), origin }
+        });
+        Triangles { positions: self.positions().collect(), triangles: triangles.collect(), sources }
     }
 }
 
@@ -189,6 +178,15 @@ fn indices(mesh: &ManifoldImpl) -> impl Iterator<Item = [u32; 3]> {
 
 fn export(mesh: &ManifoldImpl) -> (Vec<DVec3>, Vec<[u32; 3]>) {
     (mesh.vert_pos.iter().map(|point| from_kernel(*point)).collect(), indices(mesh).collect())
+}
+
+/// Triangles that have just these loops of numbered points around them, even if the loops cross.
+pub(crate) fn triangulate<'a>(loops: impl Iterator<Item = &'a [(u32, DVec2)]>) -> Vec<[u32; 3]> {
+    let corner =
+        |&(vertex, at): &(u32, DVec2)| PolyVert { pos: Vec2::new(at.x, at.y), idx: vertex as i32 };
+    let loops = loops.map(|ring| ring.iter().map(corner).collect()).collect();
+    let triangles = manifold_rust::polygon::triangulate_idx(&loops, -1.0, false);
+    triangles.iter().map(|corners| [corners.x, corners.y, corners.z].map(|i| i as u32)).collect()
 }
 
 /// The vertices and triangles of the convex hull.

@@ -3,6 +3,8 @@
 mod booleans;
 mod compile;
 mod copies;
+mod cuts;
+mod edits;
 mod evaluate;
 mod graph;
 pub(crate) mod kernel;
@@ -12,6 +14,7 @@ mod part;
 mod placement;
 mod separation;
 mod site;
+mod solid;
 mod survey;
 
 pub(crate) use compile::Compiler;

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 
 use super::evaluate::{Evaluator, lock};
-use super::kernel::Solid;
 use super::part::{Part, Parts, Piece, Source};
+use crate::polyhedron::Triangles;
 use crate::surface::Surface;
 use crate::{Mesh, Shape};
 
@@ -41,30 +40,35 @@ impl Evaluator<'_> {
     }
 
     fn mesh(&self, parts: &[Part]) -> (Mesh, f64) {
-        let is_shaded = |part: &Part| match &part.piece {
-            Piece::Whole(source) => source.surface.is_shaded(),
-            Piece::Cut(solid) => solid.sources().next().is_some(),
+        let cut = |part: &Part| match &part.piece {
+            Piece::Whole(_) => None,
+            Piece::Cut(solid) => Some(solid.triangles()),
         };
-        let mut out =
-            Assembler { has_normals: parts.iter().any(is_shaded), ..Assembler::default() };
+        let cuts: Vec<Triangles> = parts.iter().filter_map(cut).collect();
+        let is_shaded =
+            |part: &Part| matches!(&part.piece, Piece::Whole(source) if source.surface.is_shaded());
+        let has_normals =
+            parts.iter().any(is_shaded) || cuts.iter().any(|cut| !cut.sources.is_empty());
+        let mut out = Assembler { has_normals, ..Assembler::default() };
         out.mesh.triangles.reserve_exact(parts.iter().map(Part::triangle_count).sum());
+        let mut cuts = cuts.into_iter();
         for part in parts {
-            match &part.piece {
-                Piece::Whole(source) => {
-                    out.add_surface(&source.surface, &part.placement, parts.len() == 1);
-                }
-                Piece::Cut(solid) => out.add_solid(solid, &part.placement, &self.origins(solid)),
+            if let Piece::Whole(source) = &part.piece {
+                out.add_surface(&source.surface, &part.placement, parts.len() == 1);
+            } else if let Some(cut) = cuts.next() {
+                out.add_solid(&cut, &part.placement, &self.origins(&cut));
             }
         }
         (out.mesh, out.missing_volume)
     }
 
-    fn origins(&self, solid: &Solid) -> HashMap<i32, Origin> {
+    fn origins(&self, cut: &Triangles) -> Vec<Origin> {
         let tagged = lock(&self.tagged);
-        let origin = |(number, tag, placement): (i32, i32, DAffine3)| {
-            (number, Origin { source: tagged[tag as usize].clone(), inverse: placement.inverse() })
+        let origin = |&(tag, placement): &(i32, DAffine3)| Origin {
+            source: tagged[tag as usize].clone(),
+            inverse: placement.inverse(),
         };
-        solid.sources().map(origin).collect()
+        cut.sources.iter().map(origin).collect()
     }
 }
 
@@ -120,38 +124,41 @@ impl Assembler {
             };
             self.add_triangle(triangle, corners);
             if surface.is_curved {
-                self.missing_volume += surface.bulge_over(index, surface.corners(index))
-                    * placement.matrix3.determinant().abs();
+                self.missing_volume += surface.bulge(index) * placement.matrix3.determinant().abs();
             }
         }
     }
 
-    fn add_solid(&mut self, solid: &Solid, placement: &DAffine3, origins: &HashMap<i32, Origin>) {
-        let positions: Vec<DVec3> = solid.positions().collect();
-        self.begin(positions.iter().copied(), placement);
-        for triangle in solid.triangles() {
-            let origin =
-                triangle.origin.and_then(|(number, facet)| Some((origins.get(&number)?, facet)));
-            let corners = triangle.vertices.map(|vertex| {
-                let smooth = origin.and_then(|(Origin { source, inverse }, facet)| {
-                    let at = inverse.transform_point3(positions[vertex as usize]);
-                    (inverse.matrix3.transpose() * source.surface.normal_at(facet, at))
-                        .try_normalize()
-                });
-                // What a cutter leaves behind is its own surface, inside out.
-                let normal =
-                    smooth.map_or(triangle.normal, |n| n * n.dot(triangle.normal).signum());
-                (self.turned(normal), None)
-            });
-            self.add_triangle(triangle.vertices, corners);
-            if let Some((origin, facet)) = origin.filter(|origin| origin.0.source.surface.is_curved)
-            {
-                let corners = triangle
-                    .vertices
-                    .map(|i| origin.inverse.transform_point3(positions[i as usize]));
-                let scale =
-                    placement.matrix3.determinant().abs() / origin.inverse.matrix3.determinant();
-                self.missing_volume += origin.source.surface.bulge_over(facet, corners) * scale;
+    fn add_solid(&mut self, cut: &Triangles, placement: &DAffine3, origins: &[Origin]) {
+        self.begin(cut.positions.iter().copied(), placement);
+        for run in cut.triangles.chunk_by(|a, b| a.origin == b.origin) {
+            let Some((source, facet)) = run[0].origin else {
+                for triangle in run {
+                    self.add_triangle(triangle.vertices, [(self.turned(triangle.normal), None); 3]);
+                }
+                continue;
+            };
+            let Origin { source, inverse } = &origins[source as usize];
+            let (facet, turn) =
+                (source.surface.facet_at(facet as usize), inverse.matrix3.transpose());
+            let scale = placement.matrix3.determinant().abs() / inverse.matrix3.determinant();
+            for triangle in run {
+                let place = |i: usize| {
+                    inverse.transform_point3(cut.positions[triangle.vertices[i] as usize])
+                };
+                let points = [place(0), place(1), place(2)];
+                let corner = |i: usize| {
+                    let smooth = turn * facet.normal_at(points[i]);
+                    // What a cutter leaves behind is its own surface, inside out.
+                    match self.turned(smooth * smooth.dot(triangle.normal).signum()) {
+                        Vec3::ZERO => (self.turned(triangle.normal), None),
+                        normal => (normal, None),
+                    }
+                };
+                self.add_triangle(triangle.vertices, [corner(0), corner(1), corner(2)]);
+                if source.surface.is_curved {
+                    self.missing_volume += facet.bulge_over(points) * scale;
+                }
             }
         }
     }

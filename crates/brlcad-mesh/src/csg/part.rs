@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::graph::Address;
-use super::kernel::{Operation, Solid};
+use super::solid::Solid;
 use crate::bounds::{Bounds, furthest};
+use crate::polyhedron::Operation;
 use crate::primitives::Drawn;
 use crate::shape::area_vector;
 use crate::surface::{Form, Surface};
@@ -16,13 +17,13 @@ pub(super) struct Source {
     pub(super) surface: Surface,
     /// `None` for a surface that evaluation made.
     pub(super) address: Option<Address>,
-    /// Given when a shaded surface first enters the kernel.
+    /// Given when a shaded surface first enters a boolean.
     pub(super) tag: OnceLock<i32>,
 }
 
 #[derive(Clone)]
 pub(super) enum Piece {
-    /// A surface that has not been through the kernel.
+    /// A surface that has not been through a boolean.
     Whole(Arc<Source>),
     Cut(Arc<Solid>),
 }
@@ -45,16 +46,22 @@ pub(super) struct Parts {
     pub(super) marks: Vec<(Address, Arc<Drawn>, DAffine3)>,
 }
 
+impl Source {
+    pub(super) fn new(surface: Surface, address: Option<Address>) -> Arc<Self> {
+        Arc::new(Self { surface, address, tag: OnceLock::new() })
+    }
+}
+
 impl Part {
     pub(super) fn whole(surface: Surface, address: Option<Address>) -> Self {
         let bounds = surface.bounds();
-        let piece = Piece::Whole(Arc::new(Source { surface, address, tag: OnceLock::new() }));
+        let piece = Piece::Whole(Source::new(surface, address));
         Self { piece, placement: DAffine3::IDENTITY, bounds }
     }
 
     /// The part for a boolean's result, unless that is empty.
     pub(super) fn cut(solid: Solid) -> Option<Self> {
-        let bounds = Bounds::around(solid.positions());
+        let bounds = solid.bounds(&DAffine3::IDENTITY);
         (solid.triangle_count() > 0).then(|| Self {
             piece: Piece::Cut(solid.into()),
             placement: DAffine3::IDENTITY,
@@ -93,7 +100,7 @@ impl Part {
             Piece::Whole(source) => {
                 Bounds::around(source.surface.positions.iter().copied().map(place))
             }
-            Piece::Cut(solid) => Bounds::around(solid.positions().map(place)),
+            Piece::Cut(solid) => solid.bounds(&self.placement),
         };
         self
     }

@@ -9,6 +9,9 @@ use crate::surface::Form;
 /// Convex parts with up to this many triangles are tested plane by plane.
 const FEW_TRIANGLES: usize = 24;
 const MOST_STEPS: usize = 12;
+const MANY_PAIRS: usize = 48;
+/// How many times the triangles of a small part a large one has.
+const LOPSIDED: usize = 32;
 
 /// The outward unit normal and a point of each face, if the part is convex and has few.
 fn planes(part: &Part) -> impl Iterator<Item = (DVec3, DVec3)> {
@@ -28,13 +31,27 @@ fn planes(part: &Part) -> impl Iterator<Item = (DVec3, DVec3)> {
     })
 }
 
+fn are_boxes_apart(a: &Part, b: &Part, depth: f64) -> bool {
+    (a.bounds.max - b.bounds.min).min(b.bounds.max - a.bounds.min).min_element() <= depth
+}
+
+/// [`are_apart`] for one of `count` pairs. Going through a large part for each of many small ones
+/// would cost more than the boolean, so then only their boxes are compared.
+pub(super) fn are_apart_among(count: usize, a: &Part, b: &Part, depth: f64) -> bool {
+    let sizes = [a, b].map(Part::triangle_count);
+    match count > MANY_PAIRS && sizes[0].max(sizes[1]) > LOPSIDED * sizes[0].min(sizes[1]) {
+        true => are_boxes_apart(a, b, depth),
+        false => are_apart(a, b, depth),
+    }
+}
+
 /// Whether some plane is known that neither part crosses by more than `depth`. With a negative
 /// depth, parts that touch are not apart.
 pub(super) fn are_apart(a: &Part, b: &Part, depth: f64) -> bool {
     // A round part touches in a point at most, which no boolean would change.
     let is_round = a.form() == Form::Round || b.form() == Form::Round;
     let depth = if is_round { depth.abs() } else { depth };
-    if (a.bounds.max - b.bounds.min).min(b.bounds.max - a.bounds.min).min_element() <= depth {
+    if are_boxes_apart(a, b, depth) {
         return true;
     }
     let faces_away = |own, other: &Part| {

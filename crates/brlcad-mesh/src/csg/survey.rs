@@ -11,13 +11,22 @@ use super::graph::{Address, NodeId, Op};
 use super::part::{Part, Parts};
 use super::placement::{affine, scale};
 use crate::bounds::Bounds;
+use crate::box_tree::BoxTree;
 use crate::error::{Attempt, Failure, contain, enforce};
 use crate::primitives::Workshop;
 use crate::{Result, Tolerance, WarningKind, parallel};
 
 /// The square of a larger coordinate would overflow single precision.
 const MOST_REACH: f64 = 1e19;
-const NOTHING: Facts = Facts { bounds: Bounds::EMPTY, triangles: 0, is_shared: false };
+const NOTHING: Facts = Facts::of_primitive(Bounds::EMPTY, 0);
+/// A union with more operands is searched through an index.
+const WIDE: usize = 12;
+
+impl Facts {
+    const fn of_primitive(bounds: Bounds, triangles: u64) -> Self {
+        Self { bounds, triangles, base_triangles: triangles, is_shared: false }
+    }
+}
 
 impl Evaluator<'_> {
     /// Gets ready to evaluate `roots`, each of which the model enlarges by the factor beside it.
@@ -30,8 +39,9 @@ impl Evaluator<'_> {
         let visits = self.count_visits(roots.iter().map(|root| root.0));
         self.measure_primitives(&visits, &self.scales(roots))?;
         self.propagate(&visits);
-        let triangles =
-            roots.iter().fold(0u64, |sum, root| sum.saturating_add(self.triangles(root.0)));
+        self.index_unions(&visits);
+        let sizes = roots.iter().map(|root| self.facts[root.0.index()].base_triangles);
+        let triangles = sizes.fold(0, u64::saturating_add);
         enforce(triangles, self.triangle_limit(), "the number of triangles in the regions' solids")
     }
 
@@ -85,6 +95,12 @@ impl Evaluator<'_> {
             let operands = node.op.operands().iter().map(|operand| facts[operand.index()]);
             let triangles =
                 operands.clone().fold(0u64, |sum, facts| sum.saturating_add(facts.triangles));
+            let mut sizes = operands.clone().map(|facts| facts.base_triangles);
+            let base_triangles = match &node.op {
+                Op::Boolean(Operator::Subtraction, _) => sizes.next(),
+                Op::Boolean(Operator::Intersection, _) => sizes.min(),
+                _ => sizes.reduce(u64::saturating_add),
+            };
             let mut boxes = operands.map(|facts| facts.bounds);
             let bounds = match &node.op {
                 Op::Empty | Op::Primitive(..) => continue,
@@ -97,9 +113,26 @@ impl Evaluator<'_> {
                 Op::Boolean(..) => boxes.reduce(Bounds::union),
             };
             let is_shared = visits[id.index()] > 1 && is_work(&node.op);
-            facts[id.index()] =
-                Facts { bounds: bounds.unwrap_or(Bounds::EMPTY), triangles, is_shared };
+            facts[id.index()] = Facts {
+                bounds: bounds.unwrap_or(Bounds::EMPTY),
+                triangles,
+                base_triangles: base_triangles.unwrap_or(0),
+                is_shared,
+            };
         }
+    }
+
+    fn index_unions(&mut self, visits: &[u8]) {
+        let unions = self.graph.nodes().filter_map(|(id, node)| match &node.op {
+            Op::Boolean(Operator::Union, operands)
+                if operands.len() > WIDE && visits[id.index()] > 1 =>
+            {
+                let boxes = operands.iter().map(|&operand| self.bounds(operand).padded());
+                Some((id, BoxTree::new(boxes.enumerate())))
+            }
+            _ => None,
+        });
+        self.indexes = unions.collect();
     }
 
     /// How often each node is evaluated, up to 2, given that results of real work are kept.
@@ -140,7 +173,7 @@ impl Evaluator<'_> {
         if self.library.object(*address).bot_header().is_none_or(|header| header.is_plate()) {
             lock(&self.kept).insert(id, parts);
         }
-        Ok(Facts { bounds, triangles, is_shared: false })
+        Ok(Facts::of_primitive(bounds, triangles))
     }
 
     /// A sound bot that is no plate has the box and the size of its faces, so it need not be meshed
@@ -153,7 +186,7 @@ impl Evaluator<'_> {
         let origin = self.library.origin(address);
         let corners = bot.faces.as_flattened().iter().map(|&index| bot.vertices[index as usize]);
         let bounds = Bounds::around(corners.map(|corner| DVec3::from(corner) - origin));
-        let facts = Facts { bounds, triangles: bot.faces.len() as u64, is_shared: false };
+        let facts = Facts::of_primitive(bounds, bot.faces.len() as u64);
         (bounds.reach() < MOST_REACH).then_some(facts)
     }
 

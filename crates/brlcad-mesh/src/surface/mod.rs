@@ -2,6 +2,7 @@
 
 mod area;
 mod curve;
+mod facet;
 mod plate;
 mod repair;
 mod revolved;
@@ -121,7 +122,8 @@ impl Surface {
     }
 
     pub(crate) fn corners(&self, triangle: usize) -> [DVec3; 3] {
-        self.triangles[triangle].map(|index| self.positions[index as usize])
+        let [a, b, c] = self.triangles[triangle];
+        [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 
     pub(crate) fn face_normal(&self, triangle: usize) -> DVec3 {
@@ -186,49 +188,6 @@ impl Surface {
             self.flip_all();
         }
         self
-    }
-
-    /// The normal at a point of a facet, blended from its corners.
-    pub(crate) fn normal_at(&self, facet: usize, point: DVec3) -> DVec3 {
-        let (triangle, weights) = self.locate(facet, point);
-        let [a, b, c] = self.normals_of(triangle);
-        a * weights.x + b * weights.y + c * weights.z
-    }
-
-    /// The volume between a triangle within a facet and the true surface, which the normals let
-    /// us guess as a parabola over each edge. It is negative if the triangle is wound backwards.
-    pub(crate) fn bulge_over(&self, facet: usize, [a, b, c]: [DVec3; 3]) -> f64 {
-        let height = |point: DVec3| {
-            let (triangle, weights) = self.locate(facet, point);
-            let (corners, normals) = (self.corners(triangle), self.normals_of(triangle));
-            let bend = |i: usize, j: usize| {
-                (normals[j] - normals[i]).dot(corners[j] - corners[i]) * weights[i] * weights[j]
-            };
-            (bend(0, 1) + bend(1, 2) + bend(2, 0)) / 2.0
-        };
-        let mean = (height(a.midpoint(b)) + height(b.midpoint(c)) + height(c.midpoint(a))) / 3.0;
-        mean * area_vector([a, b, c]).dot(self.face_normal(facet))
-    }
-
-    fn normals_of(&self, triangle: usize) -> [DVec3; 3] {
-        self.corner_normals[triangle].map(|index| self.normals[index as usize].as_dvec3())
-    }
-
-    /// The triangle of a facet that holds a point, and the weights of its corners there.
-    fn locate(&self, facet: usize, point: DVec3) -> (usize, DVec3) {
-        let weights = |triangle: usize| {
-            let [a, b, c] = self.corners(triangle).map(|corner| corner - point);
-            let normal = (b - a).cross(c - a);
-            DVec3::new(b.cross(c).dot(normal), c.cross(a).dot(normal), a.cross(b).dot(normal))
-                / normal.length_squared()
-        };
-        let mut best = (facet, weights(facet));
-        // A curved facet has at most two triangles, and a flat one the same normal throughout.
-        if best.1.min_element() < -1e-9 && self.facets.get(facet + 1) == Some(&(facet as u32)) {
-            let second = (facet + 1, weights(facet + 1));
-            best = if second.1.min_element() > best.1.min_element() { second } else { best };
-        }
-        (best.0, if best.1.is_finite() { best.1.max(DVec3::ZERO) } else { DVec3::splat(1.0 / 3.0) })
     }
 }
 

@@ -6,10 +6,6 @@ use brlcad_mesh::{Error, Mesher, Options, Shape};
 
 use super::*;
 
-fn named(name: &str) -> Expression {
-    Expression::member(name)
-}
-
 fn volume(database: &Database<'_>, top: &str) -> f64 {
     meshed(database, top, fine()).volume()
 }

@@ -1,6 +1,8 @@
 //! Tests of the public interface. Expected figures come from formulas.
 
 mod booleans;
+mod coincidence;
+mod growth;
 mod hostile;
 mod mass;
 mod membership;
@@ -30,6 +32,10 @@ fn fine() -> Tolerance {
 
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+fn named(name: &str) -> Expression {
+    Expression::member(name)
 }
 
 fn cube(name: &str, from: f64, to: f64) -> Record {
