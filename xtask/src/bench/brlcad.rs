@@ -11,12 +11,14 @@ use brlcad_v5::{Builder, Database, Expression, Limits, Matrix, Record};
 use super::{Bench, RUNS, median, time, usage};
 use crate::workspace;
 
-/// A file, an object, and the most units that converting it may take.
-const MODELS: [(&str, &str, f64); 4] = [
-    ("havoc.g", "havoc", 3.05),
-    ("m35.g", "component", 1.44),
-    ("sphflake.g", "depth3.r", 2.0),
-    ("pinewood.g", "brep_pinewood", 3.0),
+/// A file, an object, and the most units that converting it may take on one thread and on two.
+type Model = (&'static str, &'static str, Option<f64>, f64);
+
+const MODELS: [Model; 4] = [
+    ("havoc.g", "havoc", Some(2.5), 1.5),
+    ("m35.g", "component", Some(1.03), 0.58),
+    ("sphflake.g", "depth3.r", None, 2.0),
+    ("pinewood.g", "brep_pinewood", None, 3.0),
 ];
 const MOST_MIB: f64 = 250.0;
 
@@ -49,7 +51,7 @@ fn read_script(bench: &Bench) -> Result<()> {
 }
 
 /// Times are in units of compressing one file with `xz`, as BRL-CAD's own converters were timed.
-fn convert(bench: &Bench, (file, object, target): (&str, &str, f64)) -> Result<()> {
+fn convert(bench: &Bench, (file, object, most_on_one, most_on_two): Model) -> Result<()> {
     let mut unit = Command::new("xz");
     unit.args(["-T1", "-6", "-c"]).arg(bench.corpus("brlcad/pinewood.g"));
     let mut ours = workspace::sceneport()?;
@@ -59,19 +61,20 @@ fn convert(bench: &Bench, (file, object, target): (&str, &str, f64)) -> Result<(
     ours.args(["--object", object]);
     let mut runs = Vec::new();
     for _ in 0..RUNS {
-        let all_cores = usage(ours.env_remove("RAYON_NUM_THREADS"))?;
-        runs.push((usage(&unit)?.seconds, all_cores, usage(ours.env("RAYON_NUM_THREADS", "1"))?));
+        let one = usage(ours.env("RAYON_NUM_THREADS", "1"))?;
+        runs.push((usage(&unit)?.seconds, [one, usage(ours.env("RAYON_NUM_THREADS", "2"))?]));
     }
-    let units = median(runs.iter().map(|run| run.1.seconds / run.0));
-    let one_thread = median(runs.iter().map(|run| run.2.seconds / run.0));
-    let (seconds, peak) = (
-        median(runs.iter().map(|run| run.1.seconds)),
-        median(runs.iter().map(|run| run.1.peak_mib)),
-    );
+    let [one, two] =
+        [0, 1].map(|at| median(runs.iter().map(|(unit, ours)| ours[at].seconds / unit)));
+    let seconds = median(runs.iter().map(|(_, [_, two])| two.seconds));
+    let peak = median(runs.iter().map(|(_, [_, two])| two.peak_mib));
     let figures =
-        format!("{units:.2} units ({seconds:.2} s), {one_thread:.2} on one thread, {peak:.0} MiB");
-    let is_met = units <= target && peak < MOST_MIB;
-    bench.record(&format!("{file} {object} to GLB"), &figures, &format!("{target} units"), is_met);
+        format!("{one:.2} units on one thread, {two:.2} on two ({seconds:.2} s), {peak:.0} MiB");
+    let on_one = most_on_one.map(|most| format!("{most} on one, ")).unwrap_or_default();
+    let target = format!("{on_one}{most_on_two} on two");
+    let is_met =
+        most_on_one.is_none_or(|most| one <= most) && two <= most_on_two && peak < MOST_MIB;
+    bench.record(&format!("{file} {object} to GLB"), &figures, &target, is_met);
     Ok(())
 }
 

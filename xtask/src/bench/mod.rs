@@ -14,6 +14,7 @@ mod brlcad;
 mod brz;
 mod fragments;
 mod gltf;
+mod growth;
 mod hostile;
 mod ifc;
 mod mapped;
@@ -30,6 +31,7 @@ const SUITES: &[Suite<Bench>] = &[
     ("brz", brz::run),
     ("gltf", gltf::run),
     ("brlcad", brlcad::run),
+    ("growth", growth::run),
     ("mesh", mesh::run),
     ("web", web::run),
     ("ifc", ifc::run),
