@@ -17,6 +17,8 @@ use crate::{Result, WarningKind, parallel};
 
 /// More cutters than this are united first, so that the part is cut only once.
 const MANY_CUTTERS: usize = 48;
+/// A union of no more parts than this is halved whatever their sizes.
+const FEW_PARTS: usize = 16;
 /// Work on fewer triangles is not worth handing to another thread.
 const WORTH_SHARING: usize = 4000;
 
@@ -70,11 +72,20 @@ impl Evaluator<'_> {
         if parts.len() < 2 {
             return Ok(parts);
         }
+        // A part that dwarfs the others is joined to them all at once, and not at every level.
+        let total = triangle_count(&parts);
+        let is_dominant = |part: &Part| 4 * part.triangle_count() > total.max(WORTH_SHARING);
+        if let Some(dominant) =
+            parts.iter().position(is_dominant).filter(|_| parts.len() > FEW_PARTS)
+        {
+            let dominant = vec![parts.remove(dominant)];
+            return self.join(dominant, self.merge_halves(parts)?);
+        }
         let axis = crate::bounds::Bounds::around(parts.iter().map(|p| p.bounds.center()))
             .size()
             .max_position();
         parts.sort_by(|a, b| a.bounds.center()[axis].total_cmp(&b.bounds.center()[axis]));
-        let is_large = triangle_count(&parts) > WORTH_SHARING;
+        let is_large = total > WORTH_SHARING;
         let upper = parts.split_off(parts.len() / 2);
         let (lower, upper) =
             parallel::join_if(is_large, || self.merge_halves(parts), || self.merge_halves(upper));

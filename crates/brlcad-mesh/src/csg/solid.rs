@@ -10,7 +10,7 @@ use super::part::Source;
 use crate::Result;
 use crate::bounds::{Bounds, furthest};
 use crate::error::Attempt;
-use crate::polyhedron::{Operation, Polyhedron, Triangles, Undecided};
+use crate::polyhedron::{Operation, Polyhedron, Triangles};
 
 /// A solid that took more steps in a row goes to the kernel, so that recipes cannot overflow the stack.
 const MOST_STEPS: u32 = 256;
@@ -123,14 +123,11 @@ impl Solid {
         meter: Meter<'_>,
     ) -> Attempt<Option<Self>> {
         meter(self.triangle_count() + other.triangle_count())?;
-        if let Some(((left, first), (right, second))) = self.local().zip(other.local()) {
-            match left.boolean(right, operation) {
-                Ok(result) => {
-                    let recipe = Recipe::new(Step::Boolean([first, second], operation));
-                    return Ok(result.map(|result| Self::Local(result, recipe)));
-                }
-                Err(Undecided) => {}
-            }
+        if let Some(((left, first), (right, second))) = self.local().zip(other.local())
+            && let Ok(result) = left.boolean(right, operation)
+        {
+            let recipe = Recipe::new(Step::Boolean([first, second], operation));
+            return Ok(result.map(|result| Self::Local(result, recipe)));
         }
         let result = self.general(meter)?.boolean(&*other.general(meter)?, operation)?;
         Ok(result.map(|result| Self::General(result.into())))

@@ -16,7 +16,6 @@ mod triangles;
 
 use std::ops::Range;
 
-pub(crate) use boolean::Undecided;
 use glam::{DAffine3, DVec3};
 pub(crate) use triangles::{Triangle, Triangles};
 
