@@ -140,7 +140,7 @@ impl Scene {
     }
 
     pub(crate) fn renumber_links(&mut self, new_index: impl Fn(usize) -> usize) {
-        let of_nodes = self.nodes.iter_mut().flat_map(|node| &mut node.links);
+        let of_nodes = self.nodes.distinct_mut().flat_map(|node| &mut node.links);
         let of_definitions = self.definitions.iter_mut().flat_map(|item| &mut item.links);
         for link in of_nodes.chain(of_definitions).chain(&mut self.links) {
             link.to = DefinitionId::new(new_index(link.to.index()));

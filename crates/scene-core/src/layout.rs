@@ -18,6 +18,8 @@ const FAR: f64 = 100.0;
 #[derive(Clone, Debug)]
 pub struct Layout<'scene> {
     scene: &'scene Scene,
+    /// For each node, its position in `transforms` and `mesh_starts`. Instances share one.
+    entries: Vec<u32>,
     transforms: Vec<Transform>,
     meshes: Vec<Mesh>,
     mesh_starts: Vec<usize>,
@@ -39,19 +41,27 @@ impl Scene {
         self.check_data_size(&context.limits)?;
         let mut layout = Layout {
             scene: self,
-            transforms: Vec::with_capacity(self.nodes.len()),
+            entries: Vec::with_capacity(self.nodes.len()),
+            transforms: Vec::new(),
             meshes: Vec::new(),
             mesh_starts: vec![0],
             baked: Vec::new(),
         };
         let mut remainders: HashMap<NodeId, Transform> = HashMap::default();
+        let mut entries_of_slots: HashMap<u32, u32> = HashMap::default();
         let mut bakery = Bakery::default();
         let under = |above: Option<Transform>, own: Transform| {
             above.map_or(own, |above| above * own).split(allowed)
         };
         for (id, node) in self.nodes() {
             let above = self.parent(id).and_then(|parent| remainders.get(&parent).copied());
-            let own = under(above, node.transform);
+            let mut slot = self.nodes.shared_slot(id.index()).filter(|_| above.is_none());
+            if let Some(&known) = slot.and_then(|slot| entries_of_slots.get(&slot)) {
+                layout.entries.push(known);
+                continue;
+            }
+            let (own, entry) = (under(above, node.transform), layout.transforms.len() as u32);
+            layout.entries.push(entry);
             layout.transforms.push(own.allowed);
             remainders.extend(own.remainder.map(|remainder| (id, remainder)));
             if own.remainder.is_some_and(|rest| !is_rounding(&rest))
@@ -64,6 +74,7 @@ impl Scene {
                 let part = under(own.remainder, mesh.transform);
                 let mut restated = Mesh { transform: part.allowed, ..*mesh };
                 if let Some(remainder) = part.remainder {
+                    slot = None;
                     let pivot = bakery.pivot(self, mesh.geometry);
                     let mut offset = DVec3::from(remainder.apply(pivot.into()));
                     if is_rounding(&remainder) {
@@ -77,6 +88,8 @@ impl Scene {
                 layout.meshes.push(restated);
             }
             layout.mesh_starts.push(layout.meshes.len());
+            // A remainder is handed down and reported at each use.
+            entries_of_slots.extend(slot.filter(|_| own.remainder.is_none()).zip(Some(entry)));
         }
         layout.baked = bakery.bake(self, context)?;
         Ok(layout)
@@ -86,13 +99,14 @@ impl Scene {
 impl Layout<'_> {
     /// What stands for a node's transform.
     pub fn transform(&self, node: NodeId) -> Transform {
-        self.transforms[node.index()]
+        self.transforms[self.entries[node.index()] as usize]
     }
 
     /// What stands for a node's meshes, in the same order. Look their geometry up
     /// [here](Self::geometry), not in the scene.
     pub fn meshes(&self, node: NodeId) -> &[Mesh] {
-        &self.meshes[self.mesh_starts[node.index()]..self.mesh_starts[node.index() + 1]]
+        let entry = self.entries[node.index()] as usize;
+        &self.meshes[self.mesh_starts[entry]..self.mesh_starts[entry + 1]]
     }
 
     /// A geometry of the scene, or a baked copy.
@@ -110,7 +124,7 @@ impl Layout<'_> {
 
     /// For each node, by [`NodeId::index`], the product of the restated transforms above it and its own.
     pub fn world_transforms(&self) -> Vec<Transform> {
-        self.scene.accumulate(self.transforms.iter().copied())
+        self.scene.accumulate(self.entries.iter().map(|&entry| self.transforms[entry as usize]))
     }
 }
 

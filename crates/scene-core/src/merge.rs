@@ -38,13 +38,14 @@ impl Scene {
         let definitions = self.definitions.len();
         other.renumber_links(|old| definitions + old);
         let moved = |node: NodeId| NodeId::new(nodes + node.index());
-        for (index, mut node) in std::mem::take(&mut other.nodes).into_iter().enumerate() {
-            for mesh in &mut node.meshes {
-                mesh.geometry = GeometryId::new(geometries + mesh.geometry.index());
-                mesh.material = mesh.material.map(|old| MaterialId::new(materials + old.index()));
-            }
-            self.add_node(other.parent(NodeId::new(index)).map(moved).or(parent), node);
+        for mesh in other.nodes.distinct_mut().flat_map(|node| &mut node.meshes) {
+            mesh.geometry = GeometryId::new(geometries + mesh.geometry.index());
+            mesh.material = mesh.material.map(|old| MaterialId::new(materials + old.index()));
         }
+        for (id, _) in other.nodes() {
+            self.add_to_tree(other.parent(id).map(moved).or(parent));
+        }
+        self.nodes.append(other.nodes);
         for texture in other.materials.iter_mut().flat_map(|material| &mut material.textures) {
             texture.image = ImageId::new(images + texture.image.index());
         }

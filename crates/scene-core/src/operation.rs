@@ -53,8 +53,9 @@ pub struct KeepLevel(pub u32);
 
 impl Operation for KeepLevel {
     fn apply(&self, scene: &mut Scene, context: &mut Context) -> Result<(), OperationError> {
-        let mut meshes = scene.nodes.iter().flat_map(|node| &node.meshes);
-        if self.0 > 0 && meshes.all(|mesh| mesh.level == 0) {
+        if self.0 > 0
+            && scene.nodes.iter().flat_map(|node| &node.meshes).all(|mesh| mesh.level == 0)
+        {
             context.report.record(codes::NO_LEVELS, "");
         }
         scene.keep_level(self.0);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 use crate::Text;
 
@@ -100,12 +100,46 @@ impl Value {
     /// Reals keep a fraction or exponent. What JSON lacks is an object with one key:
     /// `{"timestamp":"..."}`, `{"date":"..."}`, and `{"real":"NaN"}` or `inf` or `-inf`.
     pub fn to_json(&self) -> String {
-        self.json_tree().to_string()
+        let mut json = Vec::new();
+        self.append_json(&mut json);
+        String::from_utf8(json).expect("JSON is UTF-8")
+    }
+
+    /// Appends the bytes of [`to_json`](Self::to_json).
+    pub fn append_json(&self, out: &mut Vec<u8>) {
+        // A text or a number always has a form in JSON, and a vector takes any bytes.
+        let mut tagged = |tag: &str, text: &str| {
+            out.extend([b"{\"", tag.as_bytes(), b"\":"].into_iter().flatten());
+            serde_json::to_writer(&mut *out, text).map(|()| out.push(b'}'))
+        };
+        let _ = match self {
+            Self::Real(number) if !number.is_finite() => tagged("real", &number.to_string()),
+            Self::Timestamp(text) => tagged("timestamp", text),
+            Self::Date(text) => tagged("date", text),
+            Self::Null => serde_json::to_writer(out, &()),
+            Self::Text(text) => serde_json::to_writer(out, &**text),
+            Self::Integer(number) => serde_json::to_writer(out, number),
+            Self::Real(number) => serde_json::to_writer(out, number),
+            Self::Boolean(truth) => serde_json::to_writer(out, truth),
+            Self::List(values) => {
+                out.push(b'[');
+                for (at, value) in values.iter().enumerate() {
+                    out.extend((at > 0).then_some(b','));
+                    value.append_json(out);
+                }
+                return out.push(b']');
+            }
+        };
     }
 
     /// Reads any JSON. An object that [`to_json`](Self::to_json) would not write becomes text.
     pub fn from_json(json: &str) -> Option<Self> {
-        serde_json::from_str(json).ok().map(Self::from_json_tree)
+        // Most values are text without an escape, which need not be copied twice.
+        let inside = json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let is_plain =
+            |text: &&str| !text.bytes().any(|byte| matches!(byte, ..b' ' | b'"' | b'\\'));
+        let parsed = || serde_json::from_str(json).ok().map(Self::from_json_tree);
+        inside.filter(is_plain).map(Self::from).or_else(parsed)
     }
 
     /// The value to serialise as any tool reads it: without its type, and with dates, NaN and
@@ -113,20 +147,6 @@ impl Value {
     #[cfg(feature = "serde")]
     pub fn plain(&self) -> impl serde::Serialize + '_ {
         Plain(self)
-    }
-
-    fn json_tree(&self) -> Json {
-        match self {
-            Self::Null => Json::Null,
-            Self::Text(text) => json!(**text),
-            Self::Integer(number) => json!(number),
-            Self::Real(number) if number.is_finite() => json!(number),
-            Self::Real(number) => json!({ "real": number.to_string() }),
-            Self::Boolean(truth) => json!(truth),
-            Self::Timestamp(text) => json!({ "timestamp": **text }),
-            Self::Date(text) => json!({ "date": **text }),
-            Self::List(values) => values.iter().map(Self::json_tree).collect(),
-        }
     }
 
     fn from_json_tree(json: Json) -> Self {

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use glam::DVec3;
 
+use super::edges::Edges;
 use super::watertight::{Face, is_proper, split};
 use super::widen;
 use crate::Bounds;
@@ -23,10 +24,14 @@ const TESTS_PER_EDGE: usize = 512;
 /// edge, so only edges that overlap many times over reach this.
 const MOST_GROWTH: usize = 4;
 
-/// Makes the faces use each edge as often in one direction as in the other. Says whether they had to
-/// be changed, or gives `None` if they have a real hole.
-pub(super) fn close_seams(positions: &[[f32; 3]], faces: &mut Vec<Face>) -> Option<bool> {
-    let loose = loose_edges(faces);
+/// Makes the faces use each edge as often in one direction as in the other, and keeps `edges` theirs.
+/// Says whether they had to be changed, or gives `None` if they have a real hole.
+pub(super) fn close_seams(
+    positions: &[[f32; 3]],
+    faces: &mut Vec<Face>,
+    edges: &mut Edges,
+) -> Option<bool> {
+    let loose = edges.loose();
     if loose.is_empty() {
         return Some(false);
     }
@@ -41,124 +46,159 @@ pub(super) fn close_seams(positions: &[[f32; 3]], faces: &mut Vec<Face>) -> Opti
     // The tight tries go first, as a loose one can take a thin feature for a seam.
     slacks.sort_by(f64::total_cmp);
     slacks.dedup();
+    let first_ends = Ends::of(positions, &loose);
     let attempt = |slack: f64| {
-        let (mut faces, mut loose) = (faces.clone(), loose.clone());
+        let (mut faces, mut loose, mut later_ends) = (faces.clone(), loose.clone(), None);
         for _ in 0..MOST_ROUNDS {
-            let mut corners = Corners::new(positions, &loose, slack);
+            let ends = later_ends.as_ref().unwrap_or(&first_ends);
+            let mut corners =
+                Corners { positions, ends, slack, tests_left: TESTS_PER_EDGE * loose.len() };
             let is_changed =
                 corners.join(&mut faces)? || corners.split_edges(&loose, &mut faces)?;
-            loose = is_changed.then(|| loose_edges(&faces))?;
+            let edges = is_changed.then(|| Edges::of(&faces, positions.len()))?;
+            loose = edges.loose();
             if loose.is_empty() {
-                return Some(faces);
+                return Some((faces, edges));
             }
+            later_ends = Some(Ends::of(positions, &loose));
         }
         None
     };
-    *faces = slacks.into_iter().find_map(attempt)?;
+    (*faces, *edges) = slacks.into_iter().find_map(attempt)?;
     Some(true)
 }
 
-/// The edges that are used more often in one direction than in the other, lower vertex first.
-fn loose_edges(faces: &[Face]) -> Vec<[u32; 2]> {
-    let sides = faces.iter().flat_map(|&([a, b, c], _)| [[a, b], [b, c], [c, a]]);
-    let mut sides: Vec<_> = sides
-        .map(|[from, to]| if from < to { ([from, to], 1) } else { ([to, from], -1) })
-        .collect();
-    sides.sort_unstable();
-    let edges = sides.chunk_by(|a, b| a.0 == b.0);
-    edges
-        .filter(|uses| uses.iter().map(|side| side.1).sum::<i32>() != 0)
-        .map(|uses| uses[0].0)
-        .collect()
+/// The ends of loose edges, sorted along each axis.
+struct Ends {
+    /// Each with its coordinate on that axis.
+    sorted: [Vec<(f32, u32)>; 3],
+    /// For each vertex that is an end, its position in each of those.
+    ranks: Vec<[u32; 3]>,
 }
 
-/// The ends of loose edges, sorted along each axis.
+impl Ends {
+    fn of(positions: &[[f32; 3]], loose: &[[u32; 2]]) -> Self {
+        let mut is_end = vec![false; positions.len()];
+        loose.as_flattened().iter().for_each(|&vertex| is_end[vertex as usize] = true);
+        let vertices = Vec::from_iter(
+            (0..).zip(is_end).filter_map(|(vertex, is_end)| is_end.then_some(vertex)),
+        );
+        let mut ranks = vec![[0; 3]; positions.len()];
+        let sorted = [0, 1, 2].map(|axis| {
+            let mut along =
+                Vec::from_iter(vertices.iter().map(|&at: &u32| (positions[at as usize][axis], at)));
+            along.sort_by(|a, b| a.0.total_cmp(&b.0));
+            (0..).zip(&along).for_each(|(rank, &(_, vertex))| ranks[vertex as usize][axis] = rank);
+            along
+        });
+        Self { sorted, ranks }
+    }
+
+    /// Those that lie between two of them along an axis, or within `slack` beyond.
+    fn between(&self, [from, to]: [u32; 2], axis: usize, slack: f64) -> &[(f32, u32)] {
+        let (all, from, to) =
+            (&self.sorted[axis], self.ranks[from as usize], self.ranks[to as usize]);
+        let (low, high) = (from[axis].min(to[axis]) as usize, from[axis].max(to[axis]) as usize);
+        let at = |rank: usize| f64::from(all[rank].0);
+        let before = run_length(low, |steps| at(low - steps) >= at(low) - slack);
+        let after = run_length(all.len() - 1 - high, |steps| at(high + steps) < at(high) + slack);
+        &all[low - before..=high + after]
+    }
+}
+
+/// The most steps, up to `most`, for which `holds` does. It is quick if they are few.
+fn run_length(most: usize, holds: impl Fn(usize) -> bool) -> usize {
+    let (mut length, mut stride) = (0, 1);
+    while length + stride <= most && holds(length + stride) {
+        (length, stride) = (length + stride, 2 * stride);
+    }
+    while stride > 1 {
+        stride /= 2;
+        length += if length + stride <= most && holds(length + stride) { stride } else { 0 };
+    }
+    length
+}
+
+/// One round of the search for corners that lie together, or on an edge.
 struct Corners<'a> {
     positions: &'a [[f32; 3]],
-    sorted: [Vec<u32>; 3],
+    ends: &'a Ends,
     slack: f64,
     tests_left: usize,
 }
 
 impl<'a> Corners<'a> {
-    fn new(positions: &'a [[f32; 3]], loose: &[[u32; 2]], slack: f64) -> Self {
-        let mut vertices = loose.as_flattened().to_vec();
-        vertices.sort_unstable();
-        vertices.dedup();
-        let sorted = [0, 1, 2].map(|axis| {
-            let mut along = vertices.clone();
-            along.sort_by(|&a, &b| {
-                positions[a as usize][axis].total_cmp(&positions[b as usize][axis])
-            });
-            along
-        });
-        Self { positions, sorted, slack, tests_left: TESTS_PER_EDGE * loose.len() }
-    }
-
     fn at(&self, vertex: u32) -> DVec3 {
         widen(self.positions[vertex as usize])
     }
 
-    /// The corners that may lie in the box between two points, or `None` once the work is used up.
-    fn near(&mut self, from: DVec3, to: DVec3) -> Option<Vec<u32>> {
-        let (min, max) = (from.min(to) - self.slack, from.max(to) + self.slack);
-        let slab = |axis: usize| {
-            let below =
-                |limit: f64| self.sorted[axis].partition_point(|&at| self.at(at)[axis] < limit);
-            &self.sorted[axis][below(min[axis])..below(max[axis])]
-        };
-        let fewest = (0..3).map(slab).min_by_key(|slab| slab.len())?.to_vec();
+    /// The corners that may lie in the box between two, or `None` once the work is used up.
+    fn near(&mut self, edge: [u32; 2]) -> Option<impl Iterator<Item = u32> + use<'a>> {
+        let mut fewest = self.ends.between(edge, 0, self.slack);
+        for axis in 1..3 {
+            // None can have fewer than the ends themselves.
+            if fewest.len() > 1 + usize::from(edge[0] != edge[1]) {
+                let slab = self.ends.between(edge, axis, self.slack);
+                fewest = if slab.len() < fewest.len() { slab } else { fewest };
+            }
+        }
         self.tests_left = self.tests_left.checked_sub(fewest.len())?;
-        Some(fewest)
+        Some(fewest.iter().map(|&(_, vertex)| vertex))
     }
 
     /// Makes one vertex of corners that nearly coincide. Says whether there were any.
     fn join(&mut self, faces: &mut Vec<Face>) -> Option<bool> {
         let mut replaced: HashMap<u32, u32> = HashMap::default();
-        for vertex in self.sorted[0].clone() {
+        for &(_, vertex) in &self.ends.sorted[0] {
             let point = self.at(vertex);
             if !replaced.contains_key(&vertex) {
-                for other in self.near(point, point)? {
+                for other in self.near([vertex; 2])? {
                     if other != vertex && self.at(other).distance(point) < self.slack {
                         replaced.entry(other).or_insert(vertex);
                     }
                 }
             }
         }
+        if replaced.is_empty() {
+            return Some(false);
+        }
         for corner in faces.iter_mut().flat_map(|face| &mut face.0) {
             *corner = replaced.get(corner).copied().unwrap_or(*corner);
         }
         faces.retain(is_proper);
-        Some(!replaced.is_empty())
+        Some(true)
     }
 
     /// Splits the faces at each corner that lies on a loose edge. Says whether there were any.
     fn split_edges(&mut self, loose: &[[u32; 2]], faces: &mut Vec<Face>) -> Option<bool> {
-        let mut on_sides: HashMap<[u32; 2], Vec<u32>> = HashMap::default();
+        let mut on_sides: HashMap<(u32, u32), Vec<u32>> = HashMap::default();
         for &[from, to] in loose {
             let (start, end) = (self.at(from), self.at(to));
             let share =
                 |point: DVec3| (point - start).dot(end - start) / start.distance_squared(end);
-            let mut found = self.near(start, end)?;
-            found.retain(|&vertex| {
+            let near = self.near([from, to])?.filter(|&vertex| vertex != from && vertex != to);
+            let mut found = Vec::from_iter(near.filter(|&vertex| {
                 let (point, share) = (self.at(vertex), share(self.at(vertex)));
-                let is_between = vertex != from && vertex != to && share > 0.0 && share < 1.0;
-                is_between && start.lerp(end, share).distance(point) < self.slack
-            });
+                share > 0.0 && share < 1.0 && start.lerp(end, share).distance(point) < self.slack
+            }));
             found.sort_by(|&a, &b| share(self.at(a)).total_cmp(&share(self.at(b))));
             if !found.is_empty() {
-                on_sides.insert([to, from], found.iter().rev().copied().collect());
-                on_sides.insert([from, to], found);
+                on_sides.insert((to, from), found.iter().rev().copied().collect());
+                on_sides.insert((from, to), found);
             }
         }
+        if on_sides.is_empty() {
+            return Some(false);
+        }
         let most_faces = MOST_GROWTH * faces.len();
-        for face @ ([a, b, c], _) in std::mem::take(faces) {
-            let on_side = |side| on_sides.get(&side).map_or(&[][..], Vec::as_slice);
-            split(face, [[a, b], [b, c], [c, a]].map(on_side), faces);
+        let whole = std::mem::replace(faces, Vec::with_capacity(faces.len() + on_sides.len()));
+        for face @ ([a, b, c], _) in whole {
+            let on_side = |from, to| on_sides.get(&(from, to)).map_or(&[][..], Vec::as_slice);
+            split(face, [on_side(a, b), on_side(b, c), on_side(c, a)], faces);
             if faces.len() > most_faces {
                 return None;
             }
         }
-        Some(!on_sides.is_empty())
+        Some(true)
     }
 }

@@ -1,6 +1,7 @@
 //! Indexed triangles, lines and points.
 
 mod attribute;
+mod edges;
 mod junctions;
 mod normals;
 mod watertight;
@@ -169,8 +170,14 @@ impl Geometry {
     /// A copy without the vertices that no element uses.
     #[must_use]
     pub fn compacted(&self) -> Self {
+        self.compacted_with(&self.indices)
+    }
+
+    /// A geometry of these indices into this one's vertices, which it has in the order of their first use.
+    #[must_use]
+    pub fn compacted_with(&self, indices: &[u32]) -> Self {
         let mut renumbered = vec![u32::MAX; self.positions.len()];
-        let mut sources = Vec::new();
+        let mut sources = Vec::with_capacity(self.positions.len());
         let renumber = |&old: &u32| {
             let new = &mut renumbered[old as usize];
             if *new == u32::MAX {
@@ -179,7 +186,7 @@ impl Geometry {
             }
             *new
         };
-        let indices = self.indices.iter().map(renumber).collect();
+        let indices = indices.iter().map(renumber).collect();
         self.gathered(&sources, indices)
     }
 

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use glam::DVec3;
 
+use super::edges::{Edges, Side};
 use super::junctions::close_seams;
 use super::{Geometry, Topology, widen};
 
@@ -44,13 +45,16 @@ impl Geometry {
     /// ```
     pub fn watertight(&self) -> Option<Watertight> {
         let first = self.first_at_same_position();
-        let welded = self.triangles().iter().map(|triangle| triangle.map(|at| first[at as usize]));
-        let mut faces: Vec<Face> = welded.zip(0..).filter(is_proper).collect();
+        let weld =
+            |&[a, b, c]: &[u32; 3]| [first[a as usize], first[b as usize], first[c as usize]];
+        let mut faces: Vec<Face> = self.triangles().iter().map(weld).zip(0..).collect();
+        faces.retain(is_proper);
         let mut positions = self.positions.clone();
         let mut is_repaired = false;
-        if !is_manifold(&faces) {
-            is_repaired = close_seams(&positions, &mut faces)?;
-            is_repaired |= separate(&mut positions, &mut faces);
+        let mut edges = Edges::of(&faces, positions.len());
+        if !edges.is_manifold() {
+            is_repaired = close_seams(&positions, &mut faces, &mut edges)?;
+            is_repaired |= separate(&mut positions, &mut faces, &edges);
         }
         faces_outward(&positions, &faces).then(|| {
             let (triangles, sources): (Vec<_>, _) = faces.into_iter().unzip();
@@ -66,22 +70,12 @@ pub(super) fn is_proper(([a, b, c], _): &Face) -> bool {
 
 /// The start and the end of a side. Side `3 * f + i` starts at corner `i` of face `f`.
 fn ends(faces: &[Face], side: usize) -> [u32; 2] {
-    [side, next(side)].map(|corner| faces[corner / 3].0[corner % 3])
+    let (corners, _) = faces[side / 3];
+    [corners[side % 3], corners[(side + 1) % 3]]
 }
 
 fn next(side: usize) -> usize {
     side - side % 3 + (side + 1) % 3
-}
-
-/// Whether each edge is used exactly once in each direction.
-fn is_manifold(faces: &[Face]) -> bool {
-    let key = |side| {
-        let [from, to] = ends(faces, side).map(u64::from);
-        (from.min(to) << 32 | from.max(to), from < to)
-    };
-    let mut sides: Vec<_> = (0..3 * faces.len()).map(key).collect();
-    sides.sort_unstable();
-    sides.chunk_by(|a, b| a.0 == b.0).all(|edge| matches!(edge, [(_, false), (_, true)]))
 }
 
 fn faces_outward(positions: &[[f32; 3]], faces: &[Face]) -> bool {
@@ -100,8 +94,8 @@ fn faces_outward(positions: &[[f32; 3]], faces: &[Face]) -> bool {
 
 /// Gives each fan of faces about a vertex its own copy of it, so that no edge has more than two.
 /// The faces must be closed. Says whether any had to be split.
-fn separate(positions: &mut Vec<[f32; 3]>, faces: &mut Vec<Face>) -> bool {
-    let partners = partners(positions, faces);
+fn separate(positions: &mut Vec<[f32; 3]>, faces: &mut Vec<Face>, edges: &Edges) -> bool {
+    let partners = partners(positions, faces, edges);
     let mut is_done = vec![false; partners.len()];
     for start in 0..partners.len() {
         let (mut corner, copy) = (start, positions.len() as u32);
@@ -118,8 +112,11 @@ fn separate(positions: &mut Vec<[f32; 3]>, faces: &mut Vec<Face>) -> bool {
     // middle tells the second such edge from the first.
     let mut owners: HashMap<[u32; 2], usize> = HashMap::default();
     let mut middles: HashMap<usize, u32> = HashMap::default();
-    for (side, &partner) in partners.iter().enumerate() {
-        let [from, to] = ends(faces, side);
+    let crowded = edges.iter().filter(|sides| sides.len() > 2).flatten();
+    let mut crowded = Vec::from_iter(crowded.map(|side| side.number as usize));
+    crowded.sort_unstable();
+    for side in crowded {
+        let ([from, to], partner) = (ends(faces, side), partners[side]);
         if from < to && *owners.entry([from, to]).or_insert(side) != side {
             middles.extend([side, partner].map(|side| (side, positions.len() as u32)));
             let [from, to] = [from, to].map(|vertex| widen(positions[vertex as usize]));
@@ -137,29 +134,29 @@ fn separate(positions: &mut Vec<[f32; 3]>, faces: &mut Vec<Face>) -> bool {
 }
 
 /// For each side, the one that runs against it across the same wedge of the volume.
-fn partners(positions: &[[f32; 3]], faces: &[Face]) -> Vec<usize> {
-    let edge = |side: usize| {
-        let [from, to] = ends(faces, side);
-        [from.min(to), from.max(to)]
+fn partners(positions: &[[f32; 3]], faces: &[Face], edges: &Edges) -> Vec<usize> {
+    let mut partners = vec![0; 3 * faces.len()];
+    let mut pair = |a: Side, b: Side| {
+        let [a, b] = [a.number as usize, b.number as usize];
+        (partners[a], partners[b]) = (b, a);
     };
-    let is_rising = |side: usize| ends(faces, side) == edge(side);
-    let mut sides: Vec<usize> = (0..3 * faces.len()).collect();
-    sides.sort_by_cached_key(|&side| edge(side));
-    let mut partners = vec![0; sides.len()];
-    for around in sides.chunk_by_mut(|&a, &b| edge(a) == edge(b)) {
-        if around.len() > 2 {
-            let [from, to] = edge(around[0]).map(|vertex| widen(positions[vertex as usize]));
-            let (x, y) = (to - from).normalize_or(DVec3::Z).any_orthonormal_pair();
-            around.sort_by_cached_key(|&side| {
-                let spoke = widen(positions[ends(faces, next(side))[1] as usize]) - from;
-                ((spoke.dot(y).atan2(spoke.dot(x)) / SAME_ANGLE).round() as i64, !is_rising(side))
-            });
+    for sides in edges.iter() {
+        if let &[one, other] = sides {
+            pair(one, other);
+            continue;
         }
+        let [from, to] = sides[0].edge().map(|vertex| widen(positions[vertex as usize]));
+        let (x, y) = (to - from).normalize_or(DVec3::Z).any_orthonormal_pair();
+        let mut around = sides.to_vec();
+        around.sort_by_cached_key(|side| {
+            let spoke =
+                widen(positions[ends(faces, next(side.number as usize))[1] as usize]) - from;
+            ((spoke.dot(y).atan2(spoke.dot(x)) / SAME_ANGLE).round() as i64, !side.is_rising)
+        });
         // Going round the edge, a falling side opens a wedge and a rising one closes it.
         let (mut opened, mut closed) = (Vec::new(), Vec::new());
-        let mut pair = |a: usize, b: usize| (partners[a], partners[b]) = (b, a);
-        for &side in &*around {
-            if !is_rising(side) {
+        for side in around {
+            if !side.is_rising {
                 opened.push(side);
             } else if let Some(opener) = opened.pop() {
                 pair(opener, side);

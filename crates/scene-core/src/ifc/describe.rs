@@ -25,7 +25,7 @@ enum Role {
 
 /// What a run of entities has become. A node's share is carried as a definition.
 #[derive(Default)]
-struct Decoded {
+struct Chunk {
     nodes: Vec<(NodeId, Definition)>,
     definitions: Vec<Definition>,
     relations: Vec<Relation>,
@@ -50,40 +50,77 @@ pub fn describe(
     keep_definitions: bool,
     context: &mut Context,
 ) -> Result<Units> {
-    let definitions = decode(entities, nodes, scene, context)?;
-    let mut relations = std::mem::take(&mut scene.relations);
-    relations.retain(|relation| !restates_tree(relation, scene));
-    scene.relations = relations;
-    let assignment = units::assignment(scene, &definitions);
-    let units = Units::of(assignment, &definitions);
-    let mut flattener = Flattener::new(&definitions, &units, &context.limits);
-    let total = scene.nodes.len() as u64;
-    let mut values = Vec::new();
-    for (done, node) in scene.nodes.iter_mut().enumerate() {
-        if done % CHUNK == 0 {
-            context.monitor.step("reading properties", done as u64, total)?;
-        }
-        for attribute in node.properties.iter_mut().filter(|attribute| attribute.unit.is_none()) {
-            attribute.unit = units.of_attribute(node.category.as_deref(), attribute).cloned();
-        }
-        flattener.flatten(&node.links, &mut values)?;
-        node.properties.reserve_exact(values.len());
-        node.properties.append(&mut values);
+    Decoded::new(entities, nodes, scene, context)?.describe(scene, keep_definitions, context)
+}
+
+/// The first half of [`describe()`]. The second needs the entities no longer, and much memory.
+#[derive(Debug)]
+pub struct Decoded {
+    definitions: Vec<Definition>,
+}
+
+impl Decoded {
+    /// Reads the entities, and gives each node what its own entity says.
+    ///
+    /// # Errors
+    /// If they pass a limit, or the work is cancelled.
+    pub fn new(
+        entities: &impl Entities,
+        nodes: &[Option<NodeId>],
+        scene: &mut Scene,
+        context: &mut Context,
+    ) -> Result<Self> {
+        decode(entities, nodes, scene, context).map(|definitions| Self { definitions })
     }
-    if keep_definitions {
-        scene.definitions = definitions;
-        // The units hold for every part of the model, with or without its project.
-        scene.links.extend(assignment.map(|units| Link::new(units::IN_CONTEXT, units)));
-    } else {
-        let is_used = flattener.into_used();
-        report_unused(&definitions, &is_used, context);
-        for link in scene.nodes.iter_mut().flat_map(|node| std::mem::take(&mut node.links)) {
-            let name = reversed_relation(&link)
-                .filter(|_| !is_relationship(&definitions[link.to.index()]));
-            name.into_iter().for_each(|name| context.report.record(codes::RELATION_TO_NODE, name));
+
+    /// Gives each node of the same scene the values of its definitions. Returns the model's units.
+    ///
+    /// # Errors
+    /// If the properties of all nodes pass a limit, or the work is cancelled.
+    pub fn describe(
+        self,
+        scene: &mut Scene,
+        keep_definitions: bool,
+        context: &mut Context,
+    ) -> Result<Units> {
+        let definitions = self.definitions;
+        let mut relations = std::mem::take(&mut scene.relations);
+        relations.retain(|relation| !restates_tree(relation, scene));
+        scene.relations = relations;
+        let assignment = units::assignment(scene, &definitions);
+        let units = Units::of(assignment, &definitions);
+        let mut flattener = Flattener::new(&definitions, &units, &context.limits);
+        let total = scene.nodes.len() as u64;
+        let mut values = Vec::new();
+        for (done, node) in scene.nodes.distinct_mut().enumerate() {
+            if done % CHUNK == 0 {
+                context.monitor.step("reading properties", done as u64, total)?;
+            }
+            for attribute in node.properties.iter_mut().filter(|attribute| attribute.unit.is_none())
+            {
+                attribute.unit = units.of_attribute(node.category.as_deref(), attribute).cloned();
+            }
+            flattener.flatten(&node.links, &mut values)?;
+            node.properties.reserve_exact(values.len());
+            node.properties.append(&mut values);
         }
+        if keep_definitions {
+            scene.definitions = definitions;
+            // The units hold for every part of the model, with or without its project.
+            scene.links.extend(assignment.map(|units| Link::new(units::IN_CONTEXT, units)));
+        } else {
+            let is_used = flattener.into_used();
+            report_unused(&definitions, &is_used, context);
+            for link in scene.nodes.distinct_mut().flat_map(|node| std::mem::take(&mut node.links))
+            {
+                let name = reversed_relation(&link)
+                    .filter(|_| !is_relationship(&definitions[link.to.index()]));
+                name.into_iter()
+                    .for_each(|name| context.report.record(codes::RELATION_TO_NODE, name));
+            }
+        }
+        Ok(units)
     }
-    Ok(units)
 }
 
 /// Whether the relation is the one that the hierarchy stands for; see [`tree_relation`].
@@ -154,9 +191,9 @@ fn decode_chunk(
     chunk: Range<usize>,
     roles: &[Role],
     unknown_unit: DefinitionId,
-) -> Decoded {
+) -> Chunk {
     let mut pool = TextPool::default();
-    let mut decoded = Decoded::default();
+    let mut decoded = Chunk::default();
     for index in chunk {
         let Entity { source_id, category, guid, name, attributes, relations } =
             entities.read(index, &mut pool);
@@ -168,8 +205,7 @@ fn decode_chunk(
         item.guid = guid;
         item.category = category;
         item.source_id = source_id;
-        item.properties = attributes;
-        item.properties.shrink_to_fit();
+        item.properties = fitted(attributes);
         for (name, target) in relations {
             match (roles[index], target.and_then(|target| roles.get(target))) {
                 (Role::Node(from), Some(&Role::Node(to))) => {
@@ -188,13 +224,20 @@ fn decode_chunk(
                 (_, None) => {}
             }
         }
-        item.links.shrink_to_fit();
+        item.links = fitted(item.links);
         match roles[index] {
             Role::Node(node) => decoded.nodes.push((node, item)),
             Role::Definition(_) => decoded.definitions.push(item),
         }
     }
     decoded
+}
+
+/// The list in an allocation of its own size. Some allocators leave it where it is if asked to shrink.
+fn fitted<T>(mut list: Vec<T>) -> Vec<T> {
+    let mut fitted = Vec::with_capacity(list.len());
+    fitted.append(&mut list);
+    fitted
 }
 
 /// A relationship restates the relations of the entities that it joins.

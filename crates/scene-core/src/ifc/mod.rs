@@ -28,7 +28,7 @@ mod site;
 mod units;
 
 pub use classes::{canonical_class, classes, is_subtype};
-pub use describe::{describe, restates_tree};
+pub use describe::{Decoded, describe, restates_tree};
 pub use entity::{Entities, Entity, attribute, definition_kind, type_name, typed};
 pub use identities::{Identities, Identity};
 pub use place::{metres_in, place};

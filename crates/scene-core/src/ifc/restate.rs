@@ -40,7 +40,7 @@ impl<'scene> Restatement<'scene> {
         let mut flattener = Flattener::new(definitions, &units, &context.limits);
         let mut shares = Vec::with_capacity(scene.nodes.len());
         let mut values = Vec::new();
-        for node in &scene.nodes {
+        for node in scene.nodes.iter() {
             values.clear();
             flattener.flatten(&node.links, &mut values)?;
             let own = node.properties.strip_suffix(&values[..]).filter(|own| {

@@ -20,7 +20,12 @@ impl Scene {
             self.check_material(material)
                 .map_err(|problem| invalid(format!("material {}", id.index()), problem))?;
         }
-        for ((_, node), world) in self.nodes().zip(self.world_transforms()) {
+        let mut worlds: Vec<crate::Transform> = Vec::new();
+        for (id, depth) in self.walk() {
+            let node = &self[id];
+            worlds.truncate(depth);
+            let world = worlds.last().map_or(node.transform, |&above| above * node.transform);
+            worlds.push(world);
             self.check_node(node, world)
                 .map_err(|problem| invalid(format!("node {:?}", node.label()), problem))?;
         }
@@ -76,7 +81,7 @@ impl Scene {
             ])
         };
         spend(0, &self.properties, &self.links)?;
-        for Node { name, guid, category, meshes, properties, links, .. } in &self.nodes {
+        for Node { name, guid, category, meshes, properties, links, .. } in self.nodes.iter() {
             spend(
                 length(&[name.as_deref(), guid.as_deref(), category.as_deref()]),
                 properties,

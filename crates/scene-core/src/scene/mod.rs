@@ -2,6 +2,7 @@
 
 mod check;
 mod levels;
+mod nodes;
 mod origin;
 mod restructure;
 
@@ -11,6 +12,7 @@ use crate::{
     Definition, DefinitionId, Error, Geometry, GeometryId, Georeference, Image, ImageId, Link,
     Material, MaterialId, Node, NodeId, Property, Relation, Result, Transform,
 };
+use nodes::Nodes;
 pub use restructure::Renumbering;
 
 /// A model in metres, right-handed, with Y up.
@@ -30,7 +32,7 @@ pub struct Scene {
     pub georeference: Georeference,
     /// The definitions of the model as a whole, such as its units.
     pub links: Vec<Link>,
-    pub(crate) nodes: Vec<Node>,
+    pub(crate) nodes: Nodes,
     pub(crate) geometries: Vec<Geometry>,
     pub(crate) materials: Vec<Material>,
     pub(crate) images: Vec<Image>,
@@ -105,9 +107,33 @@ impl Scene {
 
     /// Adds a node as the last child of `parent`, or as the last root.
     pub fn add_node(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
-        let id = NodeId::new(self.nodes.len());
-        self.siblings_mut(parent).push(id);
+        let id = self.add_to_tree(parent);
         self.nodes.push(node);
+        id
+    }
+
+    /// Adds a node that is equal to `original`, without its children, as the last child of `parent`
+    /// or as the last root. The two take the memory of one until either is changed.
+    ///
+    /// ```
+    /// use scene_core::{Node, Scene};
+    ///
+    /// let mut scene = Scene::new();
+    /// let [left, right] = ["Left", "Right"].map(|side| scene.add_node(None, Node::named(side)));
+    /// let first = scene.add_node(Some(left), Node::named("Bolt"));
+    /// let second = scene.add_instance(Some(right), first);
+    /// scene[first].name = Some("Screw".into());
+    /// assert_eq!([first, second].map(|id| scene.path(id)), ["Left/Screw", "Right/Bolt"]);
+    /// ```
+    pub fn add_instance(&mut self, parent: Option<NodeId>, original: NodeId) -> NodeId {
+        self.nodes.push_instance(original.index());
+        self.add_to_tree(parent)
+    }
+
+    /// Gives the next node its place in the tree.
+    pub(crate) fn add_to_tree(&mut self, parent: Option<NodeId>) -> NodeId {
+        let id = NodeId::new(self.family.len());
+        self.siblings_mut(parent).push(id);
         self.family.push(Family { parent, children: Vec::new() });
         id
     }

@@ -96,7 +96,7 @@ impl Scene {
             }
             *middle = [0.0; 3];
         }
-        for mesh in self.nodes.iter_mut().flat_map(|node| &mut node.meshes) {
+        for mesh in self.nodes.distinct_mut().flat_map(|node| &mut node.meshes) {
             if let Some(offset) = offsets[mesh.geometry.index()] {
                 mesh.transform = mesh.transform * Transform::from_translation(offset);
             }
@@ -121,12 +121,12 @@ impl Scene {
             }
         }
         for (index, world) in worlds.iter().enumerate() {
-            let node = &mut self.nodes[index];
             let (true, Some(inverse)) =
-                (is_stranded(world, nearest[index]), node.transform.inverse())
+                (is_stranded(world, nearest[index]), self.nodes[index].transform.inverse())
             else {
                 continue;
             };
+            let node = &mut self.nodes[index];
             let mesh = node.meshes.iter().find(|mesh| reach(world, mesh) == nearest[index]);
             let step = mesh.map_or(inverse.translation, |mesh| mesh.transform.translation);
             node.transform.translation = mesh.map_or([0.0; 3], |_| node.transform.apply(step));

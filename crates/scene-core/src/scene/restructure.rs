@@ -76,13 +76,13 @@ impl Scene {
 
     /// Keeps the nodes of `order`, in which each parent stands before its children.
     pub(crate) fn rebuild(&mut self, order: &[NodeId]) -> Renumbering {
-        let mut old_nodes = std::mem::take(&mut self.nodes);
         let old_family = std::mem::take(&mut self.family);
+        self.nodes = std::mem::take(&mut self.nodes).into_picked(order.iter().map(|id| id.index()));
         self.roots.clear();
-        let mut new_ids = Renumbering(vec![None; old_nodes.len()]);
+        let mut new_ids = Renumbering(vec![None; old_family.len()]);
         for old in order.iter().map(|id| id.index()) {
             let parent = old_family[old].parent.and_then(|parent| new_ids.get(parent));
-            new_ids.0[old] = Some(self.add_node(parent, std::mem::take(&mut old_nodes[old])));
+            new_ids.0[old] = Some(self.add_to_tree(parent));
         }
         let renumber = |Relation { name, from, to }| {
             Some(Relation { name, from: new_ids.get(from)?, to: new_ids.get(to)? })

@@ -22,7 +22,7 @@ impl Scene {
     /// Leaves each node one level of detail, as level 0: the coarsest that is at most `level`, or
     /// its finest if all are coarser.
     pub fn keep_level(&mut self, level: u32) {
-        for node in &mut self.nodes {
+        for node in self.nodes.distinct_mut() {
             let levels = || node.meshes.iter().map(|mesh| mesh.level);
             let chosen = levels().filter(|&found| found <= level).max().or(levels().min());
             node.meshes.retain(|mesh| Some(mesh.level) == chosen);
@@ -35,7 +35,7 @@ impl Scene {
     pub fn remove_unused(&mut self) {
         let mut geometries = Survivors::of(&mut self.geometries);
         let mut materials = Survivors::of(&mut self.materials);
-        for mesh in self.nodes.iter_mut().flat_map(|node| &mut node.meshes) {
+        for mesh in self.nodes.distinct_mut().flat_map(|node| &mut node.meshes) {
             mesh.geometry = GeometryId::new(geometries.keep(mesh.geometry.index()));
             mesh.material = mesh.material.map(|old| MaterialId::new(materials.keep(old.index())));
         }

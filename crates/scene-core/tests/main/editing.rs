@@ -172,3 +172,48 @@ fn vertex_colours_tint_the_material() {
     assert_eq!(flat.base_color, [0.4, 0.8, 0.0, 1.0]);
     assert_eq!(report.losses().count(), 1);
 }
+
+/// Three sheared groups, each with an instance of one bolt; or with copies of it.
+fn bolts(are_instances: bool) -> Scene {
+    let mut scene = Scene::new();
+    let cube = Mesh::new(scene.add_geometry(Geometry::cuboid([0.0; 3], [1.0; 3])));
+    let bolt = Node::named("bolt").with_mesh(cube).with_transform(at([0.0, 1.0, 0.0]));
+    let mut first = None;
+    for shear in [0.0, 0.5, 0.0] {
+        let mut frame = at([5.0 * scene.roots().len() as f64, 0.0, 0.0]);
+        frame.axes[1][0] = shear;
+        let group = Some(scene.add_node(None, Node::named("group").with_transform(frame)));
+        match first.filter(|_| are_instances) {
+            Some(original) => _ = scene.add_instance(group, original),
+            None => first = Some(scene.add_node(group, bolt.clone())),
+        }
+    }
+    scene
+}
+
+#[test]
+fn instances_behave_as_copies_do() {
+    let changes: [fn(&mut Scene); 5] = [
+        |scene| {
+            let first = scene.find("bolt").unwrap();
+            scene[first].name = Some("screw".into());
+        },
+        |scene| drop(scene.remove([scene.roots()[0]]).unwrap()),
+        |scene| drop(scene.reparent(scene.find("bolt").unwrap(), Some(scene.roots()[2])).unwrap()),
+        |scene| scene.graft(Some(scene.roots()[1]), scene.clone()),
+        |scene| scene.keep_level(1),
+    ];
+    let restated = |scene: &Scene| {
+        let layout = scene.layout(scene_core::Allowed::AnyScale, &mut Default::default()).unwrap();
+        Vec::from_iter(
+            scene.nodes().map(|(id, _)| (layout.transform(id), layout.meshes(id).to_vec())),
+        )
+    };
+    for change in changes {
+        let [mut shared, mut copied] = [true, false].map(bolts);
+        change(&mut shared);
+        change(&mut copied);
+        assert_eq!(shared, copied);
+        assert_eq!(restated(&shared), restated(&copied));
+    }
+}
