@@ -1,7 +1,8 @@
 //! The key-value pairs on an object, and the ones that BRL-CAD gives a meaning.
 
-use bstr::{BStr, BString, ByteSlice};
+use bstr::{BStr, ByteSlice};
 
+use crate::pairs::Pairs;
 use crate::wire::{Decoded, Reader, Writer};
 
 /// A standard name followed by its aliases.
@@ -34,7 +35,7 @@ const STANDARD: [Standard; 10] =
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Attributes {
-    pairs: Vec<(BString, BString)>,
+    pairs: Pairs,
     /// Whatever followed the last whole pair, unless that was the usual closing zero.
     tail: Vec<u8>,
 }
@@ -53,6 +54,11 @@ impl Attributes {
         Self::default()
     }
 
+    /// Makes room for so many more pairs, whose names and values have `bytes` in all.
+    pub fn reserve(&mut self, pairs: usize, bytes: usize) {
+        self.pairs.reserve(pairs, bytes);
+    }
+
     /// The standard attribute that BRL-CAD would take `name` for, such as `color` for `RGB`.
     pub fn standard_name(name: impl AsRef<[u8]>) -> Option<&'static str> {
         STANDARD.iter().find(|standard| spells(standard, name.as_ref())).map(|names| names[0])
@@ -66,43 +72,46 @@ impl Attributes {
     /// Sets a value, in the place of any earlier one.
     pub fn set(&mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) {
         let (name, value) = (name.as_ref(), value.as_ref());
-        match self.pairs.iter_mut().rev().find(|(key, _)| key == name) {
-            Some(pair) => pair.1 = value.into(),
-            None => self.pairs.push((name.into(), value.into())),
+        let last = self.iter().rposition(|(key, _)| key == name);
+        match last {
+            Some(index) => self.pairs.set_value(index, value),
+            None => self.pairs.push(name, value),
         }
     }
 
     /// Removes exactly this name.
     pub fn remove(&mut self, name: impl AsRef<[u8]>) {
-        self.pairs.retain(|(key, _)| key != name.as_ref());
+        self.pairs.retain(|key, _| key != name.as_ref());
     }
 
     /// Sets a value under `name` and, for a standard attribute, under each other spelling that is
     /// present. BRL-CAD keeps a colour or a shader under two names, which must not come to disagree.
     pub fn set_all_spellings(&mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) {
         self.set(&name, &value);
-        let others = self.pairs.iter_mut().filter(|(key, _)| mean_the_same(key, name.as_ref()));
-        others.for_each(|pair| pair.1 = value.as_ref().into());
+        for (key, old) in std::mem::take(&mut self.pairs).iter() {
+            self.pairs
+                .push(key, if mean_the_same(key, name.as_ref()) { value.as_ref() } else { old });
+        }
     }
 
     /// Removes `name` and, for a standard attribute, each other spelling of it.
     pub fn remove_all_spellings(&mut self, name: impl AsRef<[u8]>) {
-        self.pairs.retain(|(key, _)| !mean_the_same(key, name.as_ref()));
+        self.pairs.retain(|key, _| !mean_the_same(key, name.as_ref()));
     }
 
     /// Keeps only the pairs for which `keep` is true.
-    pub fn retain(&mut self, mut keep: impl FnMut(&BStr, &BStr) -> bool) {
-        self.pairs.retain(|(name, value)| keep(name.as_bstr(), value.as_bstr()));
+    pub fn retain(&mut self, keep: impl FnMut(&BStr, &BStr) -> bool) {
+        self.pairs.retain(keep);
     }
 
     /// The names and values in file order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&BStr, &BStr)> + ExactSizeIterator {
-        self.pairs.iter().map(|(name, value)| (name.as_bstr(), value.as_bstr()))
+        self.pairs.iter()
     }
 
     /// Whether there are no pairs.
     pub fn is_empty(&self) -> bool {
-        self.pairs.is_empty()
+        self.iter().len() == 0
     }
 
     /// Whether a combination with these attributes is a region.
@@ -162,12 +171,14 @@ impl Attributes {
     }
 
     fn set_standard(&mut self, names: Standard, value: Option<impl AsRef<[u8]>>) {
-        self.pairs.retain(|(name, _)| !spells(names, name));
+        self.pairs.retain(|name, _| !spells(names, name));
         self.extend(value.map(|value| (names[0], value)));
     }
 
     pub(crate) fn decode(mut block: &[u8]) -> Self {
-        let mut attributes: Self = std::iter::from_fn(|| next_pair(&mut block)).collect();
+        let mut attributes = Self::new();
+        attributes.reserve(0, block.len());
+        attributes.extend(std::iter::from_fn(|| next_pair(&mut block)));
         if block != [0] {
             attributes.tail = block.to_vec();
         }
@@ -176,11 +187,11 @@ impl Attributes {
 
     pub(crate) fn encode(&self) -> Decoded<Vec<u8>> {
         let mut out = Writer::default();
-        for (name, value) in &self.pairs {
-            out.require(!name.is_empty(), "an attribute has no name");
-            out.put(name);
-            out.put(value);
-        }
+        let pairs = self.pairs.encoded();
+        out.require(self.iter().all(|(name, _)| !name.is_empty()), "an attribute has no name");
+        out.require(pairs.is_some(), "a string holds a zero byte");
+        out.bytes.reserve_exact(pairs.map_or(0, <[u8]>::len) + self.tail.len() + 1);
+        out.raw(pairs.unwrap_or_default());
         out.raw(if self.tail.is_empty() && !self.is_empty() { &[0] } else { &self.tail });
         out.finish()
     }
@@ -217,7 +228,7 @@ integers! {
 /// Appends pairs without looking for earlier ones of the same name.
 impl<N: AsRef<[u8]>, V: AsRef<[u8]>> Extend<(N, V)> for Attributes {
     fn extend<I: IntoIterator<Item = (N, V)>>(&mut self, pairs: I) {
-        self.pairs.extend(pairs.into_iter().map(|(n, v)| (n.as_ref().into(), v.as_ref().into())));
+        pairs.into_iter().for_each(|(name, value)| self.pairs.push(name.as_ref(), value.as_ref()));
     }
 }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use brlcad_v5::{Attributes, BStr, Object};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 use percent_encoding::percent_decode;
 use scene_core::{Node, Property, Text, TextPool, Value};
 
@@ -67,12 +67,18 @@ impl Role {
 }
 
 /// Percent-encodes the zero byte, the percent sign and `reserved`, and leaves all else readable.
-pub(crate) fn escape<'a>(text: &'a str, reserved: &[char]) -> Cow<'a, str> {
-    let is_special = |c: char| c == '\0' || c == '%' || reserved.contains(&c);
-    if !text.contains(is_special) {
+pub(crate) fn escape<'a, const N: usize>(text: &'a str, reserved: &[u8; N]) -> Cow<'a, str> {
+    let is_special = |byte: u8| {
+        reserved.iter().fold((byte == 0) | (byte == b'%'), |is, &own| is | (byte == own))
+    };
+    // Without an early exit the loop is vectorised.
+    if !text.bytes().fold(false, |found, byte| found | is_special(byte)) {
         return text.into();
     }
-    let encode = |c: char| if is_special(c) { format!("%{:02X}", c as u32) } else { c.into() };
+    let encode = |letter: char| match u8::try_from(letter) {
+        Ok(byte) if is_special(byte) => format!("%{byte:02X}"),
+        _ => letter.into(),
+    };
     text.chars().map(encode).collect::<String>().into()
 }
 
@@ -93,9 +99,9 @@ pub(crate) fn write_node(node: &Node, object_name: &str) -> Attributes {
         (CATEGORY, node.category.as_deref()),
     ];
     let mut attributes = Role::Node.attributes();
-    attributes.extend(
-        fields.into_iter().filter_map(|(key, text)| Some((key, escape(text?, &[]).into_owned()))),
-    );
+    for (key, text) in fields {
+        attributes.extend(text.map(|text| escape(text, &[])).as_deref().map(|text| (key, text)));
+    }
     let native = native::attributes(&node.properties);
     attributes.extend(native.iter().filter(|(key, _)| Attributes::standard_name(key).is_none()));
     write_properties(&node.properties, OF_NODE, &mut attributes);
@@ -103,32 +109,68 @@ pub(crate) fn write_node(node: &Node, object_name: &str) -> Attributes {
 }
 
 pub(crate) fn write_properties(properties: &[Property], prefixes: Prefixes, out: &mut Attributes) {
-    let mut repeats: HashMap<(&str, &str), usize> = HashMap::default();
+    /// Room for the prefixes of a property's attributes.
+    const PREFIX_BYTES: usize = 40;
+    /// Room for the attributes that a region has besides.
+    const REGION_BYTES: usize = 400;
+    let mut repeats: HashMap<(&str, &str), usize> = HashMap::with_capacity(properties.len());
+    let bytes =
+        |it: &Property| PREFIX_BYTES + 2 * (it.group.len() + it.name.len()) + it.byte_size();
+    out.reserve(3 * properties.len(), properties.iter().map(bytes).sum::<usize>() + REGION_BYTES);
+    let (mut key, mut json) = (String::new(), Vec::new());
     for property in properties {
-        let [group, name] = [&property.group, &property.name].map(|text| escape(text, &['/', '#']));
+        let (group, name) = (escape(&property.group, b"/#"), escape(&property.name, b"/#"));
         let count = repeats.entry((&property.group, &property.name)).or_default();
         *count += 1;
         let suffix = if *count > 1 { format!("#{count}") } else { String::new() };
-        // Text is stored bare, unless it would then be read as something else.
-        let value = match &property.value {
-            Value::Text(text) if !text.contains('\0') && parse(text).is_none() => {
-                Cow::from(&**text)
-            }
-            value => value.to_json().into(),
+        let mut put = |prefix: &str, text: &[u8]| {
+            key.clear();
+            key.extend([prefix, &group, "/", &name, &suffix]);
+            out.extend([(&key, text)]);
         };
-        let [unit, source_type] = [&property.unit, &property.source_type]
-            .map(|text| text.as_ref().map(|t| escape(t, &[])));
-        for (prefix, text) in prefixes.0.into_iter().zip([Some(value), unit, source_type]) {
-            out.extend(
-                text.as_deref().map(|text| ([prefix, &group, "/", &name, &suffix].concat(), text)),
-            );
+        // Text is stored bare, unless it would then be read as something else.
+        match &property.value {
+            Value::Text(text) if !text.contains('\0') && parse(text).is_none() => {
+                put(prefixes.0[0], text.as_bytes());
+            }
+            value => {
+                json.clear();
+                value.append_json(&mut json);
+                put(prefixes.0[0], &json);
+            }
+        }
+        for (prefix, text) in
+            [(prefixes.0[1], &property.unit), (prefixes.0[2], &property.source_type)]
+        {
+            text.iter().for_each(|text| put(prefix, escape(text, b"").as_bytes()));
         }
     }
 }
 
 fn parse(text: &str) -> Option<Value> {
-    let may_be_json = |c: char| c.is_ascii_digit() || "-\"[{tfn".contains(c);
-    text.starts_with(may_be_json).then(|| Value::from_json(text)).flatten()
+    let may_be_json = match text.trim_ascii_end().as_bytes() {
+        [b'"' | b'[' | b'{', ..] | b"true" | b"false" | b"null" => true,
+        number @ [b'-' | b'0'..=b'9', ..] => {
+            number.iter().all(|byte| b"0123456789+-.eE".contains(byte))
+        }
+        _ => false,
+    };
+    may_be_json.then(|| Value::from_json(text)).flatten()
+}
+
+/// At least the number of properties that [`read_node`] gives, and the bytes that it reads.
+pub(crate) fn size_of_node(object: &Object<'_>, role: Option<Role>) -> (u64, u64) {
+    let is_property = |key: &BStr| match role {
+        _ if OF_NODE.matches(key) => key.starts_with(OF_NODE.0[0].as_bytes()),
+        Some(_) => !is_reserved(key) && Attributes::standard_name(key).is_none(),
+        None => true,
+    };
+    object.attribute_pairs().fold(
+        (0, object.name().len() as u64),
+        |(count, bytes), (key, value)| {
+            (count + u64::from(is_property(key)), bytes + (key.len() + value.len()) as u64)
+        },
+    )
 }
 
 /// The node that an object stands for, without a place or meshes.
@@ -160,7 +202,8 @@ pub(crate) fn read_node(object: &Object<'_>, role: Option<Role>, pool: &mut Text
             }
         }
     }
-    node.properties.append(&mut stored);
+    stored.splice(..0, node.properties);
+    node.properties = stored;
     node
 }
 
@@ -169,14 +212,15 @@ pub(crate) fn read_properties(
     prefixes: Prefixes,
     pool: &mut TextPool,
 ) -> Vec<Property> {
-    let [values, units, source_types] = prefixes.0.map(|prefix| {
-        object
-            .attribute_pairs()
-            .filter_map(move |(key, value)| Some((key.strip_prefix(prefix.as_bytes())?, value)))
-    });
     // BRL-CAD may reorder attributes when it saves an object.
-    let [units, source_types]: [HashMap<&[u8], &BStr>; 2] =
-        [units.collect(), source_types.collect()];
+    let (mut values, mut details) = (Vec::new(), [Vec::new(), Vec::new()]);
+    for (key, value) in object.attribute_pairs() {
+        let lists = std::iter::once(&mut values).chain(&mut details);
+        for (list, prefix) in lists.zip(prefixes.0) {
+            list.extend(key.strip_prefix(prefix.as_bytes()).map(|path| (path, value)));
+        }
+    }
+    let [units, source_types] = details.map(HashMap::<&[u8], &BStr>::from_iter);
     let property = |(key, value): (&[u8], &BStr)| {
         let mut pooled = |bytes: &[u8]| -> Text { pool.get(&unescape(bytes)) };
         let path = key.split(|&byte| byte == b'#').next().unwrap_or(key);
@@ -189,7 +233,7 @@ pub(crate) fn read_properties(
         property.value = parse(&value).unwrap_or_else(|| Value::Text(pool.get(&value)));
         property
     };
-    values.map(property).collect()
+    values.into_iter().map(property).collect()
 }
 
 /// The items of an attribute that holds a JSON array.

@@ -34,8 +34,9 @@ fn shown([red, green, blue]: [u8; 3], shader: Option<&Shader>) -> Material {
     material
 }
 
-/// Writes a region's looks. The shader that it had in a database is kept if it still gives them.
-pub(crate) fn write(material: &Material, original: Option<&BStr>, attributes: &mut Attributes) {
+/// A region's looks. The shader that it had in a database is kept if it still gives them.
+pub(crate) fn write(material: &Material, original: Option<&BStr>) -> Attributes {
+    let mut attributes = Attributes::new();
     let [red, green, blue, _] = material.to_srgb();
     attributes.set_color(Some([red, green, blue]));
     let gives_material = |text: &&BStr| {
@@ -48,6 +49,7 @@ pub(crate) fn write(material: &Material, original: Option<&BStr>, attributes: &m
         None => attributes.set_shader(plastic(material).as_deref()),
     }
     attributes.set(MATERIAL, encode(material).to_json());
+    attributes
 }
 
 /// The shader for a material, unless that is the default one.

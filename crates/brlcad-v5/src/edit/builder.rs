@@ -3,14 +3,14 @@
 use std::io::Write;
 use std::path::Path;
 
-use bstr::ByteSlice;
+use bstr::{BString, ByteSlice};
 
 use super::record::check_name;
 use super::save_atomically;
 use super::store::Store;
 use crate::global::GLOBAL;
 use crate::wrapper::HEADER;
-use crate::{Attributes, Body, Database, Error, Global, Record, Result, Severity};
+use crate::{Attributes, Body, Database, Encoded, Error, Global, Record, Result, Severity};
 
 /// Collects objects for a new database.
 ///
@@ -87,14 +87,29 @@ impl Builder {
     /// # Errors
     /// If the name is taken or not allowed, or the object is invalid.
     pub fn add_record(&mut self, record: &Record) -> Result<()> {
-        if record.name == GLOBAL || self.database().contains(&record.name) {
-            return Err(Error::NameTaken(record.name.clone()));
-        }
+        self.check_free(&record.name)?;
         if self.is_strict {
             check_name(record.name.as_bstr())?;
             record.check()?;
         }
         self.store.put(record)
+    }
+
+    /// Adds an object that has been [encoded](Record::encode).
+    ///
+    /// # Errors
+    /// If the name is taken.
+    pub fn add_encoded(&mut self, object: &Encoded) -> Result<()> {
+        self.add_bytes(&object.name, &object.bytes)
+    }
+
+    pub(super) fn add_bytes(&mut self, name: &BString, object: &[u8]) -> Result<()> {
+        self.check_free(name).map(|()| self.store.replace(None, Some((name, object))))
+    }
+
+    fn check_free(&self, name: &BString) -> Result<()> {
+        let is_taken = name == GLOBAL || self.database().contains(name);
+        if is_taken { Err(Error::NameTaken(name.clone())) } else { Ok(()) }
     }
 
     /// Copies an object of another database with [all that it needs](Database::dependencies).
@@ -120,16 +135,22 @@ impl Builder {
     /// # Errors
     /// If the objects do not fit together, or the writer fails.
     pub fn write_to(&self, mut out: impl Write) -> Result<()> {
+        self.check()?;
+        self.write_unchecked(&mut out)
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
         let mut violations =
             if self.is_strict { self.database().structural_errors() } else { vec![] };
         violations.retain(|violation| violation.severity == Severity::Error);
-        if !violations.is_empty() {
-            return Err(Error::Violations(violations));
-        }
+        if violations.is_empty() { Ok(()) } else { Err(Error::Violations(violations)) }
+    }
+
+    pub(super) fn write_unchecked(&self, out: &mut dyn Write) -> Result<()> {
         let global = Record::global(&self.global, self.global_attributes.clone()).to_bytes()?;
         out.write_all(&HEADER)?;
         out.write_all(&global)?;
-        self.store.write_compact(HEADER.len(), &mut out)
+        self.store.write_compact(HEADER.len(), out)
     }
 
     /// The bytes of the database.

@@ -167,7 +167,7 @@ impl Store {
         Ok(())
     }
 
-    fn replace(&mut self, old: Option<Range<usize>>, new: Option<(&BString, &[u8])>) {
+    pub(super) fn replace(&mut self, old: Option<Range<usize>>, new: Option<(&BString, &[u8])>) {
         if let Some((name, bytes)) = new {
             let offset = self.place(bytes);
             self.database.link(name, offset);

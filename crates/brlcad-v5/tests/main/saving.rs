@@ -74,3 +74,45 @@ fn an_id_finds_nothing_in_another_database() {
         (vec!["a".into()], vec![])
     );
 }
+
+#[test]
+fn a_stream_writes_what_a_builder_does_and_refuses_the_same() {
+    use brlcad_v5::solids::Ell;
+    use brlcad_v5::{Builder, Expression, Matrix, Record};
+
+    let ball = Record::new("ball.s", Ell::sphere([0.0; 3], 25.0));
+    let region = Record::region("ball.r", "ball.s").with_color([1, 2, 3]);
+    let mut shear = Matrix::IDENTITY;
+    shear.0[1] = 0.5;
+    let sheared = Record::group("all", [Expression::placed("ball.r", shear)]);
+    let looped = Record::group("all", ["all"]);
+    let lists =
+        [vec![&region, &ball], vec![&region], vec![&ball, &region, &sheared], vec![&looped]];
+    for (records, is_sound) in lists.into_iter().zip([true, false, false, false]) {
+        let (mut builder, mut stream) =
+            (Builder::new(), Builder::new().into_stream(Vec::new()).unwrap());
+        for record in records {
+            builder.add_record(record).unwrap();
+            stream.add_record(record.clone()).unwrap();
+            assert!(matches!(stream.add_record(record.clone()), Err(Error::NameTaken(_))));
+        }
+        let [built, streamed] = [builder.to_bytes(), stream.finish()]
+            .map(|file| file.map_err(|error| error.to_string()));
+        assert_eq!((built.is_ok(), &built), (is_sound, &streamed));
+    }
+}
+
+#[test]
+fn changing_one_attribute_leaves_the_others_in_their_order() {
+    let mut attributes =
+        brlcad_v5::Attributes::from_iter([("a", "1"), ("b", "22"), ("c", ""), ("d", "4")]);
+    attributes.set("b", "");
+    attributes.set("c", "333");
+    attributes.remove("a");
+    attributes.set("e", "5");
+    assert_eq!(attributes, [("b", ""), ("c", "333"), ("d", "4"), ("e", "5")].into_iter().collect());
+    attributes.set("d", "with\0zero");
+    let mut record = brlcad_v5::Record::group("all", ["ball.r"]);
+    record.attributes = attributes;
+    assert!(record.to_bytes().unwrap_err().to_string().contains("zero byte"));
+}

@@ -2,6 +2,7 @@
 
 mod density;
 mod geometry;
+mod nodes;
 mod tops;
 mod tree;
 
@@ -128,7 +129,7 @@ fn convert(
         Err(_) => ControlFlow::Break(()),
     };
     let (shapes, warnings) = mesher.finish(geometry::convert, progress).map_err(from_meshing)?;
-    let converted = tree.finish(shapes);
+    let converted = tree.finish(shapes)?;
     warnings.iter().for_each(|warning| report(warning, &mut context.report));
     Ok(converted)
 }

@@ -5,11 +5,11 @@ use std::ops::ControlFlow;
 use brlcad_mesh::ShapeId;
 use brlcad_v5::{Database, Densities, Instance, Object, ObjectId};
 use foldhash::HashMap;
-use scene_core::{Budget, Context, Georeference, Material, MaterialId, Mesh, NodeId, Relation};
+use scene_core::{Context, Georeference, Material, MaterialId, Mesh, NodeId, Relation};
 use scene_core::{Property, Scene, TextPool, Transform, Value};
 
-use super::density;
 use super::geometry::Piece;
+use super::nodes::{Membership, Nodes, Number};
 use crate::attributes::{self, OF_SCENE, RELATIONS, Role, VERSION};
 use crate::{ReadOptions, Result, codes, material, native, space};
 
@@ -23,19 +23,18 @@ pub(super) struct Tree<'a> {
     densities: Option<Densities>,
     scene: Scene,
     pool: TextPool,
-    /// For each open group: its node, and what lies between that node and the group's members.
-    path: Vec<(Option<NodeId>, Transform)>,
+    /// For each open group: its object, its node, and what lies between that and its members.
+    path: Vec<(ObjectId, Option<Number>, Transform)>,
+    nodes: Nodes,
     uses: Vec<Use>,
     /// Each distinct look, as it is on solids and on sheets.
     looks: Vec<[Material; 2]>,
     look_numbers: HashMap<Vec<u8>, u32>,
     /// The first node of each written object, for relations to point at.
-    nodes: HashMap<ObjectId, NodeId>,
-    related: Vec<(NodeId, Vec<Value>)>,
-    /// For the properties and the text of the nodes.
-    budget: Budget,
+    written: HashMap<ObjectId, Number>,
+    related: Vec<(Number, Vec<Value>)>,
     /// Every instance, if they were asked for.
-    instances: Option<Vec<Placed>>,
+    instances: Option<Vec<(Placed, Option<Number>)>>,
     failure: Option<scene_core::Error>,
 }
 
@@ -49,9 +48,9 @@ pub(crate) struct Placed {
     pub(crate) node: Option<NodeId>,
 }
 
-/// A shape that a node draws.
+/// A shape that the nodes of one pattern draw.
 struct Use {
-    node: NodeId,
+    pattern: usize,
     shape: ShapeId,
     look: u32,
     transform: Option<Box<Transform>>,
@@ -71,7 +70,7 @@ impl<'a> Tree<'a> {
         scene.name = is_titled.then(|| attributes::text(&title).into());
         Self {
             database,
-            budget: Budget::new(&context.limits),
+            nodes: Nodes::new(&context.limits),
             context,
             options,
             densities,
@@ -81,7 +80,7 @@ impl<'a> Tree<'a> {
             uses: Vec::new(),
             looks: Vec::new(),
             look_numbers: HashMap::default(),
-            nodes: HashMap::default(),
+            written: HashMap::default(),
             related: Vec::new(),
             instances: lists_instances.then(Vec::new),
             failure: None,
@@ -98,17 +97,12 @@ impl<'a> Tree<'a> {
         instance: &Instance<'_>,
         shape: Option<ShapeId>,
     ) -> ControlFlow<()> {
-        let first_new = self.scene.nodes().len();
+        let first_new = self.nodes.len();
         self.failure = self.try_add(instance, shape).err();
         if let Some(instances) = &mut self.instances {
-            let node = self
-                .scene
-                .nodes()
-                .next_back()
-                .map(|(id, _)| id)
-                .filter(|id| id.index() == first_new);
+            let node = (self.nodes.len() > first_new).then_some(first_new as Number);
             let (object, depth) = (instance.object().id(), instance.depth());
-            instances.push(Placed { object, depth, token: instance.token(), node });
+            instances.push((Placed { object, depth, token: instance.token(), node: None }, node));
         }
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
@@ -127,28 +121,41 @@ impl<'a> Tree<'a> {
             return Ok(());
         }
         self.path.truncate(instance.depth());
-        let (parent, between) = self.path.last().copied().unwrap_or((None, Transform::IDENTITY));
+        let above = self.path.last().copied();
+        let (parent, between) =
+            above.map_or((None, Transform::IDENTITY), |(_, node, between)| (node, between));
         let transform = between * self.transform(instance);
         let role = Role::of(&object);
         if instance.depth() == 0 {
             self.read_model(&object, role);
         }
-        let (node, inner) = match (role, parent) {
-            (Some(Role::Scene), _) if is_group => (parent, transform),
-            (Some(Role::Mesh), Some(_)) if !is_group => (parent, transform),
-            _ => (Some(self.add_node(&object, role, parent, transform)?), Transform::IDENTITY),
-        };
-        self.path.push((node, inner));
-        if let Some((node, densities)) = node.zip(self.densities.as_ref()).filter(|_| !is_group) {
-            let (node, (group, name)) = (&mut self.scene[node], Property::DENSITY);
-            if node.property(group, name).is_none() {
-                node.properties.push(density::property(&object, densities));
+        let drawn = shape.map(|shape| (shape, self.look(instance)));
+        let (node, pattern, inner) = match (role, parent) {
+            (Some(Role::Scene), _) if is_group => (parent, None, transform),
+            (Some(Role::Mesh), Some(owner)) if !is_group => {
+                (parent, Some(self.nodes.private_pattern(owner)), transform)
             }
+            _ => {
+                // The objects that we write are each in one group.
+                let membership = above.filter(|_| role.is_none());
+                let membership = membership.map(|(group, ..)| Membership {
+                    group,
+                    token: instance.token(),
+                    drawn,
+                });
+                let (node, pattern) =
+                    self.nodes.add(&object, role, (parent, transform), membership)?;
+                self.note_node(node, &object, role)?;
+                (Some(node), pattern, Transform::IDENTITY)
+            }
+        };
+        self.path.push((object.id(), node, inner));
+        if let Some(pattern) = pattern.filter(|_| !is_group) {
+            self.nodes.weigh(pattern, object.id());
         }
-        if let Some((node, shape)) = node.zip(shape) {
-            let (look, transform) =
-                (self.look(instance), (!inner.is_identity()).then(|| inner.into()));
-            self.uses.push(Use { node, shape, look, transform });
+        if let Some((pattern, (shape, look))) = pattern.zip(drawn) {
+            let transform = (!inner.is_identity()).then(|| inner.into());
+            self.uses.push(Use { pattern, shape, look, transform });
         }
         Ok(())
     }
@@ -167,7 +174,7 @@ impl<'a> Tree<'a> {
 
     /// Takes what a top, or else the database, says about the model as a whole.
     fn read_model(&mut self, top: &Object<'_>, role: Option<Role>) {
-        if !self.scene.roots().is_empty() {
+        if self.nodes.len() > 0 {
             return;
         }
         let is_later = |version| attributes::KNOWN_VERSIONS.iter().all(|&known| version != known);
@@ -204,31 +211,20 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn add_node(
+    fn note_node(
         &mut self,
+        id: Number,
         object: &Object<'_>,
         role: Option<Role>,
-        parent: Option<NodeId>,
-        transform: Transform,
-    ) -> scene_core::Result<NodeId> {
-        let mut node =
-            attributes::read_node(object, role, &mut self.pool).with_transform(transform);
-        node.properties.shrink_to_fit();
-        let text: usize =
-            object.attribute_pairs().map(|(key, value)| key.len() + value.len()).sum();
-        let count = node.properties.len() as u64;
-        self.budget.spend_items(count, "the number of properties of all instances")?;
-        self.budget
-            .spend_bytes((text + object.name().len()) as u64, "the text of all instances")?;
-        let id = self.scene.add_node(parent, node);
-        if id.index().is_multiple_of(4096) {
-            self.context.monitor.step("reading the tree", id.index() as u64, 0)?;
+    ) -> scene_core::Result<()> {
+        if id.is_multiple_of(4096) {
+            self.context.monitor.step("reading the tree", id.into(), 0)?;
         }
         if role.is_some() {
-            self.nodes.entry(object.id()).or_insert(id);
+            self.written.entry(object.id()).or_insert(id);
             self.related.extend(attributes::list(object, RELATIONS).map(|items| (id, items)));
         }
-        Ok(id)
+        Ok(())
     }
 
     fn look(&mut self, instance: &Instance<'_>) -> u32 {
@@ -243,37 +239,51 @@ impl<'a> Tree<'a> {
         })
     }
 
-    pub(super) fn finish(mut self, shapes: Vec<Vec<Piece>>) -> (Scene, Vec<Placed>) {
+    pub(super) fn finish(mut self, shapes: Vec<Vec<Piece>>) -> Result<(Scene, Vec<Placed>)> {
         let scene = &mut self.scene;
         let mut add =
             |piece: Piece| (scene.add_geometry(piece.geometry), piece.offset, piece.is_sheet);
         let shapes: Vec<Vec<_>> =
             shapes.into_iter().map(|pieces| pieces.into_iter().map(&mut add).collect()).collect();
         let mut materials: Vec<[Option<MaterialId>; 2]> = vec![[None; 2]; self.looks.len()];
-        for Use { node, shape, look, transform } in self.uses {
-            for &(geometry, offset, is_sheet) in &shapes[shape.index()] {
+        let mut meshes: Vec<Vec<Mesh>> = Vec::new();
+        for Use { pattern, shape, look, transform } in self.uses {
+            meshes.resize_with(meshes.len().max(pattern + 1), Vec::new);
+            let (meshes, pieces) = (&mut meshes[pattern], &shapes[shape.index()]);
+            // Most nodes have one shape, and the first growth would make room for four.
+            meshes.reserve_exact(if meshes.is_empty() { pieces.len() } else { 0 });
+            for &(geometry, offset, is_sheet) in pieces {
                 let looks = &self.looks[look as usize];
                 let side = usize::from(is_sheet && looks[0] != looks[1]);
                 let material = materials[look as usize][side]
                     .get_or_insert_with(|| scene.add_material(looks[side].clone()));
                 let transform = transform.as_ref().map_or(offset, |outer| **outer * offset);
-                scene[node].meshes.reserve_exact(1);
-                scene[node]
-                    .meshes
-                    .push(Mesh::new(geometry).with_material(*material).with_transform(transform));
+                meshes.push(Mesh::new(geometry).with_material(*material).with_transform(transform));
             }
         }
+        let ids = self.nodes.add_to(
+            scene,
+            self.database,
+            self.densities.as_ref(),
+            self.context,
+            |at, node| {
+                node.meshes = meshes.get_mut(at).map(std::mem::take).unwrap_or_default();
+            },
+        )?;
+        let id = |number: Number| ids[number as usize];
         for (from, items) in self.related {
+            let from = id(from);
             for [name, target] in items.as_chunks().0 {
                 let object = target.as_str().and_then(|target| self.database.get(target));
-                match name.as_str().zip(object.and_then(|object| self.nodes.get(&object.id()))) {
+                match name.as_str().zip(object.and_then(|object| self.written.get(&object.id()))) {
                     Some((name, &to)) => {
-                        scene.relations.push(Relation::new(self.pool.get(name), from, to));
+                        scene.relations.push(Relation::new(self.pool.get(name), from, id(to)));
                     }
                     None => self.context.report.record(codes::RELATION, scene[from].label()),
                 }
             }
         }
-        (self.scene, self.instances.unwrap_or_default())
+        let placed = |(placed, node): (_, Option<Number>)| Placed { node: node.map(id), ..placed };
+        Ok((self.scene, self.instances.into_iter().flatten().map(placed).collect()))
     }
 }

@@ -2,7 +2,7 @@
 
 use brlcad_v5::Body;
 use brlcad_v5::solids::{Bot, CornerData};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 use glam::{DVec3, Vec3};
 use scene_core::{Code, Geometry};
 
@@ -12,10 +12,12 @@ use crate::space::{direction_to_database, point_to_database};
 /// The cosine, of about a degree, within which a normal says no more than its triangle.
 const FLAT: f64 = 0.9999;
 
-/// A bot, and what there is to say of how it was made.
+/// What there is to say of how a bot was made.
+pub(super) type Notes = [Option<Code>; 3];
+
 pub(super) struct Converted {
     pub(super) body: Body,
-    pub(super) notes: [Option<Code>; 3],
+    pub(super) notes: Notes,
 }
 
 /// A solid bot if the triangles enclose a volume, and else a surface; or why there is neither.
@@ -53,7 +55,8 @@ fn to_database(position: [f32; 3]) -> [f64; 3] {
 
 /// The bot, and for each of its faces the triangle that it is.
 fn surface(geometry: &Geometry) -> (Bot, Vec<u32>) {
-    let (mut vertices, mut faces, mut sources) = (Distinct::default(), Vec::new(), Vec::new());
+    let (mut vertices, mut faces, mut sources) =
+        (Distinct::with_capacity(geometry.positions.len()), Vec::new(), Vec::new());
     for (source, triangle) in (0..).zip(geometry.triangles()) {
         let corners @ [a, b, c] = triangle.map(|index| geometry.positions[index as usize]);
         if a != b && b != c && c != a {
@@ -66,25 +69,37 @@ fn surface(geometry: &Geometry) -> (Bot, Vec<u32>) {
 
 /// Whether the normals say no more than the triangles do.
 fn is_flat(geometry: &Geometry, normals: &[[f32; 3]]) -> bool {
+    let widened = |vectors: &[[f32; 3]], at: u32| Vec3::from(vectors[at as usize]).as_dvec3();
     geometry.triangles().iter().all(|triangle| {
-        let widened =
-            |vectors: &[[f32; 3]]| triangle.map(|at| Vec3::from(vectors[at as usize]).as_dvec3());
-        let [a, b, c] = widened(&geometry.positions);
-        let face = (b - a).cross(c - a).try_normalize();
-        face.is_none_or(|face| widened(normals).iter().all(|normal| face.dot(*normal) > FLAT))
+        let corner = |number: usize| widened(&geometry.positions, triangle[number]);
+        let face = (corner(1) - corner(0)).cross(corner(2) - corner(0)).try_normalize();
+        face.is_none_or(|face| triangle.iter().all(|&at| face.dot(widened(normals, at)) > FLAT))
     })
 }
 
 /// Gives each corner the normal that its source triangle has there.
 fn shade(bot: &mut Bot, geometry: &Geometry, normals: &[[f32; 3]], sources: &[u32]) {
-    let mut distinct = Distinct::default();
-    let of_face = |(face, &source): (&[u32; 3], &u32)| {
-        let source = geometry.triangles()[source as usize].map(|index| index as usize);
-        let corners = source.map(|index| DVec3::from(to_database(geometry.positions[index])));
-        let normals = source.map(|index| normals[index]);
-        face.map(|vertex| {
-            distinct.index(blend(corners, normals, bot.vertices[vertex as usize].into()))
-        })
+    let mut distinct = Distinct::with_capacity(bot.vertices.len());
+    // Each normal of the geometry is looked up once.
+    let mut numbers = vec![None; normals.len()];
+    let places = Vec::from_iter(geometry.positions.iter().copied().map(to_database));
+    let of_face = |(&[a, b, c], &source): (&[u32; 3], &u32)| {
+        let source = geometry.triangles()[source as usize];
+        let mut of_corner = |vertex: u32| {
+            let point = bot.vertices[vertex as usize];
+            match source.into_iter().map(|at| at as usize).find(|&at| places[at] == point) {
+                Some(at) => *numbers[at].get_or_insert_with(|| distinct.index(normals[at])),
+                None => {
+                    let corners = source.map(|at| places[at as usize].into());
+                    distinct.index(blend(
+                        corners,
+                        source.map(|at| normals[at as usize]),
+                        point.into(),
+                    ))
+                }
+            }
+        };
+        [of_corner(a), of_corner(b), of_corner(c)]
     };
     let indices = bot.faces.iter().zip(sources).map(of_face).collect();
     let turned = |normal: [f32; 3]| direction_to_database(normal.map(f64::from));
@@ -99,9 +114,6 @@ fn shade(bot: &mut Bot, geometry: &Geometry, normals: &[[f32; 3]], sources: &[u3
 
 /// The normal at a point of a triangle.
 fn blend(corners: [DVec3; 3], normals: [[f32; 3]; 3], point: DVec3) -> [f32; 3] {
-    if let Some(corner) = corners.iter().position(|corner| *corner == point) {
-        return normals[corner];
-    }
     let weighted = |corner: usize| {
         let [b, c] = [1, 2].map(|step| corners[(corner + step) % 3] - point);
         Vec3::from(normals[corner]).as_dvec3() * b.cross(c).length()
@@ -114,16 +126,18 @@ fn blend(corners: [DVec3; 3], normals: [[f32; 3]; 3], point: DVec3) -> [f32; 3] 
 }
 
 /// The distinct vectors of a list, in the order of their first use.
-#[derive(Default)]
 struct Distinct {
-    known: HashMap<[u32; 3], u32>,
+    known: HashMap<u128, u32>,
     values: Vec<[f32; 3]>,
 }
 
 impl Distinct {
+    fn with_capacity(count: usize) -> Self {
+        Self { known: HashMap::with_capacity(count), values: Vec::with_capacity(count) }
+    }
+
     fn index(&mut self, vector: [f32; 3]) -> u32 {
-        // Adding zero turns −0 into +0.
-        *self.known.entry(vector.map(|part| (part + 0.0).to_bits())).or_insert_with(|| {
+        *self.known.entry(Geometry::vector_key(vector)).or_insert_with(|| {
             self.values.push(vector);
             self.values.len() as u32 - 1
         })

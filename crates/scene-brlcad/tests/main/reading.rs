@@ -74,3 +74,29 @@ fn regions_get_their_density_or_the_name_of_their_material() {
         [None, Some("material 1".into()), Some(375.0.into())]
     );
 }
+
+#[test]
+fn each_instance_of_a_group_has_its_own_colour_and_its_parts_once() {
+    let part = Record::region("part.r", "box").with_attribute("sceneport:role", "mesh");
+    let painted = |name, color| {
+        let mut group = Record::group(name, ["pair"]).with_color(color);
+        group.attributes.set_inherit(true);
+        group
+    };
+    let scene = scene(&file([
+        part,
+        Record::region("plain.r", "box"),
+        Record::group("holder", ["part.r"]),
+        Record::group("pair", ["holder", "plain.r"]),
+        painted("red", [255, 0, 0]),
+        painted("blue", [0, 0, 255]),
+        Record::group("all", ["red", "blue", "red"]),
+    ]));
+    for name in ["holder", "plain.r"] {
+        let nodes = scene.nodes().filter(|(_, node)| node.label() == name);
+        let color = |mesh: &Mesh| scene[mesh.material.unwrap()].to_srgb();
+        let colors =
+            Vec::from_iter(nodes.map(|(_, node)| Vec::from_iter(node.meshes.iter().map(color))));
+        assert_eq!(colors, [[[255, 0, 0, 255]], [[0, 0, 255, 255]], [[255, 0, 0, 255]]], "{name}");
+    }
+}

@@ -93,11 +93,13 @@ impl FileFormat for Brlcad {
         _: &WriteOptions,
         context: &mut Context,
     ) -> Result<()> {
-        let builder = scene_brlcad::from_scene(scene, &Default::default(), context)?;
+        let options = Default::default();
         if self.0 == Format::Brlcad {
-            return sink.write_main(|out| Ok(builder.write_to(out)?));
+            return sink.write_main(|out| Ok(scene_brlcad::write(scene, out, &options, context)?));
         }
-        let database = Database::from_bytes(builder.to_bytes()?)?;
+        let mut bytes = Vec::new();
+        scene_brlcad::write(scene, &mut bytes, &options, context)?;
+        let database = Database::from_bytes(bytes)?;
         sink.write_main(|out| {
             Ok(scene_brlcad::copy(&database, &[], Storage::Script, out, context)?)
         })

@@ -1,0 +1,155 @@
+//! The nodes of a walk, noted first and then made together, so that instances share one.
+
+use brlcad_mesh::ShapeId;
+use brlcad_v5::{Database, Densities, Object, ObjectId};
+use foldhash::HashMap;
+use scene_core::{Budget, Context, Limits, Node, NodeId, Property, Result, Scene};
+use scene_core::{TextPool, Transform, parallel};
+
+use super::density;
+use crate::attributes::{self, Role};
+
+/// Nodes that one thread reads at a go, and that share their text.
+const CHUNK: usize = 512;
+const CHUNKS_A_BATCH: usize = 16;
+
+/// A node's position among those that were noted.
+pub(super) type Number = u32;
+
+/// A member of a group, with its shape and look there. Instances that agree in this make equal nodes.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Membership {
+    pub(super) group: ObjectId,
+    pub(super) token: usize,
+    pub(super) drawn: Option<(ShapeId, u32)>,
+}
+
+/// What one or more equal nodes are made from.
+#[derive(Clone)]
+struct Pattern {
+    object: ObjectId,
+    role: Option<Role>,
+    transform: Transform,
+    /// The region that it has its density from.
+    weighed_as: Option<ObjectId>,
+    is_shared: bool,
+    /// The number of its properties, and the bytes of its text.
+    size: (u64, u64),
+}
+
+pub(super) struct Nodes {
+    patterns: Vec<Pattern>,
+    /// For each node, its parent and its pattern.
+    placements: Vec<(Option<Number>, u32)>,
+    known: HashMap<Membership, u32>,
+    budget: Budget,
+}
+
+impl Nodes {
+    pub(super) fn new(limits: &Limits) -> Self {
+        let (patterns, placements) = (Vec::new(), Vec::new());
+        Self { patterns, placements, known: HashMap::default(), budget: Budget::new(limits) }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.placements.len()
+    }
+
+    /// Notes a node. Returns its number, and its pattern unless an earlier instance has that already.
+    pub(super) fn add(
+        &mut self,
+        object: &Object<'_>,
+        role: Option<Role>,
+        (parent, transform): (Option<Number>, Transform),
+        membership: Option<Membership>,
+    ) -> Result<(Number, Option<usize>)> {
+        let known = membership.as_ref().and_then(|key| self.known.get(key)).copied();
+        let known = known.filter(|&known| self.patterns[known as usize].transform == transform);
+        let new = self.patterns.len();
+        if known.is_none() {
+            let (is_shared, size) = (membership.is_some(), attributes::size_of_node(object, role));
+            let object = object.id();
+            self.patterns.push(Pattern {
+                object,
+                role,
+                transform,
+                weighed_as: None,
+                is_shared,
+                size,
+            });
+            self.known.extend(membership.zip(Some(new as u32)));
+        }
+        let pattern = known.unwrap_or(new as u32);
+        let (properties, text) = self.patterns[pattern as usize].size;
+        self.budget.spend_items(properties, "the number of properties of all instances")?;
+        self.budget.spend_bytes(text, "the text of all instances")?;
+        self.placements.push((parent, pattern));
+        Ok((self.len() as Number - 1, known.is_none().then_some(new)))
+    }
+
+    /// The pattern of a group's node, which no other instance has from now on.
+    pub(super) fn private_pattern(&mut self, node: Number) -> usize {
+        let pattern = &mut self.placements[node as usize].1;
+        if self.patterns[*pattern as usize].is_shared {
+            let copy = Pattern { is_shared: false, ..self.patterns[*pattern as usize].clone() };
+            *pattern = self.patterns.len() as u32;
+            self.patterns.push(copy);
+        }
+        *pattern as usize
+    }
+
+    /// Gives a pattern the density of a region, unless it has one.
+    pub(super) fn weigh(&mut self, pattern: usize, region: ObjectId) {
+        self.patterns[pattern].weighed_as.get_or_insert(region);
+    }
+
+    /// Adds every node to `scene`, and returns their ids. `complete` is given each pattern as a node.
+    pub(super) fn add_to(
+        self,
+        scene: &mut Scene,
+        database: &Database<'_>,
+        densities: Option<&Densities>,
+        context: &Context,
+        mut complete: impl FnMut(usize, &mut Node),
+    ) -> Result<Vec<NodeId>> {
+        let read = |pattern: &Pattern, pool: &mut TextPool| {
+            let Some(object) = database.get_by_id(pattern.object) else { return Node::default() };
+            let mut node = attributes::read_node(&object, pattern.role, pool);
+            let region = pattern.weighed_as.and_then(|region| database.get_by_id(region));
+            if let Some((region, densities)) = region.zip(densities)
+                && node.property(Property::DENSITY.0, Property::DENSITY.1).is_none()
+            {
+                node.properties.push(density::property(&region, densities));
+            }
+            node.properties.shrink_to_fit();
+            node.with_transform(pattern.transform)
+        };
+        let read_chunk = |chunk: &&[Pattern]| {
+            let mut pool = TextPool::default();
+            Vec::from_iter(chunk.iter().map(|pattern| read(pattern, &mut pool)))
+        };
+        let mut made = Vec::with_capacity(self.patterns.len());
+        for batch in Vec::from_iter(self.patterns.chunks(CHUNK)).chunks(CHUNKS_A_BATCH) {
+            context.monitor.step(
+                "reading attributes",
+                made.len() as u64,
+                self.patterns.len() as u64,
+            )?;
+            made.extend(parallel::map(batch, read_chunk).into_iter().flatten());
+        }
+        let (mut firsts, mut ids) =
+            (vec![None; made.len()], Vec::with_capacity(self.placements.len()));
+        for (parent, pattern) in self.placements {
+            let (parent, pattern) = (parent.map(|parent| ids[parent as usize]), pattern as usize);
+            ids.push(match firsts[pattern] {
+                Some(first) => scene.add_instance(parent, first),
+                None => {
+                    let mut node = std::mem::take(&mut made[pattern]);
+                    complete(pattern, &mut node);
+                    *firsts[pattern].insert(scene.add_node(parent, node))
+                }
+            });
+        }
+        Ok(ids)
+    }
+}
