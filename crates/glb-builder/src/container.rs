@@ -7,6 +7,7 @@ use std::ops::Range;
 use base64::prelude::BASE64_STANDARD;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
+use crate::build::NodeList;
 use crate::{Error, Json, Result};
 
 const HEADER: usize = 12;
@@ -167,6 +168,8 @@ impl<'data> Binary<'data> {
 pub(crate) struct Package<'data> {
     /// The root object without `buffers`, whose first entry depends on the container.
     pub(crate) json: Vec<u8>,
+    /// The nodes, unless `json` has them.
+    pub(crate) nodes: Option<&'data NodeList>,
     pub(crate) binary: Binary<'data>,
     /// An object with the first buffer's name, extras and extensions, if it has any.
     pub(crate) buffer_notes: Option<Json>,
@@ -176,8 +179,8 @@ pub(crate) struct Package<'data> {
 
 impl Package<'_> {
     pub(crate) fn write_glb(&self, mut out: impl Write) -> Result<()> {
-        let (head, tail) = (self.head(), self.tail(None));
-        let json_length = (head.len() + tail.len()) as u64;
+        let tail = self.tail(None);
+        let json_length = self.head_length() + tail.len() as u64;
         let padded = json_length.next_multiple_of(4);
         let binary_chunk =
             if self.binary.length > 0 { CHUNK_HEADER as u64 + self.binary.length } else { 0 };
@@ -192,9 +195,9 @@ impl Package<'_> {
             *JSON,
         ];
         let padding = &b"   "[..(padded - json_length) as usize];
-        [words.as_flattened(), head, tail.as_bytes(), padding]
-            .iter()
-            .try_for_each(|part| out.write_all(part))?;
+        out.write_all(words.as_flattened())?;
+        self.write_head(&mut out)?;
+        [tail.as_bytes(), padding].iter().try_for_each(|part| out.write_all(part))?;
         if binary_chunk > 0 {
             out.write_all([(self.binary.length as u32).to_le_bytes(), *BIN].as_flattened())?;
         }
@@ -215,14 +218,21 @@ impl Package<'_> {
     }
 
     fn write_json(&self, mut out: impl Write, uri: &str) -> Result<()> {
-        out.write_all(self.head())?;
+        self.write_head(&mut out)?;
         writeln!(out, "{}", self.tail(Some(uri)))?;
         Ok(out.flush()?)
     }
 
-    /// The JSON up to its closing brace.
-    fn head(&self) -> &[u8] {
-        self.json.strip_suffix(b"}").unwrap_or(&self.json)
+    /// Writes the JSON up to its closing brace.
+    fn write_head(&self, out: impl Write) -> io::Result<()> {
+        let mut out = BufWriter::new(out);
+        out.write_all(&self.json[..self.json.len() - 1])?;
+        self.nodes.iter().try_for_each(|nodes| nodes.write_to(&mut out))?;
+        out.into_inner().map(drop).map_err(io::IntoInnerError::into_error)
+    }
+
+    pub(crate) fn head_length(&self) -> u64 {
+        self.json.len() as u64 - 1 + self.nodes.map_or(0, NodeList::byte_count)
     }
 
     /// The `buffers` and the closing brace. `uri` has nothing in it that JSON escapes.

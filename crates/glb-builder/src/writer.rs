@@ -42,7 +42,7 @@ impl<'a> Writer<'a> {
             return Ok(glb.to_vec());
         }
         let package = self.0.package()?;
-        let size = u32::try_from(package.json.len() as u64 + package.binary.length + 256);
+        let size = u32::try_from(package.head_length() + package.binary.length + 256);
         let mut bytes = Vec::with_capacity(size.unwrap_or(0) as usize);
         package.write_glb(&mut bytes)?;
         Ok(bytes)

@@ -21,6 +21,7 @@ scene_core::codes! {
     POSED "gltf-posed" Note Geometry "a skinned or morphed mesh was posed as it is at rest";
     UNPOSED "gltf-unposed" Approximated Placement "a skinned mesh was placed by its node, as its skin cannot be applied";
     MISSING_IMAGE "gltf-missing-image" Dropped Texture "a texture whose image is missing";
+    MINIFICATION "gltf-minification" Note Material "how a texture is filtered when it is drawn small is left to the viewer";
     CLAMPED "gltf-material-clamped" Repaired Material "a colour or factor outside 0 to 1";
     SPECULAR_GLOSSINESS "gltf-specular-glossiness" Approximated Material "a specular-glossiness material, as metalness and roughness";
     GLOSSINESS_TEXTURE "gltf-glossiness-texture" Dropped Texture "a specular-glossiness texture";

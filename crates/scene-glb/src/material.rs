@@ -96,6 +96,14 @@ pub(crate) fn from_gltf(
     (material, clamped)
 }
 
+/// Whether a texture asks for other filtering than viewers choose by themselves, which a scene does not keep.
+pub(crate) fn minifies_unusually(source: &mut gltf::Material) -> bool {
+    const LINEAR: Option<gltf::Filter> = Some(gltf::Filter::Linear);
+    let mut samplers =
+        slots(source).into_iter().filter_map(|(_, slot)| slot.map(|used| used.sampler));
+    samplers.any(|it| !matches!((it.minify, it.mipmap), (None, None) | (LINEAR, LINEAR)))
+}
+
 fn texture_from_gltf(source: &gltf::Texture, role: TextureRole, image: ImageId) -> Texture {
     let mut texture = Texture::new(role, image);
     (texture.uv_set, texture.strength) = (source.uv_set, source.strength);

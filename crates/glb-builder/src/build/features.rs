@@ -226,13 +226,18 @@ fn on_grids(positions: &[[f32; 3]], runs: &[Run]) -> super::columns::Column<'sta
             .max(finest)
             .max(*EXPONENTS.start());
         let per_metre = 2_f64.powi(-exponent);
-        let steps = |part: f32| (f64::from(part) * per_metre).round();
+        // The grid keeps the count small, and a cast is faster than `round`, which is a call.
+        let steps = |part: f32| {
+            let exact = f64::from(part) * per_metre;
+            (exact + 0.5_f64.copysign(exact)) as i32
+        };
         let word = |&part: &f32| {
-            steps(part) as i32 as u32 & ((1 << MANTISSA_BITS) - 1)
-                | (exponent as u32) << MANTISSA_BITS
+            steps(part) as u32 & ((1 << MANTISSA_BITS) - 1) | (exponent as u32) << MANTISSA_BITS
         };
         words.extend(of_run.as_flattened().iter().map(word));
-        corners.extend(bounds.map(|corner| corner.map(|part| (steps(part) / per_metre) as f32)));
+        corners.extend(
+            bounds.map(|corner| corner.map(|part| (f64::from(steps(part)) / per_metre) as f32)),
+        );
     }
     super::columns::Column {
         usage: Usage::PackedVertices(size_of::<[f32; 3]>(), Some("EXPONENTIAL")),

@@ -7,6 +7,7 @@ mod features;
 mod materials;
 mod meshes;
 mod motion;
+mod node_list;
 mod nodes;
 #[cfg(feature = "meshopt")]
 pub(crate) mod quantize;
@@ -28,7 +29,7 @@ pub(crate) use accessors::describe;
 pub(crate) use columns::Column;
 use meshes::StoredMesh;
 use motion::StoredSkin;
-use nodes::Parent;
+pub(crate) use node_list::NodeList;
 pub(crate) use nodes::placed;
 pub(crate) use streams::{Streams, Usage};
 use vertices::StoredGeometry;
@@ -72,7 +73,7 @@ pub struct Options {
 pub struct Builder<'data> {
     options: Options,
     issuer: Issuer,
-    /// All of the JSON but the accessors, the views and the file's own extensions.
+    /// All of the JSON but the nodes, the accessors, the views and the file's own extensions.
     pub(crate) root: schema::Root,
     /// How many elements come before this builder's own, if it adds to a file.
     first: Offsets,
@@ -87,7 +88,7 @@ pub struct Builder<'data> {
     materials: Vec<Material>,
     textures: HashMap<(ImageId, crate::Sampler), Int>,
     meshes: Vec<StoredMesh>,
-    parents: Vec<Parent>,
+    nodes: NodeList,
     skins: Vec<StoredSkin>,
     /// By node, the most that an animation or one of its GPU instances scales.
     scalings: Scalings,
@@ -143,7 +144,7 @@ impl Builder<'_> {
             materials: Vec::new(),
             textures: HashMap::new(),
             meshes: Vec::new(),
-            parents: Vec::new(),
+            nodes: NodeList::default(),
             skins: Vec::new(),
             scalings: Scalings::default(),
         }
@@ -279,7 +280,12 @@ impl Contents for Builder<'_> {
             buffer_views: &'parts [schema::View],
         }
         let mut binary = Binary::default();
-        let stored = self.lay_out(&self.root.nodes, &mut binary, 1);
+        #[cfg(feature = "meshopt")]
+        let is_rounded = self.options.compress;
+        #[cfg(not(feature = "meshopt"))]
+        let is_rounded = false;
+        let outlines = if is_rounded { self.nodes.outlines()? } else { Vec::new() };
+        let stored = self.lay_out(&outlines, &mut binary, 1);
         let file = File {
             root: &self.root,
             accessors: &stored.accessors,
@@ -288,7 +294,7 @@ impl Contents for Builder<'_> {
         };
         let json = serde_json::to_vec(&file).map_err(Error::json)?;
         let further_buffers = stored.stand_in().iter().map(Json::new).collect::<Result<_>>()?;
-        Ok(Package { json, binary, buffer_notes: None, further_buffers })
+        Ok(Package { json, nodes: Some(&self.nodes), binary, buffer_notes: None, further_buffers })
     }
 }
 

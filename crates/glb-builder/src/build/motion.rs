@@ -95,8 +95,7 @@ impl<'data> Builder<'data> {
     /// joints or more than the skin, or a handle is from another builder.
     pub fn attach_skin(&mut self, node: NodeId, skin: SkinId) -> Result<()> {
         self.check_binding(node, skin).map_err(|problem| refused("skin", &None, problem))?;
-        self.root.nodes[node.0].skin = Some(Int(skin.0));
-        Ok(())
+        self.nodes.change(node.0, |node| node.skin = Some(Int(skin.0)))
     }
 
     /// Puts a camera on a node.
@@ -108,8 +107,7 @@ impl<'data> Builder<'data> {
         checked.map_err(|problem| refused("camera", &camera.name, problem))?;
         self.declare_all(&camera.extensions);
         self.root.cameras.push(Json::new(&schema::Camera::encode(camera))?);
-        self.root.nodes[node.0].camera = Some(Int(self.root.cameras.len() - 1));
-        Ok(())
+        self.nodes.change(node.0, |node| node.camera = Some(Int(self.root.cameras.len() - 1)))
     }
 
     /// Puts a light on a node, with `KHR_lights_punctual`.
@@ -123,8 +121,7 @@ impl<'data> Builder<'data> {
         self.use_extension(schema::LIGHTS);
         let link = Json::new(&schema::LightUse { light: Int(self.lights.len()) })?;
         self.lights.push(Json::new(&schema::Light::encode(light))?);
-        self.root.nodes[node.0].extensions.insert(schema::LIGHTS.into(), link);
-        Ok(())
+        self.nodes.change(node.0, |node| _ = node.extensions.insert(schema::LIGHTS.into(), link))
     }
 
     pub(super) fn note_scaling(&mut self, channel: &Channel<'_>) {
@@ -139,8 +136,8 @@ impl<'data> Builder<'data> {
         let mut seen = HashSet::new();
         for channel in &animation.channels {
             self.admit(channel.node.1)?;
-            let mesh = self.root.nodes[channel.node.0].mesh;
-            channel.check(mesh.map_or(0, |mesh| self.meshes[mesh.0].morph_targets))?;
+            let mesh = self.nodes.mesh(channel.node.0);
+            channel.check(mesh.map_or(0, |mesh| self.meshes[mesh].morph_targets))?;
             let path = channel.keyframes.path();
             if !seen.insert((channel.node, path)) {
                 return Err(format!("it changes the {path} of a node twice"));
@@ -171,9 +168,9 @@ impl<'data> Builder<'data> {
 
     fn check_binding(&self, node: NodeId, skin: SkinId) -> Result<(), &'static str> {
         self.admit(node.1).and(self.admit(skin.1))?;
-        let mesh = self.root.nodes[node.0].mesh.ok_or("the node has no mesh, or has instances")?;
+        let mesh = self.nodes.mesh(node.0).ok_or("the node has no mesh, or has instances")?;
         let StoredSkin(joints) = &self.skins[skin.0];
-        for &geometry in &self.meshes[mesh.0].geometries {
+        for &geometry in &self.meshes[mesh].geometries {
             let highest =
                 self.geometries[geometry].highest_joint.ok_or("a geometry has no joints")?;
             if highest >= joints.len() {

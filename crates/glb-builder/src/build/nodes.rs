@@ -6,6 +6,7 @@ use glam::{DQuat, DVec3};
 
 use super::columns::Column;
 use super::meshes::check_weights;
+use super::node_list::Parent;
 use super::{Builder, refused};
 use crate::attribute::check_names;
 use crate::schema::{self, Int};
@@ -15,13 +16,6 @@ use crate::{Attribute, Json, Node, NodeId, Result, SceneId, Transform};
 /// How far apart the instances of one batch may be along an axis, in metres. Single precision then
 /// places each to 0.06 mm.
 const BATCH_SIZE: f64 = 2048.0;
-
-/// What a node is listed in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Parent {
-    Scene(usize),
-    Node(usize),
-}
 
 impl Builder<'_> {
     /// Adds a node at the top of the default scene.
@@ -39,7 +33,7 @@ impl Builder<'_> {
     /// As for [`Builder::add_root`].
     pub fn add_root_to(&mut self, scene: SceneId, node: Node) -> Result<NodeId> {
         self.admit(scene.1).map_err(|problem| refused("node", &node.name, problem))?;
-        let id = self.add_node(node, Parent::Scene(scene.0))?;
+        let id = self.add_node(node, Parent::Scene(scene.0 as u32))?;
         self.root.scenes[scene.0].nodes.push(Int(id.0));
         Ok(id)
     }
@@ -50,29 +44,27 @@ impl Builder<'_> {
     /// As for [`Builder::add_root`].
     pub fn add_child(&mut self, parent: NodeId, node: Node) -> Result<NodeId> {
         self.admit(parent.1).map_err(|problem| refused("node", &node.name, problem))?;
-        let id = self.add_node(node, Parent::Node(parent.0))?;
-        self.root.nodes[parent.0].children.push(Int(id.0));
-        Ok(id)
+        self.add_node(node, Parent::Node(parent.0 as u32))
     }
 
     /// A node, its parent, and so on up to a root.
     pub(super) fn lineage(&self, node: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(node), |&below| match self.parents[below] {
-            Parent::Node(above) => Some(above),
+        std::iter::successors(Some(node), |&below| match self.nodes.parent(below) {
+            Parent::Node(above) => Some(above as usize),
             Parent::Scene(_) => None,
         })
     }
 
     pub(super) fn scene_of(&self, node: usize) -> Option<Parent> {
-        self.lineage(node).last().map(|root| self.parents[root])
+        self.lineage(node).last().map(|root| self.nodes.parent(root))
     }
 
     fn add_node(&mut self, node: Node, parent: Parent) -> Result<NodeId> {
-        let (id, encoded, children) = self.encode_node(node, self.root.nodes.len())?;
-        self.parents.push(parent);
-        self.parents.extend(children.iter().map(|_| Parent::Node(id.0)));
-        self.root.nodes.push(encoded);
-        self.root.nodes.extend(children);
+        let (id, encoded, children) = self.encode_node(node, self.nodes.len())?;
+        self.nodes.push(encoded, parent)?;
+        children
+            .into_iter()
+            .try_for_each(|child| self.nodes.push(child, Parent::Node(id.0 as u32)))?;
         Ok(id)
     }
 

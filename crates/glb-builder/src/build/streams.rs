@@ -109,9 +109,10 @@ impl<'data> Streams<'data> {
         stand_in: usize,
         stored: &mut Stored<'_>,
     ) {
-        for Stream { usage, pieces, length } in &self.all {
+        for (Stream { usage, pieces, length }, packed) in self.all.iter().zip(self.packed()) {
             let pieces = pieces.iter().map(|piece| Cow::from(&**piece)).collect();
-            Stream { usage: *usage, pieces, length: *length }.lay_out(binary, stand_in, stored);
+            Stream { usage: *usage, pieces, length: *length }
+                .lay_out(packed, binary, stand_in, stored);
         }
     }
 
@@ -122,14 +123,35 @@ impl<'data> Streams<'data> {
         stand_in: usize,
         stored: &mut Stored<'_>,
     ) {
-        self.all.into_iter().for_each(|stream| stream.lay_out(binary, stand_in, stored));
+        let packed = self.packed();
+        for (stream, packed) in self.all.into_iter().zip(packed) {
+            stream.lay_out(packed, binary, stand_in, stored);
+        }
+    }
+
+    fn packed(&self) -> Vec<Option<Packed>> {
+        #[cfg(all(feature = "parallel", feature = "meshopt"))]
+        if self.all.iter().any(|stream| matches!(stream.usage, Usage::PackedVertices(..))) {
+            use rayon::prelude::*;
+            return self.all.par_iter().with_max_len(1).map(Stream::packed).collect();
+        }
+        self.all.iter().map(Stream::packed).collect()
     }
 }
 
+/// How a stream has been compressed, and the bytes.
+type Packed = (Meshopt, Vec<u8>);
+
 impl<'data> Stream<'data> {
-    fn lay_out(self, binary: &mut Binary<'data>, stand_in: usize, stored: &mut Stored<'_>) {
+    fn lay_out(
+        self,
+        packed: Option<Packed>,
+        binary: &mut Binary<'data>,
+        stand_in: usize,
+        stored: &mut Stored<'_>,
+    ) {
         let mut view = self.view();
-        if let Some((mut packing, packed)) = self.packed() {
+        if let Some((mut packing, packed)) = packed {
             packing.byte_offset = Int(binary.append([packed.into()]));
             if self.usage.is_alone() {
                 stored.decoded = stored.decoded.next_multiple_of(size_of::<u64>());
@@ -160,7 +182,7 @@ impl<'data> Stream<'data> {
     }
 
     #[cfg(feature = "meshopt")]
-    fn packed(&self) -> Option<(Meshopt, Vec<u8>)> {
+    fn packed(&self) -> Option<Packed> {
         use crate::meshopt::{encode_attributes, encode_triangles};
         let attributes = |stride, filter| {
             ("ATTRIBUTES", stride, filter, encode_attributes(&self.pieces.concat(), stride))
@@ -187,7 +209,7 @@ impl<'data> Stream<'data> {
     }
 
     #[cfg(not(feature = "meshopt"))]
-    fn packed(&self) -> Option<(Meshopt, Vec<u8>)> {
+    fn packed(&self) -> Option<Packed> {
         None
     }
 }

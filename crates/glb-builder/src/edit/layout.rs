@@ -232,6 +232,7 @@ impl<'doc> Layout<'doc> {
             .for_each(|codec| notes.put_at(&["extensions", codec], None));
         file.put("buffers", None);
         Ok(Package {
+            nodes: None,
             json: serde_json::to_vec(&file).map_err(Error::json)?,
             binary: self.binary,
             buffer_notes: (!notes.is_emptied()).then(|| Json::new(&notes)).transpose()?,

@@ -79,8 +79,10 @@ impl<'data> Document<'data> {
 
     fn read(file: Cow<'data, [u8]>, limits: &Limits, resolver: &dyn Resolver) -> Result<Self> {
         let container::Unpacked { json, binary, faults } = container::unpack(&file)?;
-        let braces = json.bytes().filter(|&byte| byte == b'{').count();
-        within!(limits.max_items, braces as u64, "the number of JSON objects")?;
+        if json.len() as u64 > limits.max_items {
+            let braces = json.bytes().filter(|&byte| byte == b'{').count();
+            within!(limits.max_items, braces as u64, "the number of JSON objects")?;
+        }
         let fault = |fault: &str| Warning { kind: WarningKind::Container, message: fault.into() };
         let mut warnings: Vec<Warning> = faults.into_iter().map(fault).collect();
         let mut mends = Mends::default();

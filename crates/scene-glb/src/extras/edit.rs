@@ -4,7 +4,8 @@ use glb_builder::{Json, Result};
 use scene_core::{EditKind, Property, PropertyEdit};
 use serde_json::value::RawValue;
 
-use super::read::{Found, MAX_GROUP_DEPTH, Pairs, parse};
+use super::pairs::{Pairs, parse};
+use super::read::{Found, MAX_GROUP_DEPTH};
 use super::write::{Extras, is_plain};
 
 /// Where our layout keeps a property's value, unit and type, each under its group and name.
@@ -109,7 +110,7 @@ fn paths(extras: Option<&Json>, group: &str, name: &str) -> Vec<Vec<String>> {
         for (key, value) in members {
             let inner = rest.and_then(|rest| rest.strip_prefix(&*key));
             let is_name = rest.is_none() && key == name;
-            above.push(key);
+            above.push(key.into_owned());
             match inner {
                 _ if is_name => {
                     let is_group = parse::<Pairs<&RawValue>>(value.get())

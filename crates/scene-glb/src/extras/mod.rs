@@ -1,12 +1,13 @@
 //! The `extras` layout, which the crate's front page describes.
 
 pub(crate) mod edit;
+mod pairs;
 mod read;
 mod write;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use read::{Reader, structure_of};
+pub(crate) use read::{Found, Reader, structure_of};
 pub(crate) use write::Extras;
 
 pub(crate) const VERSION: u32 = 2;

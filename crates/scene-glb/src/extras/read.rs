@@ -1,15 +1,14 @@
 //! Reading `extras`, ours and other tools'.
 
-use std::fmt;
-use std::marker::PhantomData;
+use std::borrow::Cow;
 
 use foldhash::HashMap;
 use glb_builder::Json;
-use scene_core::{Anchor, Budget, Crs, Limits, Property, Result, Text, TextPool, Value};
-use serde::de::{MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use scene_core::{Anchor, Crs, Limits, Property, Result, Text, TextPool, Value};
+use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::pairs::{Grouped, Pairs, Word, parse};
 use super::write::readable;
 use super::{Georeference, Structure};
 
@@ -43,21 +42,22 @@ pub(crate) fn structure_of(extras: Option<&Json>) -> Structure {
 /// Reads `extras`, sharing the names that recur in them.
 pub(crate) struct Reader {
     pool: TextPool,
+    limits: Limits,
     /// A group's name is written once, and spent on each of its members.
-    budget: Budget,
+    spent: u64,
 }
 
-/// The entries of a JSON object, in order.
-pub(super) struct Pairs<T>(pub(super) Vec<(String, T)>);
-
-type Grouped<T> = Pairs<Pairs<T>>;
-
+/// The keys under `sceneport` that are about properties.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Details {
-    units: Option<Grouped<String>>,
-    types: Option<Grouped<String>>,
+struct Details<'json> {
+    #[serde(borrow)]
+    units: Option<Grouped<'json, Word<'json>>>,
+    #[serde(borrow)]
+    types: Option<Grouped<'json, Word<'json>>>,
     exact: Vec<ExactProperty>,
+    #[serde(flatten)]
+    others: HashMap<String, serde::de::IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -65,7 +65,7 @@ struct ExactProperty(String, String, Json, Option<String>, Option<String>);
 
 impl Reader {
     pub(crate) fn new(limits: &Limits) -> Self {
-        Self { pool: TextPool::default(), budget: Budget::new(limits) }
+        Self { pool: TextPool::default(), limits: *limits, spent: 0 }
     }
 
     /// Reads a node's `extras`. A key of ours that does not have our shape is another tool's.
@@ -92,21 +92,28 @@ impl Reader {
         let mut details = Details::default();
         let mut others = Vec::new();
         for (key, json) in entries(extras) {
-            let taken = match key.as_str() {
+            let taken = match &*key {
                 "guid" if is_node => parse(json).map(|guid| found.guid = Some(guid)),
                 "category" if is_node => {
-                    parse::<String>(json).map(|text| found.category = Some(self.pool.get(&text)))
+                    parse(json).map(|Word(text)| found.category = Some(self.pool.get(&text)))
                 }
                 "georeference" if !is_node => {
                     parse(json).map(|stored| found.georeference = Some(decode(stored)))
                 }
                 "properties" => {
                     let listed = parse(json).map(|groups| self.grouped(groups)).transpose()?;
-                    listed.map(|listed| found.properties.extend(listed))
+                    listed.map(|listed| match found.properties.is_empty() {
+                        true => found.properties = listed,
+                        false => found.properties.extend(listed),
+                    })
                 }
-                "sceneport" => {
-                    parse(json).zip(parse(json)).map(|both| (found.structure, details) = both)
-                }
+                "sceneport" => parse::<Details<'_>>(json).and_then(|parsed| {
+                    // Most nodes have only details, and need no second pass.
+                    found.structure =
+                        if parsed.others.is_empty() { Structure::default() } else { parse(json)? };
+                    details = parsed;
+                    Some(())
+                }),
                 _ => None,
             };
             if taken.is_none() {
@@ -125,15 +132,26 @@ impl Reader {
 
     fn spend(&mut self, group: &str, members: usize) -> Result<()> {
         let bytes = (group.len() as u64).saturating_mul(members as u64);
-        self.budget.spend_bytes(bytes, "the size of the names of groups at all their uses")
+        self.spent = self.spent.saturating_add(bytes);
+        self.check()
     }
 
-    fn grouped(&mut self, groups: Grouped<&RawValue>) -> Result<Vec<Property>> {
-        let mut properties = Vec::new();
+    /// Counts what another reader has spent too.
+    pub(crate) fn absorb(&mut self, other: Self) -> Result<()> {
+        self.spent = self.spent.saturating_add(other.spent);
+        self.check()
+    }
+
+    fn check(&self) -> Result<()> {
+        self.limits.check_bytes(self.spent, "the size of the names of groups at all their uses")
+    }
+
+    fn grouped(&mut self, groups: Grouped<'_, &RawValue>) -> Result<Vec<Property>> {
+        let mut properties = Vec::with_capacity(groups.members().count());
         for (group, members) in groups.0 {
             self.spend(&group, members.0.len())?;
             let group = self.pool.get(&group);
-            let property = |(name, json): (String, &RawValue)| {
+            let property = |(name, json): (Cow<'_, str>, &RawValue)| {
                 Property::new(group.clone(), self.pool.get(&name), value_of(json.get()))
             };
             properties.extend(members.0.into_iter().map(property));
@@ -162,15 +180,33 @@ impl Reader {
             .try_for_each(|(name, json)| self.flatten(&inner, &name, json.get(), depth + 1, into))
     }
 
-    /// Adds what the readable properties leave out.
-    fn refine(&mut self, properties: &mut Vec<Property>, details: Details) {
-        let mut pooled = |text: Option<&str>| text.map(|text| self.pool.get(text));
-        let (units, types) = (by_key(&details.units), by_key(&details.types));
-        for property in properties.iter_mut() {
-            let key = (&*property.group, &*property.name);
-            (property.unit, property.source_type) =
-                (pooled(units.get(&key).copied()), pooled(types.get(&key).copied()));
+    /// Sets a field of each property that `texts` has a text for.
+    fn annotate(
+        &mut self,
+        properties: &mut [Property],
+        texts: Option<Grouped<'_, Word<'_>>>,
+        field: fn(&mut Property) -> &mut Option<Text>,
+    ) {
+        let Some(texts) = texts else { return };
+        // We write both in one order, so only a file that has been edited needs a search.
+        let mut rest = texts.members().peekable();
+        for property in &mut *properties {
+            let found = rest.next_if(|(key, _)| *key == (&*property.group, &*property.name));
+            *field(property) = found.map(|(_, Word(text))| self.pool.get(text));
         }
+        if rest.next().is_some() {
+            let by_key: HashMap<_, _> = texts.members().collect();
+            for property in properties {
+                let found = by_key.get(&(&*property.group, &*property.name)).copied();
+                *field(property) = found.map(|Word(text)| self.pool.get(text));
+            }
+        }
+    }
+
+    /// Adds what the readable properties leave out.
+    fn refine(&mut self, properties: &mut Vec<Property>, details: Details<'_>) {
+        self.annotate(properties, details.units, |property| &mut property.unit);
+        self.annotate(properties, details.types, |property| &mut property.source_type);
         let exact = details.exact.into_iter().map(
             |ExactProperty(group, name, value, unit, source_type)| {
                 let mut property = Property::new(
@@ -210,26 +246,13 @@ fn is_unedited(listed: &[Property], exact: &[Property]) -> bool {
     listed == exact
 }
 
-fn by_key(groups: &Option<Grouped<String>>) -> HashMap<(&str, &str), &str> {
-    let groups = groups.iter().flat_map(|groups| &groups.0);
-    groups
-        .flat_map(|(group, members)| {
-            members.0.iter().map(move |(name, text)| ((&**group, &**name), &**text))
-        })
-        .collect()
-}
-
 /// The keys and values of `extras`. Anything but an object is one value, called `extras`.
-fn entries(extras: Option<&Json>) -> Vec<(String, &str)> {
+fn entries(extras: Option<&Json>) -> Vec<(Cow<'_, str>, &str)> {
     let Some(json) = extras.map(Json::as_str) else { return Vec::new() };
     match parse::<Pairs<&RawValue>>(json) {
         Some(pairs) => pairs.0.into_iter().map(|(key, value)| (key, value.get())).collect(),
         None => vec![("extras".into(), json)],
     }
-}
-
-pub(super) fn parse<'json, T: Deserialize<'json>>(json: &'json str) -> Option<T> {
-    serde_json::from_str(json).ok()
 }
 
 /// JSON that is too deep or too large to be a value stays text.
@@ -257,25 +280,4 @@ fn decode(stored: Georeference) -> scene_core::Georeference {
         georeference.crs.get_or_insert_default().parameters.push((name, value_of(value.as_str())));
     }
     georeference
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Pairs<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Collect<T>(PhantomData<T>);
-
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Collect<T> {
-            type Value = Pairs<T>;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("an object")
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Pairs<T>, A::Error> {
-                std::iter::from_fn(|| map.next_entry().transpose())
-                    .collect::<Result<_, _>>()
-                    .map(Pairs)
-            }
-        }
-        deserializer.deserialize_map(Collect(PhantomData))
-    }
 }

@@ -61,6 +61,11 @@ impl<'file> Materials<'file> {
             Ok(None) => {}
             Err(_) => report.record(codes::MATERIAL_EXTENSION, SpecularGlossiness::NAME),
         }
+        report.record_many(
+            codes::MINIFICATION,
+            &place,
+            material::minifies_unusually(&mut source).into(),
+        );
         let (material, is_clamped) = material::from_gltf(source, |id| {
             let added = *self.images.entry(id).or_insert_with(|| {
                 let source = Some(document.image(id)).filter(|image| !image.bytes.is_empty())?;

@@ -5,14 +5,16 @@ use glb_builder::extensions::{CesiumRtc, Extension};
 use glb_builder::{self as gltf, Document};
 use scene_core::{
     Budget, Context, Node, NodeId, Property, Relation, Report, Scene, Text, Transform, Value,
+    parallel,
 };
 
 use super::{COPYRIGHT, MESH_NAME, from_gltf, identity, is_copyright};
 use crate::extras::{self, VERSION};
 use crate::{GENERATOR, Result, codes};
 
-/// How many nodes are read between two reports of progress.
-const STEP: usize = 1024;
+/// Nodes whose `extras` one thread reads at a go, and that share their text.
+const CHUNK: usize = 512;
+const CHUNKS_A_BATCH: usize = 8;
 
 /// A glTF mesh that a node of the scene draws.
 pub(crate) struct Use {
@@ -68,21 +70,26 @@ impl<'file> Tree<'file> {
             relations: Vec::new(),
         };
         tree.describe(&mut context.report)?;
-        let mut pending: Vec<_> = tree.roots().into_iter().rev().map(|root| (root, None)).collect();
-        let mut visited = 0_usize;
-        while let Some((id, parent)) = pending.pop() {
-            if visited.is_multiple_of(STEP) {
-                context.monitor.step(
-                    "reading glTF",
-                    visited as u64,
-                    document.nodes().len() as u64,
-                )?;
+        let order = tree.order();
+        let chunks = Vec::from_iter(order.chunks(CHUNK));
+        let read_extras = |chunk: &&[(gltf::NodeId, usize)]| {
+            let mut reader = extras::Reader::new(&context.limits);
+            let found = chunk.iter().map(|&(id, _)| reader.node(document[id].extras.as_ref()));
+            found.collect::<scene_core::Result<Vec<_>>>().map(|found| (found, reader))
+        };
+        let (mut path, mut done) = (Vec::new(), 0);
+        parallel::stream(&chunks, CHUNKS_A_BATCH, read_extras, |chunk, read| -> Result<()> {
+            context.monitor.step("reading glTF", done, order.len() as u64)?;
+            done += chunk.len() as u64;
+            let (found, reader) = read?;
+            tree.extras.absorb(reader)?;
+            for (&(id, depth), found) in chunk.iter().zip(found) {
+                path.truncate(depth);
+                path.push(tree.add(id, found, path.last().copied().flatten())?);
             }
-            visited += 1;
-            let added = tree.add(id, parent)?;
-            pending.extend(document.children(id).iter().rev().map(|&child| (child, added)));
-        }
-        tree.report_left_out(visited, &mut context.report);
+            Ok(())
+        })?;
+        tree.report_left_out(order.len(), &mut context.report);
         tree.link(&mut context.report);
         Ok(tree)
     }
@@ -139,6 +146,18 @@ impl<'file> Tree<'file> {
         Ok(())
     }
 
+    /// The nodes that are shown, each with its depth and just before its descendants.
+    fn order(&self) -> Vec<(gltf::NodeId, usize)> {
+        let mut pending: Vec<_> = self.roots().into_iter().rev().map(|root| (root, 0)).collect();
+        let mut order = Vec::with_capacity(self.document.nodes().len());
+        while let Some((id, depth)) = pending.pop() {
+            order.push((id, depth));
+            pending
+                .extend(self.document.children(id).iter().rev().map(|&child| (child, depth + 1)));
+        }
+        order
+    }
+
     fn roots(&self) -> Vec<gltf::NodeId> {
         let document = self.document;
         if let Some(scene) = document.default_scene() {
@@ -155,10 +174,10 @@ impl<'file> Tree<'file> {
     fn add(
         &mut self,
         id: gltf::NodeId,
+        found: extras::Found,
         parent: Option<(NodeId, u32)>,
     ) -> Result<Option<(NodeId, u32)>> {
         let source = &self.document[id];
-        let found = self.extras.node(source.extras.as_ref())?;
         let transform = from_gltf(&source.transform);
         let is_part = found.structure.part
             && found.properties.is_empty()

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use glam::DVec3;
 use glb_builder::features::Run;
 use glb_builder::{self as gltf, Builder};
-use scene_core::{Allowed, Context, Geometry, MaterialId, NodeId, Transform, parallel};
+use scene_core::{Allowed, Context, Geometry, Limits, MaterialId, NodeId, Transform, parallel};
 
 use super::parts::{Part, Parts};
 use super::{rounding, shapes};
@@ -64,13 +64,20 @@ struct Writer<'w, 'scene> {
     context: &'w mut Context,
 }
 
-pub(super) fn add<'scene>(
-    source: &Parts<'scene>,
-    parts: &[&Part],
+/// The draw calls of a file, with the merged parts in their places.
+pub(super) struct Batches<'p> {
+    middle: DVec3,
+    merged: BTreeMap<Key, Vec<Member<'p>>>,
+    placed: Vec<(Run, Geometry)>,
+    instanced: Vec<Family<'p>>,
+}
+
+pub(super) fn plan<'p>(
+    source: &Parts<'_>,
+    parts: &[&'p Part],
     rows: &[NodeId],
-    builder: &mut Builder<'scene>,
-    context: &mut Context,
-) -> Result<()> {
+    limits: &Limits,
+) -> Result<Batches<'p>> {
     let middles =
         parts.iter().map(|part| DVec3::from(part.world.apply(source.shapes[part.shape].middle)));
     let middles = Vec::from_iter(middles);
@@ -111,13 +118,21 @@ pub(super) fn add<'scene>(
     let (elements, bytes) = stored.fold((0, 0), |(elements, bytes), geometry| {
         (elements + geometry.element_count() as u64, bytes + geometry.byte_size() as u64)
     });
-    context.limits.check_triangles(elements, "the number of merged triangles")?;
-    context.limits.check_bytes(bytes, "the size of the merged geometry")?;
+    limits.check_triangles(elements, "the number of merged triangles")?;
+    limits.check_bytes(bytes, "the size of the merged geometry")?;
+    Ok(Batches { middle, placed: place(source, middle, &merged), merged, instanced })
+}
 
+pub(super) fn add<'scene>(
+    source: &Parts<'scene>,
+    Batches { middle, merged, placed, instanced }: Batches<'_>,
+    builder: &mut Builder<'scene>,
+    context: &mut Context,
+) -> Result<()> {
     let materials = Materials::new(source.scene, false);
     let mut writer = Writer { source, middle, materials, builder, context };
     let total = merged.len() as u64;
-    let mut placed = writer.place(&merged).into_iter();
+    let mut placed = placed.into_iter();
     for (done, (key, members)) in (0..).zip(merged) {
         writer.context.monitor.step("merging geometry", done, total)?;
         writer.add_merged(key, &members, placed.by_ref().take(members.len()))?;
@@ -192,39 +207,42 @@ fn cell_middle(model_middle: DVec3, key: Key) -> DVec3 {
     model_middle + DVec3::from_array(key.cell.map(|steps| steps as f64)) * CELL
 }
 
-impl Writer<'_, '_> {
-    /// The members of each batch in its cell. Those of one node share a grid, whatever their materials.
-    fn place(&self, merged: &BTreeMap<Key, Vec<Member<'_>>>) -> Vec<(Run, Geometry)> {
-        let members = merged
-            .iter()
-            .flat_map(|(key, members)| members.iter().map(move |member| (key, member)));
-        let mut members = Vec::from_iter(members.enumerate());
-        members.sort_by_key(|(_, (key, member))| (member.part.node, key.cell));
-        let elements = members
-            .chunk_by(|(_, a), (_, b)| (a.1.part.node, a.0.cell) == (b.1.part.node, b.0.cell));
-        let (Parts { shapes, options, .. }, middle) = (self.source, self.middle);
-        let placed =
-            parallel::map(&Vec::from_iter(Vec::from_iter(elements).chunks(CHUNK)), |elements| {
-                let mut placed = Vec::new();
-                for element in *elements {
-                    let parts =
-                        Vec::from_iter(element.iter().map(|(_, (key, Member { part, .. }))| {
-                            let to_cell =
-                                Transform::from_translation((-cell_middle(middle, **key)).into());
-                            shapes[part.shape].geometry.transformed(&(to_cell * part.world))
-                        }));
-                    let step = rounding::step_for(&parts, options.precision);
-                    placed.extend(element.iter().zip(parts).map(|(&(at, (_, member)), part)| {
-                        (at, Run::new(part.positions.len(), member.feature).with_step(step), part)
+/// The members of each batch in its cell. Those of one node share a grid, whatever their materials.
+fn place(
+    source: &Parts<'_>,
+    middle: DVec3,
+    merged: &BTreeMap<Key, Vec<Member<'_>>>,
+) -> Vec<(Run, Geometry)> {
+    let members =
+        merged.iter().flat_map(|(key, members)| members.iter().map(move |member| (key, member)));
+    let mut members = Vec::from_iter(members.enumerate());
+    members.sort_by_key(|(_, (key, member))| (member.part.node, key.cell));
+    let elements =
+        members.chunk_by(|(_, a), (_, b)| (a.1.part.node, a.0.cell) == (b.1.part.node, b.0.cell));
+    let Parts { shapes, options, .. } = source;
+    let placed =
+        parallel::map(&Vec::from_iter(Vec::from_iter(elements).chunks(CHUNK)), |elements| {
+            let mut placed = Vec::new();
+            for element in *elements {
+                let parts =
+                    Vec::from_iter(element.iter().map(|(_, (key, Member { part, .. }))| {
+                        let to_cell =
+                            Transform::from_translation((-cell_middle(middle, **key)).into());
+                        shapes[part.shape].geometry.transformed(&(to_cell * part.world))
                     }));
-                }
-                placed
-            });
-        let mut placed = Vec::from_iter(placed.into_iter().flatten());
-        placed.sort_by_cached_key(|&(at, ..)| at);
-        placed.into_iter().map(|(_, run, part)| (run, part)).collect()
-    }
+                let step = rounding::step_for(&parts, options.precision);
+                placed.extend(element.iter().zip(parts).map(|(&(at, (_, member)), part)| {
+                    (at, Run::new(part.positions.len(), member.feature).with_step(step), part)
+                }));
+            }
+            placed
+        });
+    let mut placed = Vec::from_iter(placed.into_iter().flatten());
+    placed.sort_by_cached_key(|&(at, ..)| at);
+    placed.into_iter().map(|(_, run, part)| (run, part)).collect()
+}
 
+impl Writer<'_, '_> {
     fn add_merged(
         &mut self,
         key: Key,
@@ -232,14 +250,16 @@ impl Writer<'_, '_> {
         placed: impl Iterator<Item = (Run, Geometry)>,
     ) -> Result<()> {
         let mut placed = placed.peekable();
-        while let Some((run, mut whole)) = placed.next() {
-            let mut runs = vec![run];
-            while let Some((run, part)) = placed
-                .next_if(|(run, _)| whole.positions.len() + run.vertices <= MAX_BATCH_VERTICES)
-            {
-                runs.push(run);
-                shapes::append(&mut whole, part);
-            }
+        while placed.peek().is_some() {
+            let mut vertices = 0;
+            let fits = |(run, _): &(Run, _), vertices: &mut usize| {
+                let is_first = *vertices == 0;
+                *vertices += run.vertices;
+                is_first || *vertices <= MAX_BATCH_VERTICES
+            };
+            let (runs, parts): (Vec<_>, Vec<_>) =
+                std::iter::from_fn(|| placed.next_if(|part| fits(part, &mut vertices))).unzip();
+            let whole = shapes::joined(parts);
             let node = self.node(key, whole, &runs, Some(key.table), members[0].part.node)?;
             self.builder.add_root(node)?;
         }

@@ -24,6 +24,7 @@ mod batches;
 mod parts;
 mod rounding;
 mod shapes;
+mod strips;
 mod table;
 
 use std::io::Write;

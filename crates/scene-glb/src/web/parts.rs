@@ -226,10 +226,14 @@ impl<'scene> Parts<'scene> {
         let mut builder = Builder::with_options(compressed);
         builder.set_generator(format!("{}{}", crate::GENERATOR, env!("CARGO_PKG_VERSION")));
         context.monitor.step("writing properties", 0, 1)?;
-        for table in table::tables(self, rows, context)? {
-            builder.add_property_table(&table)?;
-        }
-        batches::add(self, parts, rows, &mut builder, context)?;
+        let limits = context.limits;
+        let add_tables = || -> Result<()> {
+            let tables = table::tables(self, rows, context)?;
+            Ok(tables.iter().try_for_each(|table| builder.add_property_table(table).map(drop))?)
+        };
+        let (planned, added) =
+            parallel::beside(|| batches::plan(self, parts, rows, &limits), add_tables);
+        batches::add(self, added.and(planned)?, &mut builder, context)?;
         Ok(builder)
     }
 }

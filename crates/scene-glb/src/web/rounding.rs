@@ -56,6 +56,13 @@ impl Moments {
     }
 }
 
+/// As the encoder rounds. `f64::round` is a call on most machines, and this is the innermost loop.
+fn round(number: f64) -> f64 {
+    /// From here on every number is whole.
+    const WHOLE: f64 = (1_u64 << 52) as f64;
+    if number.abs() < WHOLE { (number + 0.5_f64.copysign(number)) as i64 as f64 } else { number }
+}
+
 /// The coarsest power of two that moves no vertex further than `precision`, and keeps the area,
 /// centroid and size of the parts together.
 pub(super) fn step_for(parts: &[Geometry], precision: f64) -> f64 {
@@ -65,7 +72,8 @@ pub(super) fn step_for(parts: &[Geometry], precision: f64) -> f64 {
     let exact = Moments::of(parts, &mut points, |point| point);
     while step > FINEST_STEP && exact.area > 0.0 {
         let per_metre = step.recip();
-        let rounded = Moments::of(parts, &mut points, |point| (point * per_metre).round() * step);
+        let rounded =
+            Moments::of(parts, &mut points, |point| (point * per_metre).map(round) * step);
         if exact.is_kept_by(&rounded, precision) {
             break;
         }

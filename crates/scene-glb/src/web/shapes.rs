@@ -1,9 +1,9 @@
 //! Geometries, put once in the order in which they compress and draw best.
 
-use foldhash::{HashMap, HashMapExt};
 use glam::{DVec3, Vec3};
-use optimesh::vcacheoptimizer::optimize_vertex_cache_strip;
 use scene_core::{AttributeValues, Geometry, Topology, VertexAttribute};
+
+use super::strips;
 
 /// What compression leaves of a vertex's position, normal and feature id, and of a triangle's
 /// indices, in the buildings that were measured.
@@ -47,28 +47,28 @@ pub(super) fn is_sound(geometry: &Geometry) -> bool {
 
 /// A copy with equal vertices joined, its triangles in strips and its vertices in order of use.
 pub(super) fn ordered(geometry: &Geometry) -> Geometry {
-    let mut copy = geometry.clone();
+    let is_bare =
+        geometry.uv_sets.is_empty() && geometry.colors.is_none() && geometry.attributes.is_empty();
+    let in_strips =
+        |indices: &[u32]| strips::in_strips(indices.as_chunks().0, geometry.positions.len());
+    let indices = match geometry.topology {
+        Topology::Triangles if is_bare => in_strips(&with_equal_vertices_joined(geometry)),
+        Topology::Triangles => in_strips(&geometry.indices),
+        _ => geometry.indices.clone(),
+    };
+    let mut copy = geometry.compacted_with(&indices);
     copy.name = None;
-    if copy.topology != Topology::Triangles {
-        return copy.compacted();
-    }
-    if copy.uv_sets.is_empty() && copy.colors.is_none() && copy.attributes.is_empty() {
-        let mut known = HashMap::with_capacity(copy.positions.len());
-        let first_equal = (0..).zip(&copy.positions).map(|(vertex, position)| {
-            let normal = copy.normals.as_ref().map_or([0.0; 3], |normals| normals[vertex as usize]);
-            // Adding zero turns −0 into +0.
-            let key = (
-                position.map(|part| (part + 0.0).to_bits()),
-                normal.map(|part| (part * NORMAL_STEPS) as i8),
-            );
-            *known.entry(key).or_insert(vertex)
-        });
-        let first_equal: Vec<u32> = first_equal.collect();
-        copy.indices.iter_mut().for_each(|index| *index = first_equal[*index as usize]);
-    }
-    let unordered = copy.indices.clone();
-    optimize_vertex_cache_strip(&mut copy.indices, &unordered, copy.positions.len());
-    copy.compacted()
+    copy
+}
+
+/// The indices, with each vertex replaced by the first that has its position and normal.
+fn with_equal_vertices_joined(geometry: &Geometry) -> Vec<u32> {
+    let first_equal = geometry.first_equal_vertices(|vertex| {
+        let normal = geometry.normals.as_ref().map_or([0.0; 3], |normals| normals[vertex]);
+        let step = |axis: usize| (normal[axis] * NORMAL_STEPS) as i8 as u8;
+        u32::from_le_bytes([step(0), step(1), step(2), 0])
+    });
+    geometry.indices.iter().map(|&index| first_equal[index as usize]).collect()
 }
 
 /// Halves a geometry across its length until each piece is within `max_bytes`.
@@ -116,8 +116,20 @@ impl Format {
     }
 }
 
-/// Adds a geometry of the same [`Format`].
-pub(super) fn append(whole: &mut Geometry, part: Geometry) {
+/// One geometry of some that have the same [`Format`].
+pub(super) fn joined(parts: Vec<Geometry>) -> Geometry {
+    let sum = |of: fn(&Geometry) -> usize| parts.iter().skip(1).map(of).sum::<usize>();
+    let (vertices, indices) = (sum(|part| part.positions.len()), sum(|part| part.indices.len()));
+    let mut parts = parts.into_iter();
+    let mut whole = parts.next().unwrap_or_default();
+    whole.indices.reserve_exact(indices);
+    whole.positions.reserve_exact(vertices);
+    whole.normals.iter_mut().for_each(|normals| normals.reserve_exact(vertices));
+    parts.for_each(|part| append(&mut whole, part));
+    whole
+}
+
+fn append(whole: &mut Geometry, part: Geometry) {
     use AttributeValues::{Floats, Integers};
 
     let start = whole.positions.len() as u32;

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use glb_builder::{self as gltf, Builder};
 use scene_core::{Allowed, Layout, Report, Scene, Transform};
 
-use super::{Part, Plan, to_gltf};
+use super::to_gltf;
+use super::tree::{Part, Plan};
 use crate::{Result, codes};
 
 /// The world transforms of each mesh that is drawn more than once.
