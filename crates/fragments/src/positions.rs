@@ -18,7 +18,7 @@ pub(crate) struct Positions {
 impl Positions {
     /// Sets an id's position among about `count` items.
     pub(crate) fn insert(&mut self, id: LocalId, position: u32, count: usize) {
-        const SLOTS_AN_ITEM: usize = 4;
+        const SLOTS_AN_ITEM: usize = 8;
         let slot = id.0 as usize;
         if slot >= self.dense.len() && slot / SLOTS_AN_ITEM <= count {
             self.dense.resize(slot + 1, NONE);

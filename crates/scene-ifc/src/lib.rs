@@ -12,7 +12,7 @@ mod write;
 
 pub use edit::{extract, set};
 pub use error::{Error, Result};
-pub use read::{ReadOptions, read, to_scene};
+pub use read::{Draft, ReadOptions, read, to_draft, to_scene};
 pub use scene_core;
 pub use schema::Schema;
 pub use step::{Model, is_ifc};

@@ -9,8 +9,8 @@ use scene_core::{
 };
 
 use crate::{
-    Error, FileFormat, Format, Input, OpenFile, Output, Profile, ReadOptions, Registry, Result,
-    Setting, Sink, Source, Summary, Transfer, Treatment, WriteOptions, codes,
+    Error, FileFormat, FinishScene, Format, Input, OpenFile, Output, Profile, ReadOptions,
+    Registry, Result, Setting, Sink, Source, Summary, Transfer, Treatment, WriteOptions, codes,
 };
 
 /// The options of a conversion. One converter serves any number of files and threads.
@@ -77,6 +77,16 @@ impl Loaded<'_> {
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene> {
+        self.start_reading(file, options, context)?(context)
+    }
+
+    /// As [`read`](Self::read), with the rest left until the file has been freed.
+    fn start_reading(
+        &self,
+        file: Option<&dyn OpenFile>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<FinishScene> {
         let read = |options: &ReadOptions, context: &mut Context| match file {
             Some(file) => file.to_scene(&self.source, options, context),
             None => {
@@ -84,11 +94,21 @@ impl Loaded<'_> {
                 Ok(scene.check().map(|()| scene)?)
             }
         };
-        let mut scene = read(options, context)?;
-        if options.remeshes(&self.format.profile()) {
-            crate::levels::remesh(&mut scene, options, context, read)?;
-        }
-        Ok(scene.check_limits(&context.limits).map(|()| scene)?)
+        let remeshes = options.remeshes(&self.format.profile());
+        let finish: FinishScene = match file {
+            Some(file) if !remeshes => file.start_scene(&self.source, options, context)?,
+            _ => {
+                let mut scene = read(options, context)?;
+                if remeshes {
+                    crate::levels::remesh(&mut scene, options, context, read)?;
+                }
+                Box::new(|_| Ok(scene))
+            }
+        };
+        Ok(Box::new(|context| {
+            let scene = finish(context)?;
+            Ok(scene.check_limits(&context.limits).map(|()| scene)?)
+        }))
     }
 }
 
@@ -127,9 +147,13 @@ impl Converter {
         let (loaded, mut context) = self.load(input.into())?;
         let profile = loaded.format.profile();
         self.warn_of_read_options(&[profile], &mut context.report);
-        let mut scene =
-            loaded.read(loaded.open(&context)?.as_deref(), &self.read_options, &mut context)?;
+        let finish = loaded.start_reading(
+            loaded.open(&context)?.as_deref(),
+            &self.read_options,
+            &mut context,
+        )?;
         drop(loaded);
+        let mut scene = finish(&mut context)?;
         self.operate(&mut scene, &self.read_options.left_by(&profile), &mut context)?;
         Ok((scene, context.report))
     }
@@ -213,9 +237,10 @@ impl Converter {
             );
             return self.deliver(target, treatment, context);
         }
-        let mut scene = loaded.read(file.as_deref(), &self.options_for(&to), &mut context)?;
+        let finish = loaded.start_reading(file.as_deref(), &self.options_for(&to), &mut context)?;
         drop(file);
         drop(loaded);
+        let mut scene = finish(&mut context)?;
         self.operate(&mut scene, &self.read_options.left_by(&from), &mut context)?;
         self.anchor(&mut scene, &to, &mut context.report);
         self.finish(&scene, target, context)

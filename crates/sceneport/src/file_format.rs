@@ -73,6 +73,9 @@ pub trait FileFormat: Send + Sync {
     }
 }
 
+/// The rest of the work that [`OpenFile::start_scene`] began.
+pub type FinishScene = Box<dyn FnOnce(&mut Context) -> Result<Scene>>;
+
 /// A file as its own format has opened it. Only [`to_scene`](Self::to_scene) is needed: where
 /// another method declines, the work is done through a scene.
 pub trait OpenFile {
@@ -86,6 +89,21 @@ pub trait OpenFile {
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene>;
+
+    /// As [`to_scene`](Self::to_scene), but it may leave work that does not need the file for later.
+    /// The caller frees the file first, which lowers the peak of memory.
+    ///
+    /// # Errors
+    /// If the file is damaged or passes a limit.
+    fn start_scene(
+        &self,
+        source: &Source<'_>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<FinishScene> {
+        let scene = self.to_scene(source, options, context)?;
+        Ok(Box::new(|_| Ok(scene)))
+    }
 
     /// Does a conversion without a scene, if it can, and so keeps what a scene has no place for.
     /// It is asked first of every conversion that has no operations.

@@ -5,7 +5,7 @@ mod properties;
 mod shapes;
 
 use brz::{Archive, Entity, EntityId, Instance};
-use scene_core::{Context, Node, NodeId, Scene, Transform, Trs};
+use scene_core::{Context, Node, NodeId, Scene, Transform, Trs, parallel};
 
 use crate::{BATCH, Result, UpAxis};
 
@@ -58,6 +58,27 @@ pub(crate) fn to_scene_with_entities(
 ) -> Result<(Scene, Vec<EntityId>)> {
     losses::report(archive, &mut context.report)?;
     let instances = archive.instances()?;
+    let (entities, aside) = (instances.iter().map(|instance| instance.entity), context.clone());
+    let read_shapes =
+        || options.geometry.then(|| shapes::read(archive, entities, options.level, aside));
+    let (shapes, tree) =
+        parallel::beside(read_shapes, || tree(archive, &instances, options, context));
+    let (mut scene, placed) = tree?;
+    if let Some(shapes) = shapes {
+        shapes::add_meshes(shapes?, &placed, &mut scene, options.level, context)?;
+    }
+    scene.check_limits(&context.limits)?;
+    scene.check()?;
+    Ok((scene, placed.into_iter().map(|(entity, _)| entity.id()).collect()))
+}
+
+/// The scene without its meshes, and the node of each entity that has one.
+fn tree<'a>(
+    archive: &'a Archive,
+    instances: &[Instance<'a>],
+    options: &ReadOptions,
+    context: &mut Context,
+) -> Result<(Scene, Vec<(Entity<'a>, NodeId)>)> {
     let mut scene = Scene::new();
     let mut properties = properties::Reader::new(archive, options.level, context)?;
     let mut nodes: Vec<Option<NodeId>> = Vec::with_capacity(instances.len());
@@ -79,13 +100,7 @@ pub(crate) fn to_scene_with_entities(
     properties.finish(&mut scene, &mut context.report);
     let placed =
         instances.iter().zip(nodes).filter_map(|(instance, node)| Some((instance.entity, node?)));
-    let placed = Vec::from_iter(placed);
-    if options.geometry {
-        shapes::add_meshes(archive, &placed, &mut scene, options.level, context)?;
-    }
-    scene.check_limits(&context.limits)?;
-    scene.check()?;
-    Ok((scene, placed.into_iter().map(|(entity, _)| entity.id()).collect()))
+    Ok((scene, placed.collect()))
 }
 
 fn transform(entity: Entity<'_>, up_axis: UpAxis) -> Transform {

@@ -27,22 +27,49 @@ pub(super) fn chosen_shapes(entity: Entity<'_>, wanted: Option<u32>) -> Vec<(Geo
     shapes
 }
 
-pub(super) fn add_meshes(
+/// What the GLBs draw.
+pub(super) struct Shapes {
+    /// Their geometries, materials and images.
+    stock: Scene,
+    meshes: HashMap<GeometryId, Vec<Mesh>>,
+    report: Report,
+}
+
+/// Reads the GLBs of these entities, with a report of its own.
+pub(super) fn read<'a>(
     archive: &Archive,
+    entities: impl Iterator<Item = Entity<'a>>,
+    level: Option<u32>,
+    mut context: Context,
+) -> Result<Shapes> {
+    let (mut seen, mut needed, mut rows) = (HashSet::default(), Vec::new(), 0);
+    for entity in entities {
+        rows += entity.levels().count() as u64;
+        context.limits.check_items(rows, "the number of levels of detail")?;
+        let chosen = chosen_shapes(entity, level).into_iter().map(|(geometry, _)| geometry);
+        needed.extend(chosen.filter(|&id| archive.remote_url(id).is_none() && seen.insert(id)));
+    }
+    let mut stock = Scene::new();
+    context.report = Report::default();
+    let meshes = read_shapes(archive, &needed, &mut stock, &mut context)?;
+    Ok(Shapes { stock, meshes, report: context.report })
+}
+
+/// `scene` has no geometry yet.
+pub(super) fn add_meshes(
+    Shapes { stock, meshes: shapes, report }: Shapes,
     placed: &[(Entity<'_>, NodeId)],
     scene: &mut Scene,
     level: Option<u32>,
     context: &mut Context,
 ) -> Result<()> {
-    let (mut uses, mut rows) = (Vec::new(), 0);
+    let mut uses = Vec::new();
     for &(entity, node) in placed {
         uses.extend(
             chosen_shapes(entity, level)
                 .into_iter()
                 .map(|(geometry, level)| (node, geometry, level)),
         );
-        rows += entity.levels().count() as u64;
-        context.limits.check_items(rows, "the number of levels of detail")?;
         context.limits.check_instances(uses.len() as u64, "the number of mesh instances")?;
         if entity.levels().filter(|row| !row.is_bounds()).count() > entity.shapes().len() {
             context.report.record(codes::FURTHER_GROUP, scene[node].label());
@@ -50,12 +77,8 @@ pub(super) fn add_meshes(
             context.report.record(codes::GROUP_NAME, scene[node].label());
         }
     }
-    let mut seen = HashSet::default();
-    let needed = uses
-        .iter()
-        .map(|&(_, geometry, _)| geometry)
-        .filter(|&id| archive.remote_url(id).is_none() && seen.insert(id));
-    let shapes = read_shapes(archive, &Vec::from_iter(needed), scene, context)?;
+    context.report.append(report);
+    scene.graft(None, stock);
     let mut instances = 0;
     for (node, geometry, level) in uses {
         let Some(meshes) = shapes.get(&geometry) else {

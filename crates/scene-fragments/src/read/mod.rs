@@ -5,7 +5,7 @@ mod entities;
 mod tree;
 
 use fragments::{Model, WarningKind};
-use scene_core::{Context, Report, Scene, TextPool, Tolerance, Transform, ifc};
+use scene_core::{Context, Report, Scene, TextPool, Tolerance, Transform, ifc, parallel};
 pub(crate) use tree::add_nodes;
 
 use crate::{Result, codes, metadata, transform};
@@ -48,7 +48,18 @@ pub fn read(bytes: &[u8], options: &ReadOptions, context: &mut Context) -> Resul
 /// If the scene passes a limit, the tolerance is not positive, or the work is cancelled.
 pub fn to_scene(model: &Model<'_>, options: &ReadOptions, context: &mut Context) -> Result<Scene> {
     options.tolerance.check()?;
-    report_warnings(model, &mut context.report);
+    // Finding the warnings parses every attribute, so it goes on beside the rest.
+    let mut report = std::mem::take(&mut context.report);
+    let ((), scene) = parallel::beside(
+        || report_warnings(model, &mut report),
+        || convert(model, options, context),
+    );
+    report.append(std::mem::take(&mut context.report));
+    context.report = report;
+    scene
+}
+
+fn convert(model: &Model<'_>, options: &ReadOptions, context: &mut Context) -> Result<Scene> {
     report_left_out(model, &mut context.report);
     model.indexes().for_each(|index| context.report.record(codes::INDEX, index.name));
     let mut scene = Scene::new();

@@ -228,7 +228,8 @@ impl<'m> Store<'_, 'm> {
         let Part { geometry: (hash, geometry), frame, paint, is_solid } = part;
         let known =
             self.geometries.get(&hash).copied().filter(|&known| self.scene[known] == geometry);
-        let geometry = known.unwrap_or_else(|| self.scene.add_geometry(geometry));
+        // A copy has no spare room, and does not lie among what meshing has left behind.
+        let geometry = known.unwrap_or_else(|| self.scene.add_geometry(geometry.clone()));
         self.geometries.insert(hash, geometry);
         Part { geometry, frame, paint, is_solid }
     }

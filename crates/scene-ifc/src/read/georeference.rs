@@ -31,31 +31,50 @@ pub(crate) const WRITER: &str = "Sceneport";
 /// The scene's properties that come from the header.
 pub(crate) const HEADER: [&str; 3] = ["schema", "names", "descriptions"];
 
-/// Returns whether the georeference is complete, as our own writer leaves it.
-pub(super) fn read(model: &Model<'_>, scene: &mut Scene) -> bool {
-    let schema = model.stated_schema().map_or_else(|| model.schema().to_string(), Into::into);
-    let values =
-        [schema.into(), texts(model.header("FILE_NAME")), texts(model.header("FILE_DESCRIPTION"))];
-    scene
-        .properties
-        .extend(HEADER.into_iter().zip(values).map(|(name, value)| Property::new("", name, value)));
-    scene.georeference.crs = crs(model);
-    let is_project =
-        |&root: &scene_core::NodeId| scene[root].category.as_deref() == Some("IFCPROJECT");
-    if let Some(project) = scene.roots().iter().copied().find(is_project) {
-        scene.name = scene[project].name.clone();
-        // Our writer keeps here what a map conversion cannot say exactly.
-        let own = Georeference::take_from(&mut scene[project].properties);
-        // Another program that has saved the file since may have moved the model.
-        let is_ours =
-            model.header("FILE_NAME").any(|param| param.text().as_deref() == Some(WRITER));
-        if is_ours && !own.is_empty() {
-            scene.georeference = own;
-            return true;
+/// What a file says of itself and of its place, apart from its project.
+#[derive(Debug)]
+pub(super) struct Preamble {
+    header: [Value; 3],
+    crs: Option<Crs>,
+    true_north: Option<Value>,
+    /// Another program that has saved the file since may have moved the model.
+    is_ours: bool,
+}
+
+impl Preamble {
+    pub(super) fn of(model: &Model<'_>) -> Self {
+        let schema = model.stated_schema().map_or_else(|| model.schema().to_string(), Into::into);
+        Self {
+            header: [
+                schema.into(),
+                texts(model.header("FILE_NAME")),
+                texts(model.header("FILE_DESCRIPTION")),
+            ],
+            crs: crs(model),
+            true_north: true_north(model),
+            is_ours: model.header("FILE_NAME").any(|param| param.text().as_deref() == Some(WRITER)),
         }
     }
-    scene.properties.extend(true_north(model).map(|north| Property::new("", TRUE_NORTH, north)));
-    false
+
+    /// Returns whether the georeference is complete, as our own writer leaves it.
+    pub(super) fn add_to(self, scene: &mut Scene) -> bool {
+        let header = HEADER.into_iter().zip(self.header);
+        scene.properties.extend(header.map(|(name, value)| Property::new("", name, value)));
+        scene.georeference.crs = self.crs;
+        let is_project =
+            |&root: &scene_core::NodeId| scene[root].category.as_deref() == Some("IFCPROJECT");
+        if let Some(project) = scene.roots().iter().copied().find(is_project) {
+            scene.name = scene[project].name.clone();
+            // Our writer keeps here what a map conversion cannot say exactly.
+            let own = Georeference::take_from(&mut scene[project].properties);
+            if self.is_ours && !own.is_empty() {
+                scene.georeference = own;
+                return true;
+            }
+        }
+        scene.properties.extend(self.true_north.map(|north| Property::new("", TRUE_NORTH, north)));
+        false
+    }
 }
 
 /// The strings of a record of the header.

@@ -11,6 +11,7 @@ pub(crate) mod units;
 
 use std::collections::BTreeMap;
 
+use scene_core::ifc::Decoded;
 use scene_core::{Context, Scene, Tolerance};
 
 use crate::shape::Workshop;
@@ -53,6 +54,42 @@ pub fn read(bytes: &[u8], options: &ReadOptions, context: &mut Context) -> Resul
 /// # Errors
 /// If the scene passes a limit, the tolerance is not positive, or the work is cancelled.
 pub fn to_scene(model: &Model<'_>, options: &ReadOptions, context: &mut Context) -> Result<Scene> {
+    to_draft(model, options, context)?.finish(context)
+}
+
+/// A scene that needs its file no longer. Finishing it takes more memory, so drop the file first if it is large.
+#[derive(Debug)]
+pub struct Draft {
+    scene: Scene,
+    entities: Decoded,
+    frames: tree::Frames,
+    preamble: georeference::Preamble,
+    keeps_definitions: bool,
+}
+
+impl Draft {
+    /// The scene that [`to_scene`] gives.
+    ///
+    /// # Errors
+    /// If it passes a limit, or the work is cancelled.
+    pub fn finish(self, context: &mut Context) -> Result<Scene> {
+        let mut scene = self.scene;
+        let units = self.entities.describe(&mut scene, self.keeps_definitions, context)?;
+        let is_placed = self.preamble.add_to(&mut scene);
+        tree::set_transforms(&self.frames, &mut scene);
+        if !is_placed {
+            scene_core::ifc::place(&mut scene, &units, &mut context.report);
+        }
+        scene.check_limits(&context.limits)?;
+        Ok(scene)
+    }
+}
+
+/// The part of [`to_scene`] that reads the file.
+///
+/// # Errors
+/// As for [`to_scene`].
+pub fn to_draft(model: &Model<'_>, options: &ReadOptions, context: &mut Context) -> Result<Draft> {
     options.tolerance.check()?;
     report_records(model, context);
     let graph = graph::Graph::new(model, options.definitions, context)?;
@@ -63,20 +100,16 @@ pub fn to_scene(model: &Model<'_>, options: &ReadOptions, context: &mut Context)
     let tree = tree::Tree::grow(&graph, &mut scene, &mut context.report);
     scene.check_limits(&context.limits)?;
     let frames = tree.place(&shop, &scene, context)?;
-    let items = items::Items::new(&graph, &tree, &frames, scales);
-    let units =
-        scene_core::ifc::describe(&items, &tree.nodes, &mut scene, options.definitions, context)?;
-    items.report_missing(&mut context.report);
+    // What meshing needs is given back before the properties, which are most of a scene, are read.
     if options.geometry {
         drawing::draw(&shop, &graph, &tree, &frames, &mut scene, context)?;
     }
-    let is_placed = georeference::read(model, &mut scene);
-    tree::set_transforms(&frames, &mut scene);
-    if !is_placed {
-        scene_core::ifc::place(&mut scene, &units, &mut context.report);
-    }
-    scene.check_limits(&context.limits)?;
-    Ok(scene)
+    drop(shop);
+    let items = items::Items::new(&graph, &tree, &frames, scales);
+    let entities = Decoded::new(&items, &tree.nodes, &mut scene, context)?;
+    items.report_missing(&mut context.report);
+    let preamble = georeference::Preamble::of(model);
+    Ok(Draft { scene, entities, frames, preamble, keeps_definitions: options.definitions })
 }
 
 /// Reports what is in the file and will not be in the scene.

@@ -5,8 +5,8 @@ use scene_ifc::Model;
 
 use super::{report_faults, written};
 use crate::{
-    Error, FileFormat, Format, Info, OpenFile, Profile, ReadOptions, Result, Revision, Setting,
-    Severity, Sink, Source, Transfer, Treatment, Violation, WriteOptions,
+    Error, FileFormat, FinishScene, Format, Info, OpenFile, Profile, ReadOptions, Result, Revision,
+    Setting, Severity, Sink, Source, Transfer, Treatment, Violation, WriteOptions,
 };
 
 impl From<scene_ifc::Error> for Error {
@@ -90,15 +90,25 @@ impl FileFormat for Ifc {
 impl OpenFile for Model<'_> {
     fn to_scene(
         &self,
-        _: &Source<'_>,
+        source: &Source<'_>,
         options: &ReadOptions,
         context: &mut Context,
     ) -> Result<Scene> {
+        self.start_scene(source, options, context)?(context)
+    }
+
+    fn start_scene(
+        &self,
+        _: &Source<'_>,
+        options: &ReadOptions,
+        context: &mut Context,
+    ) -> Result<FinishScene> {
         let mut ifc_options = scene_ifc::ReadOptions::default();
         ifc_options.geometry = options.geometry;
         ifc_options.tolerance = options.tolerance;
         ifc_options.definitions = options.definitions;
-        Ok(scene_ifc::to_scene(self, &ifc_options, context)?)
+        let draft = scene_ifc::to_draft(self, &ifc_options, context)?;
+        Ok(Box::new(|context| Ok(draft.finish(context)?)))
     }
 
     fn transfer(
