@@ -1,14 +1,14 @@
-//! Holds `docs/cli.md` to the binary.
+//! Holds `docs/cli.md` and `docs/recipes.md` to the binary.
 
 use crate::{Folder, workspace};
 
-fn manual() -> String {
-    std::fs::read_to_string(workspace().join("docs/cli.md")).unwrap()
+fn page(name: &str) -> String {
+    std::fs::read_to_string(workspace().join("docs").join(name)).unwrap()
 }
 
 #[test]
 fn the_manual_has_every_command_and_flag() {
-    let (folder, manual) = (Folder::new(), manual());
+    let (folder, manual) = (Folder::new(), page("cli.md"));
     let help = folder.out("--help");
     let listed =
         help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
@@ -25,12 +25,23 @@ fn the_manual_has_every_command_and_flag() {
     }
 }
 
-/// Each `$` line of a `console` block is run, and must print the lines that follow it, in order.
-/// A line that ends in `...` need only start so.
 #[cfg(unix)]
 #[test]
 fn the_examples_print_what_the_manual_shows() {
-    let (folder, manual) = (Folder::new(), manual());
+    run_examples(&page("cli.md"));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_recipes_print_what_their_page_shows() {
+    run_examples(&page("recipes.md"));
+}
+
+/// Each `$` line of a `console` block is run, and must print the lines that follow it, in order.
+/// A line that ends in `...` need only start so.
+#[cfg(unix)]
+fn run_examples(manual: &str) {
+    let folder = Folder::new();
     std::os::unix::fs::symlink(workspace().join("testdata"), folder.path("testdata")).unwrap();
     let blocks = manual.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
     let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
@@ -41,7 +52,9 @@ fn the_examples_print_what_the_manual_shows() {
         let ran = folder.shell(&format!("{{ {line}; }} 2>&1"));
         assert_eq!(
             ran.code,
-            i32::from(example.contains("\nerror") || example.contains("\nmoved")),
+            i32::from(
+                ["\nerror", "\nmoved", "\nchanged"].iter().any(|start| example.contains(start))
+            ),
             "{line}: {}",
             ran.out
         );
