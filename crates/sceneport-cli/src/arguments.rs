@@ -124,6 +124,9 @@ pub(crate) struct Convert {
     /// Convert every input into this folder, which is made if need be
     #[arg(long, value_name = "DIR", requires = "to")]
     pub(crate) out_dir: Option<PathBuf>,
+    /// With --out-dir, the memory that files converted at once may need together [default: 4G]
+    #[arg(long, value_name = "BYTES", requires = "out_dir", value_parser = sceneport::parse::count)]
+    pub(crate) memory: Option<u64>,
     /// Mend a BRZ that is converted to BRZ, instead of copying its faults
     #[arg(long)]
     pub(crate) repair: bool,

@@ -18,16 +18,31 @@ pub(crate) struct Console {
     quiet: bool,
     bar: ProgressBar,
     output_closed: Arc<AtomicBool>,
+    /// Whether the bar shows the files of a batch, whose stages overlap.
+    counts_files: Arc<AtomicBool>,
 }
 
 impl Console {
     pub(crate) fn new(quiet: bool) -> Self {
         let shows_progress = !quiet && io::stderr().is_terminal();
         let bar = if shows_progress { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
-        Self { quiet, bar, output_closed: Arc::default() }
+        Self { quiet, bar, output_closed: Arc::default(), counts_files: Arc::default() }
     }
 
     pub(crate) fn progress(&self, Progress { stage, done, total, .. }: Progress) {
+        if !self.counts_files.load(Ordering::Relaxed) {
+            self.show_stage(stage, done, total);
+        }
+    }
+
+    /// Shows how far a batch has come, and the first file that is not done, in place of stages.
+    pub(crate) fn count_files(&self, done: usize, total: usize, name: &str) {
+        self.counts_files.store(true, Ordering::Relaxed);
+        self.bar.set_prefix(format!("{}: ", printable(name)));
+        self.show_stage("converting", done as u64, total as u64);
+    }
+
+    fn show_stage(&self, stage: &'static str, done: u64, total: u64) {
         if self.bar.is_hidden() || self.bar.is_finished() {
             return;
         }
@@ -46,11 +61,6 @@ impl Console {
         }
         self.bar.set_length(total);
         self.bar.set_position(done);
-    }
-
-    /// Puts `label` before the stages that follow.
-    pub(crate) fn label_progress(&self, label: &str) {
-        self.bar.set_prefix(format!("{}: ", printable(label)));
     }
 
     /// Takes the progress bar away for good.

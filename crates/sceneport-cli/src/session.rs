@@ -1,9 +1,9 @@
 //! What every command works with: the converter, the console, and `-` as a file name.
 
-use std::cell::OnceCell;
 use std::io::{self, IsTerminal, Read, Write};
 use std::num::NonZero;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use sceneport::scene_core::Monitor;
@@ -16,7 +16,7 @@ use crate::flags::GlobalFlags;
 pub(crate) struct Session {
     pub(crate) converter: Converter,
     pub(crate) console: Console,
-    standard_input: OnceCell<Vec<u8>>,
+    standard_input: OnceLock<Vec<u8>>,
 }
 
 pub(crate) fn is_stream(path: &Path) -> bool {
@@ -31,7 +31,7 @@ impl Session {
         (converter.limits, converter.monitor) =
             (flags.limits(), Monitor::new(move |step| observer.progress(step)));
         converter.files_in.clone_from(&flags.files_in);
-        Self { converter, console, standard_input: OnceCell::new() }
+        Self { converter, console, standard_input: OnceLock::new() }
     }
 
     pub(crate) fn use_threads(&self, jobs: Option<NonZero<usize>>) -> Result<()> {

@@ -43,12 +43,12 @@ mod summary;
 mod tables;
 mod violation;
 
-pub use batch::output_paths;
+pub use batch::{Batch, output_paths};
 pub use codes::codes;
 pub use converter::Converter;
 pub use error::{Error, Result};
 pub use error_kind::ErrorKind;
-pub use file_format::{FileFormat, OpenFile, Revision, Transfer};
+pub use file_format::{FileFormat, FinishScene, OpenFile, Revision, Transfer};
 pub use flat::{Anchoring, Limit, Options};
 pub use format::Format;
 pub use input::{Input, Source};

@@ -123,18 +123,23 @@ pub fn properties(text: &str) -> Result<scene_glb::web::Properties> {
 
 /// `NAME=N`, where N may end in K, M or G for thousands, millions or billions.
 pub fn limit(text: &str) -> Result<Limit> {
-    const SUFFIXES: [(char, u64); 3] = [('k', 1_000), ('m', 1_000_000), ('g', 1_000_000_000)];
     let (name, value) = text.split_once('=').ok_or_else(|| expected("NAME=NUMBER"))?;
-    let (name, value) = (word(name).replace('-', "_"), word(value));
+    let name = word(name).replace('-', "_");
     let field = Limit::FIELDS.iter().position(|(known, _)| *known == name).ok_or_else(|| {
         expected("max_bytes, max_items, max_depth, max_instances or max_triangles")
     })?;
+    Ok(Limit { field, value: count(value)? })
+}
+
+/// A whole number, which may end in K, M or G for thousands, millions or billions.
+pub fn count(text: &str) -> Result<u64> {
+    const SUFFIXES: [(char, u64); 3] = [('k', 1_000), ('m', 1_000_000), ('g', 1_000_000_000)];
+    let value = word(text);
     let scaled =
         SUFFIXES.iter().find_map(|&(suffix, factor)| Some((value.strip_suffix(suffix)?, factor)));
     let (digits, factor) = scaled.unwrap_or((&value, 1));
     let value = digits.trim().parse().ok().and_then(|number: u64| number.checked_mul(factor));
-    let value = value.ok_or_else(|| expected("a whole number, which may end in K, M or G"))?;
-    Ok(Limit { field, value })
+    value.ok_or_else(|| expected("a whole number, which may end in K, M or G"))
 }
 
 /// `iso`, `front`, `back`, `left`, `right`, `top`, `bottom`, or `AZIMUTH,ELEVATION` in degrees.

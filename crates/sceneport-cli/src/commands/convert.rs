@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use sceneport::{Converter, Format};
+use sceneport::{Batch, Converter, Format};
 
 use super::run::{Action, Job, Runner};
 use crate::arguments::{Convert, Merge, output_format, wrong_usage};
@@ -19,12 +19,14 @@ fn converter(session: &Session, read: ReadFlags, write: &WriteFlags) -> Converte
 }
 
 pub(super) fn run(arguments: Convert, session: &Session) -> Result<bool> {
-    let Convert { files, out_dir, repair, write, read } = arguments;
+    let Convert { files, out_dir, memory, repair, write, read } = arguments;
     let mut converter = converter(session, read, &write);
     converter.repair = repair;
     let runner = Runner::new("convert", session, converter, &write.output);
     if let Some((folder, format)) = out_dir.zip(write.output.to) {
-        return batch(&files, &folder, format, &runner, session);
+        let mut batch = Batch::default();
+        batch.memory = memory.unwrap_or(batch.memory);
+        return run_batch(&files, &folder, format, &batch, &runner, session);
     }
     let [_, output] = &files[..] else {
         return Err(wrong_usage("convert", "give one input and one output, or --to and --out-dir"));
@@ -55,10 +57,11 @@ fn main_file(output: &Path, format: Format) -> PathBuf {
     if is_folder { output.join("tileset.json") } else { output.to_owned() }
 }
 
-fn batch(
+fn run_batch(
     inputs: &[PathBuf],
     folder: &Path,
     format: Format,
+    batch: &Batch,
     runner: &Runner<'_>,
     session: &Session,
 ) -> Result<bool> {
@@ -74,7 +77,7 @@ fn batch(
         .map(|(inputs, output)| Job { inputs, output, format, action: Action::Convert })
         .collect();
     let start = Instant::now();
-    let failures = runner.run_all(&jobs)?;
+    let failures = runner.run_all(&jobs, batch)?;
     let (all, seconds) = (counted(jobs.len() as u64, "file"), start.elapsed().as_secs_f64());
     let converted = jobs.len() - failures;
     session

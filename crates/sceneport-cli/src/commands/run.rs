@@ -1,13 +1,13 @@
 //! Running the jobs that write a model, and showing how each went.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use indicatif::DecimalBytes;
 use sceneport::scene_core::Report;
 use sceneport::scene_ops::tables::Changes;
-use sceneport::{Converter, Error, Format, Output, Summary, Treatment};
+use sceneport::{Batch, Converter, Error, Format, Output, Summary, Treatment};
 
 use crate::arguments::wrong_usage;
 use crate::console::{counted, write_json};
@@ -63,11 +63,11 @@ impl<'a> Runner<'a> {
 
     /// Whether the job succeeded.
     pub(super) fn run_one(&self, job: Job<'_>) -> Result<bool> {
-        self.run_all(&[job]).map(|failures| failures == 0)
+        self.run_all(&[job], &Batch::default()).map(|failures| failures == 0)
     }
 
     /// Runs every job, whichever fail, and returns how many did.
-    pub(super) fn run_all(&self, jobs: &[Job<'_>]) -> Result<usize> {
+    pub(super) fn run_all(&self, jobs: &[Job<'_>], batch: &Batch) -> Result<usize> {
         if let Some(report) = self.report_path {
             let mut files = jobs.iter().flat_map(|job| {
                 job.inputs
@@ -86,16 +86,24 @@ impl<'a> Runner<'a> {
             }
         }
         let mut outcomes = Vec::new();
-        for (number, job) in (1..).zip(jobs) {
-            if jobs.len() > 1 {
-                self.session.console.label_progress(&format!(
-                    "{number}/{} {}",
-                    jobs.len(),
-                    name_of(&job.inputs[0])
-                ));
+        let count = |done: usize| {
+            if let [next, ..] = &jobs[done..]
+                && jobs.len() > 1
+            {
+                self.session.console.count_files(done, jobs.len(), &name_of(&next.inputs[0]));
             }
-            outcomes.push(self.run(job)?);
-        }
+        };
+        let files = Vec::from_iter(jobs.iter().map(|job| (&job.inputs[0], job.output)));
+        let timed = |number: usize| {
+            let start = Instant::now();
+            (self.write(&jobs[number]), start.elapsed())
+        };
+        count(0);
+        batch.run(&files, timed, |number, (result, time)| {
+            outcomes.push(self.show(&jobs[number], result?, time)?);
+            count(number + 1);
+            anyhow::Ok(())
+        })?;
         let report = serde_json::json!({ "conversions": outcomes });
         match self.report_path {
             Some(path) if is_stream(path) => {
@@ -108,8 +116,13 @@ impl<'a> Runner<'a> {
     }
 
     /// Shows how the job went. It is an error only if no further job should start.
-    fn run(&self, job: &Job<'_>) -> Result<Outcome> {
-        let (console, start) = (&self.session.console, Instant::now());
+    fn show(
+        &self,
+        job: &Job<'_>,
+        result: sceneport::Result<Summary>,
+        time: Duration,
+    ) -> Result<Outcome> {
+        let console = &self.session.console;
         let (inputs, output) =
             (job.inputs.iter().map(|input| name_of(input)).collect(), spelled(job.output));
         let mut outcome = Outcome {
@@ -123,10 +136,10 @@ impl<'a> Runner<'a> {
             treatment: None,
             files: Vec::new(),
         };
-        match self.write(job)? {
+        match result {
             Ok(summary) => {
                 console.report(&summary.report);
-                console.status(&summary_line(job, &summary, start));
+                console.status(&summary_line(job, &summary, time));
                 (outcome.treatment, outcome.files) = (Some(summary.treatment), summary.files);
                 (outcome.nodes, outcome.triangles, outcome.entries) =
                     (summary.nodes, summary.triangles, summary.report);
@@ -175,7 +188,7 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn summary_line(job: &Job<'_>, summary: &Summary, start: Instant) -> String {
+fn summary_line(job: &Job<'_>, summary: &Summary, time: Duration) -> String {
     let mut facts = match summary.nodes.zip(summary.triangles) {
         Some((nodes, triangles)) => vec![counted(nodes, "node"), counted(triangles, "triangle")],
         None => vec![summary.treatment.to_string()],
@@ -194,7 +207,7 @@ fn summary_line(job: &Job<'_>, summary: &Summary, start: Instant) -> String {
         Some((folder, _)) => spelled(&job.output.with_file_name(folder)) + "/",
         None => spelled(job.output),
     };
-    format!("wrote {target}: {}, in {:.2} s", facts.join(", "), start.elapsed().as_secs_f64())
+    format!("wrote {target}: {}, in {:.2} s", facts.join(", "), time.as_secs_f64())
 }
 
 /// The bytes of an output's files, if they are all regular ones.

@@ -124,6 +124,23 @@ fn a_batch_goes_on_after_a_failure_and_never_overwrites_an_output() {
 }
 
 #[test]
+fn a_batch_gives_the_same_files_and_messages_on_any_number_of_threads() {
+    let inputs = "room.g missing.g room.brz room.frag room.glb ".repeat(3);
+    let [alone, together] = ["-j1", "-j4 --memory 1G"].map(|flags| {
+        let folder = Folder::new();
+        let ran =
+            folder.run(&format!("convert {inputs} --to gltf --out-dir out --report - {flags}"));
+        let untimed = |line: &str| line.split(", in ").next().unwrap().to_owned();
+        let files = std::fs::read_dir(folder.path("out")).unwrap().map(Result::unwrap);
+        let files = files.map(|file| (file.file_name(), std::fs::read(file.path()).unwrap()));
+        let files = std::collections::BTreeMap::from_iter(files);
+        (ran.code, ran.out, Vec::from_iter(ran.err.lines().map(untimed)), files)
+    });
+    assert_eq!(alone.3.len(), 24);
+    assert_eq!(alone, together);
+}
+
+#[test]
 fn models_merge_by_their_georeferences() {
     let (folder, mut annex) = (Folder::new(), room());
     annex.georeference.origin = [52.0, 0.0, 0.0];

@@ -48,7 +48,7 @@ fn an_option_works_just_if_its_feature_is_on() {
     options.lods = 1;
     match options.converter() {
         Ok(converter) => {
-            assert_eq!(converter.read_options.lods, u32::from(cfg!(feature = "levels")))
+            assert_eq!(converter.read_options.lods, u32::from(cfg!(feature = "levels")));
         }
         Err(error) => assert_eq!(
             (cfg!(feature = "levels"), error.to_string().contains("feature `levels`")),
