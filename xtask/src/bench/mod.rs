@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 use crate::reference::Reference;
 use crate::{Selection, Suite, workspace};
 
+mod batch;
 mod brlcad;
 mod brz;
 mod fragments;
@@ -38,7 +39,9 @@ const SUITES: &[Suite<Bench>] = &[
     ("hostile", hostile::run),
     ("tables", tables::run),
     ("python", python::run),
+    ("batch", batch::run),
     ("scale", scale::run),
+    ("earlier", scale::against_earlier),
 ];
 
 /// Each figure is the median of this many runs.

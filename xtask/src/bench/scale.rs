@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::Result;
 use scene_core::{Report, Scene, Transform, Value};
@@ -34,6 +35,50 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     for Town { copies, files } in towns.iter().skip(1) {
         mapped::measure(bench, &format!("{copies}x"), &files[0].0, &files[3].0)?;
     }
+    Ok(())
+}
+
+/// Finds the conversion that the command line `EARLIER` is slowest at for ten schools, and runs both
+/// in turn on a hundred. Both read files that the earlier one wrote.
+pub(super) fn against_earlier(bench: &Bench) -> Result<()> {
+    let Some(earlier) = std::env::var_os("EARLIER") else {
+        println!("      EARLIER names no command line to compare with");
+        return Ok(());
+    };
+    let (school, _) = sceneport::read(&bench.corpus("fragments/school_arq.frag"))?;
+    let path = |name: &str, format: &str| bench.scratch(&format!("{name}.{format}"));
+    let convert = |mut command: Command, input: &Path, output: &Path| {
+        usage(command.args(["convert", "--quiet"]).arg(input).arg(output))
+    };
+    let by_earlier = |input: &Path, output: &Path| convert(Command::new(&earlier), input, output);
+    let write_town = |copies, formats: &[&str]| {
+        let source = path("source", "glb");
+        sceneport::write(&copies_of(&school, copies), &source)?;
+        formats.iter().try_for_each(|format| by_earlier(&source, &path("town", format)).map(drop))
+    };
+    write_town(10, &FORMATS)?;
+    let mut slowest = (0.0, "", "");
+    for (from, to) in FORMATS.into_iter().flat_map(|from| FORMATS.map(|to| (from, to))) {
+        let seconds = by_earlier(&path("town", from), &path("converted", to))?.seconds;
+        slowest = if seconds > slowest.0 { (seconds, from, to) } else { slowest };
+    }
+    let (_, from, to) = slowest;
+    write_town(100, &[from])?;
+    let (input, output) = (path("town", from), path("converted", to));
+    let (mut before, mut now) = (Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        before.push(by_earlier(&input, &output)?);
+        fs::remove_file(&output)?;
+        now.push(convert(workspace::sceneport()?, &input, &output)?);
+        fs::remove_file(&output)?;
+    }
+    let [before, now] = [before, now].map(|runs| Usage::mean(&runs));
+    let ratio = before.seconds / now.seconds;
+    let figures = format!(
+        "{:.1} s and {:.0} MiB; earlier {:.1} s and {:.0} MiB: {ratio:.1}x",
+        now.seconds, now.peak_mib, before.seconds, before.peak_mib
+    );
+    bench.record(&format!("100x {from} -> {to}"), &figures, "3x", ratio >= 3.0);
     Ok(())
 }
 
