@@ -9,6 +9,10 @@ mod model;
 mod node;
 mod work;
 
+/// The command line's, so that both are equally fast. Python's own objects do not come from it.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;
