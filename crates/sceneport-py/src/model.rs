@@ -107,20 +107,20 @@ impl Part {
 
     fn select(&self, py: Python<'_>, options: String) -> PyResult<(Self, String)> {
         let (model, part) = self.owned();
-        let (part, report) = Watch::default()
+        let (part, report) = Watch::BRIEF
             .run(py, move |_| model.read().select(&part, &ends::options(&options)?.selection()))?;
         Ok((self.model.part(part), json(&report)))
     }
 
     fn measure(&self, py: Python<'_>) -> PyResult<String> {
         let (model, part) = self.owned();
-        Watch::default().run(py, move |_| Ok(json(&model.read().measure(&part)?)))
+        Watch::BRIEF.run(py, move |_| Ok(json(&model.read().measure(&part)?)))
     }
 
     /// The positions, the indices, and the index of each triangle's node.
     fn triangles<'py>(&self, py: Python<'py>) -> PyResult<[Bound<'py, PyByteArray>; 3]> {
         let (model, part) = self.owned();
-        let found = Watch::default().run(py, move |_| model.read().triangles(&part))?;
+        let found = Watch::BRIEF.run(py, move |_| model.read().triangles(&part))?;
         let nodes = Vec::from_iter(found.nodes.iter().map(|node| node.index() as u32));
         Ok([array(py, &found.positions), array(py, &found.indices), array(py, &nodes)])
     }
@@ -167,7 +167,7 @@ impl Part {
         sheet: Option<(Source, String)>,
     ) -> PyResult<(Vec<ChangeFields<'py>>, String)> {
         let (model, part) = self.owned();
-        let (made, report) = Watch::default().run(py, move |monitor| {
+        let (made, report) = Watch::BRIEF.run(py, move |monitor| {
             let mut context = sceneport::scene_core::Context::default();
             context.limits = *model.read().limits();
             let mut changes = Changes::default();

@@ -19,10 +19,13 @@ const GRACE: Duration = Duration::from_secs(1);
 const STACK_BYTES: usize = 8 << 20;
 
 /// Who watches a piece of work, and on how many threads it runs.
-#[derive(Default, FromPyObject)]
+#[derive(FromPyObject)]
 pub(crate) struct Watch(Option<Py<PyAny>>, Option<usize>);
 
 impl Watch {
+    /// For what is called on node after node, where starting a thread for each core would cost most.
+    pub(crate) const BRIEF: Self = Self(None, Some(1));
+
     /// Runs `work` on other threads, as only this one can call the callback and Python's signal
     /// handlers. An exception from either cancels the work.
     pub(crate) fn run<T: Send + 'static>(
