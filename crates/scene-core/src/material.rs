@@ -93,12 +93,17 @@ fn unit(byte: u8) -> f32 {
 
 /// Converts one sRGB component, from 0 to 1, to linear light.
 pub fn srgb_to_linear(srgb: f32) -> f32 {
-    if srgb <= 0.04045 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4).min(1.0) }
+    if srgb <= 0.04045 { srgb / 12.92 } else { power((srgb + 0.055) / 1.055, 2.4).min(1.0) }
 }
 
 /// Converts one component of linear light, from 0 to 1, to sRGB.
 pub fn linear_to_srgb(linear: f32) -> f32 {
-    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * power(linear, 1.0 / 2.4) - 0.055 }
+}
+
+/// In double precision, as the last bit of `f32::powf` differs between WebAssembly and other systems.
+fn power(base: f32, exponent: f32) -> f32 {
+    f64::from(base).powf(exponent.into()) as f32
 }
 
 /// What a material's opacity means.
