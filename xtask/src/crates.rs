@@ -101,7 +101,7 @@ mod tests {
     /// Whether `user` may depend on our crate `used`. A crate with no rule here may use none.
     fn may_use(user: &str, used: &str) -> bool {
         match (user, used) {
-            ("sceneport-cli", _) => used == "sceneport",
+            ("sceneport-cli" | "sceneport-js", _) => used == "sceneport",
             ("sceneport-py", "sceneport" | "sceneport-cli") => true,
             ("sceneport", _) => used.starts_with("scene-"),
             (_, "scene-core") => user.starts_with("scene-"),
@@ -142,6 +142,15 @@ mod tests {
             )
             .contains("cc")
         );
+    }
+
+    #[test]
+    fn as_webassembly_too_only_brz_needs_a_c_compiler() {
+        let flags = "--target wasm32-unknown-unknown --no-default-features";
+        // `optimesh` names `cc` without calling it, so its users are left out.
+        let others = "brlcad,draco,fragments,ifc,mesh,parallel,projection,render,serde,tables";
+        assert!(!tree("sceneport", &format!("{flags} --features {others}")).contains("cc"));
+        assert!(tree("sceneport", &format!("{flags} --features brz")).contains("sqlite-wasm-rs"));
     }
 
     #[test]

@@ -14,7 +14,7 @@ mod viewers;
 mod workspace;
 
 use std::path::PathBuf;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -56,7 +56,7 @@ enum Task {
         #[arg(long)]
         add: bool,
     },
-    /// Builds everything but BRZ for wasm32-unknown-unknown, and converts a file under Node.
+    /// Runs `.ci/javascript`: builds every library as WebAssembly, and tests the npm package and its page.
     Wasm,
     /// Writes the files of `testdata/written/` for a new layout version.
     Testdata,
@@ -101,12 +101,12 @@ fn run(task: Task) -> anyhow::Result<()> {
         Task::Bench(selection) => bench::run(&selection),
         Task::LookUp { file, name } => bench::look_up(&file, &name),
         Task::Codegen { check } => codegen::run(check),
-        Task::Ci => workspace::run(Command::new("bash").arg(workspace::root().join(".ci/run"))),
+        Task::Ci => workspace::run(&mut workspace::ci_script("run")),
         Task::Features { crates } => guards::features(&crates),
         Task::Package { install } => guards::package(install),
         Task::Semver => guards::semver(),
         Task::Released { add } => guards::command_line(add),
-        Task::Wasm => guards::wasm(),
+        Task::Wasm => workspace::run(&mut workspace::ci_script("javascript")),
         Task::Testdata => testdata::run(),
     }
 }

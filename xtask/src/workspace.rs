@@ -44,6 +44,13 @@ pub(crate) fn cargo(arguments: &str) -> Command {
     command
 }
 
+/// One of the scripts of `.ci/`.
+pub(crate) fn ci_script(name: &str) -> Command {
+    let mut command = Command::new("bash");
+    command.arg(root().join(".ci").join(name));
+    command
+}
+
 /// Runs a program on our own terminal, and fails if it does.
 pub(crate) fn run(command: &mut Command) -> Result<()> {
     let status =

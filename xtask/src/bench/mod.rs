@@ -20,6 +20,7 @@ mod hostile;
 mod ifc;
 mod mapped;
 mod mesh;
+mod node;
 mod python;
 mod scale;
 mod tables;
@@ -36,6 +37,7 @@ const SUITES: &[Suite<Bench>] = &[
     ("mesh", mesh::run),
     ("web", web::run),
     ("ifc", ifc::run),
+    ("node", node::run),
     ("hostile", hostile::run),
     ("tables", tables::run),
     ("python", python::run),

@@ -4,13 +4,11 @@ mod command_line;
 mod features;
 mod package;
 mod semver;
-mod wasm;
 
 pub(crate) use command_line::run as command_line;
 pub(crate) use features::run as features;
 pub(crate) use package::run as package;
 pub(crate) use semver::run as semver;
-pub(crate) use wasm::run as wasm;
 
 use std::path::Path;
 use std::process::Command;

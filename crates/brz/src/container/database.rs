@@ -12,8 +12,10 @@ use tempfile::{NamedTempFile, TempPath};
 use crate::error::OrError;
 use crate::{Error, Result};
 
-/// The largest database that is kept in memory.
-pub(crate) const IN_MEMORY: u64 = 64 << 20;
+/// WebAssembly has no temporary files.
+pub(crate) const HAS_FILES: bool = !cfg!(target_family = "wasm");
+/// The largest database that is kept in memory. SQLite itself lets one grow to 1 GiB there.
+pub(crate) const IN_MEMORY: u64 = if HAS_FILES { 64 << 20 } else { 1 << 30 };
 
 pub(crate) struct Database {
     pub(crate) connection: Connection,
@@ -47,6 +49,9 @@ impl Database {
                 .deserialize_read_exact(MAIN_DB, image, size as usize, false)
                 .map_err(|_| Error::Damaged("model.db is corrupt or cut off".into()))?;
             return Self::guarded(connection, None);
+        } else if !HAS_FILES {
+            let cause = "in WebAssembly, a BRZ archive's database may have at most 1 GiB";
+            return Err(Error::Io(io::Error::new(io::ErrorKind::OutOfMemory, cause)));
         }
         let (mut file, path) = NamedTempFile::new().or_error()?.into_parts();
         let mut chunk = vec![0; 1 << 18];
@@ -99,7 +104,7 @@ impl Database {
         work(&self.connection)?;
         self.execute("COMMIT")?;
         let size = (self.pragma("page_count")? * self.pragma("page_size")?) as u64;
-        if self.file.is_none() && size > IN_MEMORY / 2 {
+        if HAS_FILES && self.file.is_none() && size > IN_MEMORY / 2 {
             let erases = self.pragma("secure_delete")?;
             *self = self.with_image(|image, size| Self::load(image, size, 0))?;
             self.execute(&format!("PRAGMA secure_delete = {erases}"))?;

@@ -7,7 +7,7 @@ use std::io::{self, Read, Seek, Write};
 
 use flate2::write::DeflateEncoder;
 
-use super::database::IN_MEMORY;
+use super::database::{HAS_FILES, IN_MEMORY};
 use super::headers::Entry;
 
 /// Blocks are deflated apart, so that the number of threads does not show in the bytes.
@@ -25,7 +25,8 @@ pub(crate) fn zip(image: &mut dyn Read, size: u64, out: impl Write) -> io::Resul
 }
 
 fn zip_as(image: &mut dyn Read, is_zip64: bool, mut out: impl Write) -> io::Result<()> {
-    let mut packed = tempfile::spooled_tempfile(IN_MEMORY as usize / 2);
+    let in_memory = if HAS_FILES { IN_MEMORY as usize / 2 } else { usize::MAX };
+    let mut packed = tempfile::spooled_tempfile(in_memory);
     let (mut crc, mut size) = (crc32fast::Hasher::new(), 0);
     let batch_size = BLOCK * BLOCKS_A_THREAD * crate::threads::count();
     let mut batch = Vec::with_capacity(batch_size);

@@ -1,0 +1,2 @@
+// scripts/build.js writes the module itself.
+export declare const createGlue: import('../runner.js').CreateGlue;
