@@ -90,7 +90,7 @@ export interface ReadOptions extends OpenOptions {
 
 /** The options of `info`. */
 export interface InfoOptions extends ReadOptions {
-  /** Mesh a file whose format is slow at that, such as BRL-CAD, for its measures. */
+  /** Mesh a file whose format is slow at that, IFC or BRL-CAD, for its measures. */
   mesh?: boolean;
 }
 

@@ -23,7 +23,7 @@ for (const name of ['ifcopenshell-house.ifc', 'icprefab-slabs.ifc', 'revit-tall-
 test('every format is written as the command line writes it, and is read back', async () => {
   const formats = await full.formats();
   assert.equal(formats.length, 11);
-  const { measures } = await full.info(named(house));
+  const { measures } = await full.info(named(house), { mesh: true });
   for (const { format, extensions, reads } of formats) {
     const target = format === '3dtiles' ? 'tileset.json' : `house.${extensions[0]}`;
     await assertAsCommandLine(full, house, target);
