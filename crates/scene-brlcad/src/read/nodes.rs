@@ -130,11 +130,9 @@ impl Nodes {
         };
         let mut made = Vec::with_capacity(self.patterns.len());
         for batch in Vec::from_iter(self.patterns.chunks(CHUNK)).chunks(CHUNKS_A_BATCH) {
-            context.monitor.step(
-                "reading attributes",
-                made.len() as u64,
-                self.patterns.len() as u64,
-            )?;
+            if context.monitor.is_cancelled() {
+                return Err(scene_core::Error::Cancelled);
+            }
             made.extend(parallel::map(batch, read_chunk).into_iter().flatten());
         }
         let (mut firsts, mut ids) =

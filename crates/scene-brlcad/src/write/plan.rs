@@ -10,7 +10,7 @@ use crate::{Result, codes, material, native};
 
 /// Where BRL-CAD starts numbering regions.
 const FIRST_REGION_ID: i64 = 1000;
-/// How many nodes are planned between two reports of progress.
+/// How many nodes are planned between two looks at the monitor.
 const STEP: usize = 4096;
 
 pub(super) struct Plan<'a> {
@@ -120,12 +120,8 @@ impl<'a> Plan<'a> {
         let mut all = Vec::with_capacity(scene.nodes().len() + 1);
         let mut meshes = Vec::new();
         for (node, content) in scene.nodes() {
-            if node.index().is_multiple_of(STEP) {
-                context.monitor.step(
-                    "naming regions",
-                    node.index() as u64,
-                    scene.nodes().len() as u64,
-                )?;
+            if node.index().is_multiple_of(STEP) && context.monitor.is_cancelled() {
+                return Err(scene_core::Error::Cancelled.into());
             }
             meshes.clear();
             meshes.extend(self.meshes(node));
