@@ -199,5 +199,5 @@ def test_every_flag_of_the_command_line_is_an_option():
     flags = {
         word[2:].replace("-", "_") for word in words if word[:2] == "--" and word[-1].isalpha()
     }
-    others = {"to", "jobs", "out_dir", "report", "quiet", "help", "class", "limit"}
+    others = {"to", "jobs", "out_dir", "memory", "report", "quiet", "help", "class", "limit"}
     assert flags - others == set(sceneport.Options.__annotations__) - {"class_", "limits"}
