@@ -29,6 +29,8 @@ scene_core::codes! {
     OBJ_FREE_FORM "obj-free-form" Dropped Geometry "a free-form curve or surface";
     OBJ_STATEMENT "obj-statement" Dropped Other "a statement that a scene has no place for";
     OBJ_BAD_INDEX "obj-bad-index" Repaired VertexData "a normal or texture coordinate that is missing or unusable was made anew";
+    OBJ_EDGES "obj-shared-edges" Repaired Geometry
+        "edges where solids of a part touch were divided, so that each lies in exactly two triangles";
     OBJ_LIBRARY "obj-library" Dropped Material "a material library that cannot be opened";
     OBJ_UNDEFINED "obj-undefined-material" Warning Material "a material that no library defines keeps only its name";
     OBJ_BAD_MATERIAL "obj-bad-material" Dropped Material "a line of a material library that cannot be read";

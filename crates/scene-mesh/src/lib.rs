@@ -11,6 +11,7 @@ mod parts;
 mod polygon;
 pub mod stl;
 mod text;
+mod touching;
 
 pub use error::{Error, Result};
 pub use options::{ReadOptions, Unit, Up, WriteOptions};

@@ -104,6 +104,7 @@ pub fn write_parts(
     if parts.is_empty() {
         return Err(Error::NoParts(FORMAT));
     }
+    writer.is_for_slicers = true;
     writer.add_library(&parts, "materials", save, &mut context.report)?;
     let (mut names, mut file) = (Names::default(), Vec::new());
     for part in &parts {
@@ -118,6 +119,8 @@ struct Writer<'scene> {
     scene: &'scene Scene,
     frame: Frame,
     library: Option<Library>,
+    /// Whether each edge of a closed part must lie in exactly two triangles.
+    is_for_slicers: bool,
     budget: Budget,
     text: Vec<u8>,
 }
@@ -131,7 +134,8 @@ impl<'scene> Writer<'scene> {
         let frame = USUAL_FRAME.or_chosen(FORMAT, options.unit, options.up, &mut context.report);
         let parts = parts::collect(scene, frame, |_| true, context)?;
         let budget = Budget::new(&context.limits);
-        Ok((Self { scene, frame, library: None, budget, text: Vec::new() }, parts))
+        let text = Vec::new();
+        Ok((Self { scene, frame, library: None, is_for_slicers: false, budget, text }, parts))
     }
 
     fn add_library(
@@ -166,7 +170,11 @@ impl<'scene> Writer<'scene> {
             let corners = part.shapes.iter().map(|shape| shape.geometry.indices.len() as u64);
             let what = "the size of an object with every instance written out";
             context.limits.check_bytes(corners.sum::<u64>() * CORNER_BYTES, what)?;
-            let object = Object::new(part, self.scene, self.library.is_some());
+            let mut object = Object::new(part, self.scene, self.library.is_some());
+            if self.is_for_slicers {
+                let divided = object.separate_solids(part);
+                context.report.record_many(codes::OBJ_EDGES, part.label, divided);
+            }
             let name = part.node.name.as_deref().unwrap_or(part.label);
             writeln!(self.text, "o {}", names::on_one_line(name, &mut context.report))?;
             context.report.record_many(codes::VERTEX_DATA, part.label, object.lost_data);

@@ -1,20 +1,13 @@
 //! A part's triangles as a program that reads STL will see them.
 //!
-//! Such a program joins corners by their position, and takes a solid as closed if each edge then
-//! lies in exactly two triangles. So corners are joined here first, after they have been rounded.
-
-use std::f64::consts::TAU;
+//! Such a program joins corners by their position. So they are joined here first, once rounded.
 
 use foldhash::HashMap;
 use glam::DVec3;
 
 use crate::frame::Decimals;
 use crate::parts::{Part, Shape};
-
-/// How far along an edge it is divided, as the golden ratio spreads any number of points evenly.
-const SPREAD: f64 = 0.618_033_988_749_895;
-/// Dividing an edge can make another that is shared, where triangles coincide.
-const MOST_ROUNDS: usize = 3;
+use crate::touching::{self, Cut, Separated};
 
 pub(super) struct Solid {
     pub(super) positions: Vec<DVec3>,
@@ -26,16 +19,6 @@ pub(super) struct Solid {
     pub(super) is_closed: bool,
     /// Whether seams had to be closed.
     pub(super) is_sealed: bool,
-}
-
-/// One side of a triangle.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Side {
-    /// Its vertices, the lower first.
-    edge: [u32; 2],
-    /// Whether the triangle goes from the lower to the higher.
-    is_rising: bool,
-    triangle: u32,
 }
 
 struct Vertices {
@@ -56,13 +39,27 @@ impl Vertices {
             self.positions.len() as u32 - 1
         })
     }
+}
 
-    /// A new vertex between two others, unless they are too close for one.
-    fn between(&mut self, [from, to]: [DVec3; 2], start: usize) -> Option<u32> {
-        const TRIES: usize = 16;
+impl touching::Vertices for Vertices {
+    type Corner = u32;
+
+    fn vertex(corner: u32) -> u32 {
+        corner
+    }
+
+    fn position(&self, vertex: u32) -> DVec3 {
+        self.positions[vertex as usize]
+    }
+
+    fn add_between(&mut self, [from, to]: [u32; 2], along: f64) -> Option<u32> {
         let count = self.positions.len() as u32;
-        let along = |step: usize| from.lerp(to, (0.5 + SPREAD * step as f64).fract());
-        (start..start + TRIES).map(|step| self.number(along(step))).find(|&vertex| vertex >= count)
+        let vertex = self.number(self.position(from).lerp(self.position(to), along));
+        (vertex >= count).then_some(vertex)
+    }
+
+    fn corner_at(&mut self, cut: Cut, _: [u32; 2]) -> u32 {
+        cut.vertex
     }
 }
 
@@ -97,23 +94,7 @@ impl Solid {
         let mut triangles: Vec<[u32; 3]> =
             all.iter().copied().filter(|[a, b, c]| a != b && b != c && c != a).collect();
         let collapsed = (all.len() - triangles.len()) as u64;
-
-        let mut divided = 0;
-        let mut rounds = 0..MOST_ROUNDS;
-        let is_closed = loop {
-            let sides = sorted_sides(&triangles);
-            let edges = || sides.chunk_by(|first, second| first.edge == second.edge);
-            let rising = |sides: &[Side]| sides.iter().filter(|side| side.is_rising).count();
-            if edges().any(|sides| 2 * rising(sides) != sides.len()) {
-                break false;
-            }
-            let shared: Vec<_> = edges().filter(|sides| sides.len() > 2).collect();
-            if shared.is_empty() || rounds.next().is_none() {
-                break shared.is_empty();
-            }
-            divided += shared.len() as u64;
-            triangles = divide_edges(&shared, &triangles, &mut vertices);
-        };
+        let Separated { divided, is_closed } = touching::separate(&mut triangles, &mut vertices);
         Self {
             positions: vertices.positions,
             triangles,
@@ -129,97 +110,4 @@ impl Solid {
         let [a, b, c] = triangle.map(|vertex| self.positions[vertex as usize]);
         ((b - a).cross(c - a).normalize_or_zero() + 0.0, [a, b, c])
     }
-}
-
-fn sorted_sides(triangles: &[[u32; 3]]) -> Vec<Side> {
-    let sides = (0..).zip(triangles).flat_map(|(triangle, &[a, b, c])| {
-        [(a, b), (b, c), (c, a)].map(|(from, to)| Side {
-            edge: [from.min(to), from.max(to)],
-            is_rising: from < to,
-            triangle,
-        })
-    });
-    let mut sides: Vec<Side> = sides.collect();
-    sides.sort_unstable();
-    sides
-}
-
-/// The triangles, with each of these edges divided at a point of its own for each pair round it.
-fn divide_edges(
-    shared: &[&[Side]],
-    triangles: &[[u32; 3]],
-    vertices: &mut Vertices,
-) -> Vec<[u32; 3]> {
-    let mut divisions: HashMap<u32, Vec<([u32; 2], u32)>> = HashMap::default();
-    for sides in shared {
-        let edge = sides[0].edge;
-        let ends = edge.map(|vertex| vertices.positions[vertex as usize]);
-        // The first pair keeps the edge as it is.
-        for (step, pair) in
-            pairs(sides, triangles, &vertices.positions).into_iter().skip(1).enumerate()
-        {
-            let Some(middle) = vertices.between(ends, step) else { break };
-            for triangle in pair {
-                divisions.entry(triangle).or_default().push((edge, middle));
-            }
-        }
-    }
-    let pieces = (0..).zip(triangles).flat_map(|(number, triangle)| {
-        divide(*triangle, divisions.get(&number).map_or(&[], Vec::as_slice))
-    });
-    pieces.collect()
-}
-
-/// The triangles round one edge, in pairs that have material between them.
-fn pairs(sides: &[Side], triangles: &[[u32; 3]], positions: &[DVec3]) -> Vec<[u32; 2]> {
-    let edge = sides[0].edge;
-    let [from, to] = edge.map(|vertex| positions[vertex as usize]);
-    let axis = (to - from).normalize_or(DVec3::Z);
-    let across = axis.any_orthonormal_vector();
-    let apex = |triangle: u32| {
-        triangles[triangle as usize].into_iter().find(|vertex| !edge.contains(vertex))
-    };
-    let angle = |side: &Side| {
-        let arm = apex(side.triangle).map_or(across, |apex| positions[apex as usize] - from);
-        arm.dot(axis.cross(across)).atan2(arm.dot(across)).rem_euclid(TAU)
-    };
-    // Turning about the axis, material starts at a falling side and ends at a rising one. Where two
-    // solids share a face, the one must end before the other starts.
-    let mut round: Vec<(f64, &Side)> = sides.iter().map(|side| (angle(side), side)).collect();
-    round.sort_by(|(first, a), (second, b)| {
-        first.total_cmp(second).then(b.is_rising.cmp(&a.is_rising))
-    });
-    let (mut started, mut unmatched, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
-    for (_, side) in round {
-        if !side.is_rising {
-            started.push(side.triangle);
-        } else if let Some(start) = started.pop() {
-            pairs.push([start, side.triangle]);
-        } else {
-            unmatched.push(side.triangle);
-        }
-    }
-    pairs.extend(started.into_iter().rev().zip(unmatched).map(<[u32; 2]>::from));
-    // Two triangles that lie back to back would share the cut across them, so they change partners.
-    for at in 0..pairs.len() {
-        let next = (at + 1) % pairs.len();
-        if apex(pairs[at][0]) == apex(pairs[at][1]) {
-            (pairs[at][1], pairs[next][1]) = (pairs[next][1], pairs[at][1]);
-        }
-    }
-    pairs
-}
-
-/// A triangle in pieces, with each of these edges divided at its vertex.
-fn divide(triangle: [u32; 3], divisions: &[([u32; 2], u32)]) -> Vec<[u32; 3]> {
-    let mut pieces = vec![triangle];
-    for &(edge, middle) in divisions {
-        let has_edge = |piece: &[u32; 3]| edge.iter().all(|end| piece.contains(end));
-        let Some(at) = pieces.iter().position(has_edge) else { continue };
-        let [first, second] =
-            edge.map(|end| pieces[at].map(|vertex| if vertex == end { middle } else { vertex }));
-        pieces[at] = first;
-        pieces.push(second);
-    }
-    pieces
 }

@@ -4,7 +4,7 @@ use scene_core::{
 };
 use scene_mesh::obj;
 
-use crate::{Files, assert_near, context_with, cubes, is_watertight, names};
+use crate::{Files, assert_near, block_of, codes, context_with, cubes, is_watertight, names};
 
 fn write(scene: &Scene) -> (String, Files, Report) {
     let (mut file, mut files, mut context) = (Vec::new(), Files::new(), Context::default());
@@ -139,4 +139,29 @@ fn parts_share_one_library_and_a_stream_reports_its_lost_materials() {
     obj::write(&painted(), &mut file, &Default::default(), &mut context).unwrap();
     assert!(!String::from_utf8(file).unwrap().contains("mtl"));
     assert!(context.report.losses().any(|entry| entry.aspect == scene_core::Aspect::Material));
+}
+
+#[test]
+fn a_part_whose_solids_touch_has_each_edge_in_two_triangles() {
+    let scene = block_of(&[[0.0; 3], [1.0, 1.0, 0.0], [2.0, 0.0, 0.0]]);
+    let (mut file, mut context) = (Vec::new(), Context::default());
+    let mut save = |name: &str, bytes: &[u8]| {
+        file = bytes.to_vec();
+        Ok(name.to_owned())
+    };
+    obj::write_parts(&scene, &mut save, &Default::default(), &mut context).unwrap();
+    assert!(codes(&context.report).contains(&"obj-shared-edges"));
+
+    let text = String::from_utf8(file).unwrap();
+    let faces = text.lines().filter_map(|line| line.strip_prefix("f ")).map(|corners| {
+        let points = corners.split(' ').map(|corner| corner.split('/').next().unwrap());
+        points.map(|point| point.parse().unwrap()).collect::<Vec<_>>().try_into().unwrap()
+    });
+    assert!(is_watertight(faces));
+    // The faces of cubes point six ways, also where they were divided.
+    assert_eq!(text.lines().filter(|line| line.starts_with("vn ")).count(), 6);
+    let read = obj::read(text.as_bytes(), &Default::default(), &mut Context::default());
+    let measures = read.unwrap().measure();
+    assert_near(measures.volume, 3.0);
+    assert_near(measures.area, 18.0);
 }

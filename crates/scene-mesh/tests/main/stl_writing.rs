@@ -3,7 +3,7 @@ use std::io::Cursor;
 use scene_core::{Context, Geometry, Mesh, Node, Property, Report, Scene, Topology, Transform};
 use scene_mesh::{Error, Unit, Up, WriteOptions, stl};
 
-use crate::{Files, assert_near, codes, cubes, is_watertight, names};
+use crate::{Files, assert_near, block_of, codes, cubes, is_watertight, names};
 
 fn write(scene: &Scene, text: bool) -> (Vec<u8>, Report) {
     let (mut file, mut context, mut options) =
@@ -22,19 +22,6 @@ fn is_printable(file: &[u8]) -> bool {
     is_watertight(
         stl_io::read_stl(&mut Cursor::new(file)).unwrap().faces.iter().map(|face| face.vertices),
     )
-}
-
-/// One node that draws a cube in each place.
-fn block_of(places: &[[f64; 3]]) -> Scene {
-    let mut scene = Scene::new();
-    let cube =
-        Mesh::new(scene.add_geometry(Geometry::cuboid([0.0; 3], [1.0; 3]).with_normals(0.0)));
-    let mut node = Node::named("block");
-    node.meshes.extend(
-        places.iter().map(|place| cube.with_transform(Transform::from_translation(*place))),
-    );
-    scene.add_node(None, node);
-    scene
 }
 
 #[test]
