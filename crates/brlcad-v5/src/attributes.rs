@@ -3,7 +3,7 @@
 use bstr::{BStr, ByteSlice};
 
 use crate::pairs::Pairs;
-use crate::wire::{Decoded, Reader, Writer};
+use crate::wire::{Decoded, Writer, split_text};
 
 /// A standard name followed by its aliases.
 type Standard = &'static [&'static str];
@@ -20,6 +20,7 @@ const INHERIT: Standard = &["inherit"];
 const TIME: Standard = &["mtime", "timestamp"];
 const STANDARD: [Standard; 10] =
     [REGION, REGION_ID, MATERIAL_ID, MATERIAL_NAME, AIR_CODE, LOS, COLOR, SHADER, INHERIT, TIME];
+const LONGEST_STANDARD: usize = MATERIAL_NAME[0].len();
 
 /// An object's attributes, in file order.
 ///
@@ -41,10 +42,11 @@ pub struct Attributes {
 }
 
 /// Takes the next whole pair off an encoded block.
+#[inline]
 pub(crate) fn next_pair<'a>(block: &mut &'a [u8]) -> Option<(&'a BStr, &'a BStr)> {
-    let mut input = Reader(block);
-    let pair = (input.text().ok().filter(|name| !name.is_empty())?, input.text().ok()?);
-    *block = input.0;
+    let mut rest = *block;
+    let pair = (split_text(&mut rest).filter(|name| !name.is_empty())?, split_text(&mut rest)?);
+    *block = rest;
     Some(pair)
 }
 
@@ -61,7 +63,8 @@ impl Attributes {
 
     /// The standard attribute that BRL-CAD would take `name` for, such as `color` for `RGB`.
     pub fn standard_name(name: impl AsRef<[u8]>) -> Option<&'static str> {
-        STANDARD.iter().find(|standard| spells(standard, name.as_ref())).map(|names| names[0])
+        let name = Some(name.as_ref()).filter(|name| name.len() <= LONGEST_STANDARD)?;
+        STANDARD.iter().find(|standard| spells(standard, name)).map(|names| names[0])
     }
 
     /// The value of exactly this name. If the name repeats, the last value counts.

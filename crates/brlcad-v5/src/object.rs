@@ -77,7 +77,8 @@ impl<'a> Object<'a> {
         }
     }
 
-    pub(crate) fn standard_attributes(&self) -> Attributes {
+    /// A copy of only those attributes that BRL-CAD gives a meaning.
+    pub fn standard_attributes(&self) -> Attributes {
         self.attribute_pairs().filter(|pair| Attributes::standard_name(pair.0).is_some()).collect()
     }
 

@@ -5,6 +5,24 @@ use bstr::{BStr, BString, ByteSlice};
 /// A decoded value, or what is wrong with the bytes.
 pub(crate) type Decoded<T> = Result<T, String>;
 
+/// Takes a string and the zero byte that ends it from the front of `bytes`.
+#[inline]
+pub(crate) fn split_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a BStr> {
+    const ONES: u128 = u128::MAX / 255;
+    /// Most strings end before a general search has been set up.
+    const SHORT_WORDS: usize = 4;
+    let mut words = bytes.as_chunks().0.iter().take(SHORT_WORDS).enumerate();
+    let early = words.find_map(|(at, &word)| {
+        let word = u128::from_le_bytes(word);
+        // The lowest bit that this leaves is in the first byte that is zero.
+        let zeros = word.wrapping_sub(ONES) & !word & ONES << 7;
+        (zeros != 0).then(|| size_of::<u128>() * at + zeros.trailing_zeros() as usize / 8)
+    });
+    let (text, rest) = bytes.split_at(early.or_else(|| bytes.find_byte(0))?);
+    *bytes = &rest[1..];
+    Some(text.as_bstr())
+}
+
 /// A cursor that checks every length against the bytes that remain.
 pub(crate) struct Reader<'a>(pub(crate) &'a [u8]);
 
@@ -42,8 +60,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn text(&mut self) -> Decoded<&'a BStr> {
-        let end = self.0.find_byte(0).ok_or("a string has no end")?;
-        Ok(self.take(end + 1)?[..end].as_bstr())
+        Ok(split_text(&mut self.0).ok_or("a string has no end")?)
     }
 
     pub(crate) fn many<T: Wire>(&mut self, count: usize) -> Decoded<Vec<T>> {
@@ -251,3 +268,19 @@ macro_rules! coded {
 }
 
 pub(crate) use {coded, plain, sequential};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_string_ends_at_its_first_zero_whatever_its_length_and_bytes() {
+        for (length, filler) in (0..100).zip([1, 0x80, 0xFF, b'a'].into_iter().cycle()) {
+            let bytes = [vec![filler; length], vec![0, 1, 0], vec![filler; 40]].concat();
+            let mut rest = &bytes[..];
+            assert_eq!(split_text(&mut rest), Some(bytes[..length].as_bstr()));
+            assert_eq!(rest, &bytes[length + 1..]);
+            assert_eq!(split_text(&mut &bytes[..length]), None);
+        }
+    }
+}

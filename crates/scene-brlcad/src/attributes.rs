@@ -57,7 +57,10 @@ impl Role {
     }
 
     pub(crate) fn of(object: &Object<'_>) -> Option<Self> {
-        let text = object.attribute(ROLE)?;
+        Self::named(object.attribute(ROLE)?)
+    }
+
+    fn named(text: &BStr) -> Option<Self> {
         [Self::Scene, Self::Node, Self::Mesh].into_iter().find(|role| text == role.text())
     }
 
@@ -83,7 +86,10 @@ pub(crate) fn escape<'a, const N: usize>(text: &'a str, reserved: &[u8; N]) -> C
 }
 
 fn unescape(bytes: &[u8]) -> Cow<'_, str> {
-    percent_decode(bytes).decode_utf8_lossy()
+    match str::from_utf8(bytes) {
+        Ok(plain) if !plain.contains('%') => plain.into(),
+        _ => percent_decode(bytes).decode_utf8_lossy(),
+    }
 }
 
 /// Bytes of unknown encoding as text: UTF-8 if they are, and else Latin-1, which loses nothing.
@@ -158,19 +164,41 @@ fn parse(text: &str) -> Option<Value> {
     may_be_json.then(|| Value::from_json(text)).flatten()
 }
 
-/// At least the number of properties that [`read_node`] gives, and the bytes that it reads.
-pub(crate) fn size_of_node(object: &Object<'_>, role: Option<Role>) -> (u64, u64) {
-    let is_property = |key: &BStr| match role {
-        _ if OF_NODE.matches(key) => key.starts_with(OF_NODE.0[0].as_bytes()),
-        Some(_) => !is_reserved(key) && Attributes::standard_name(key).is_none(),
-        None => true,
-    };
-    object.attribute_pairs().fold(
-        (0, object.name().len() as u64),
-        |(count, bytes), (key, value)| {
-            (count + u64::from(is_property(key)), bytes + (key.len() + value.len()) as u64)
-        },
-    )
+/// What a walk needs of an object's attributes, found in one pass over them.
+#[derive(Default)]
+pub(crate) struct Marks<'a> {
+    pub(crate) role: Option<Role>,
+    pub(crate) material: Option<&'a BStr>,
+    pub(crate) relations: Option<&'a BStr>,
+    /// At least the number of properties that [`read_node`] gives, and the bytes that it reads.
+    pub(crate) size: (u64, u64),
+}
+
+impl<'a> Marks<'a> {
+    pub(crate) fn of(object: &Object<'a>) -> Self {
+        let (mut marks, mut bytes) = (Self::default(), object.name().len());
+        // What only restates the scene on an object that we wrote is a property on any other.
+        let (mut properties, mut restated) = (0, 0);
+        for (key, value) in object.attribute_pairs() {
+            bytes += key.len() + value.len();
+            if OF_NODE.matches(key) {
+                properties += u64::from(key.starts_with(OF_NODE.0[0].as_bytes()));
+            } else if is_reserved(key) || Attributes::standard_name(key).is_some() {
+                restated += 1;
+            } else {
+                properties += 1;
+            }
+            if key == ROLE {
+                marks.role = Role::named(value);
+            } else if key == MATERIAL {
+                marks.material = Some(value);
+            } else if key == RELATIONS {
+                marks.relations = Some(value);
+            }
+        }
+        marks.size = (properties + if marks.role.is_none() { restated } else { 0 }, bytes as u64);
+        marks
+    }
 }
 
 /// The node that an object stands for, without a place or meshes.
@@ -237,8 +265,8 @@ pub(crate) fn read_properties(
 }
 
 /// The items of an attribute that holds a JSON array.
-pub(crate) fn list(object: &Object<'_>, key: &str) -> Option<Vec<Value>> {
-    match Value::from_json(&text(object.attribute(key)?))? {
+pub(crate) fn list(value: &BStr) -> Option<Vec<Value>> {
+    match Value::from_json(&text(value))? {
         Value::List(items) => Some(items),
         _ => None,
     }

@@ -10,7 +10,8 @@ use crate::attributes::{self, MATERIAL};
 pub(crate) fn read(instance: &Instance<'_>, is_sheet: bool) -> Material {
     let mut shown = shown(instance.color().unwrap_or([255; 3]), instance.shader());
     shown.double_sided = is_sheet;
-    let stored = attributes::list(&instance.object(), MATERIAL).and_then(|items| decode(&items));
+    let stored = instance.object().attribute(MATERIAL).and_then(attributes::list);
+    let stored = stored.and_then(|items| decode(&items));
     let is_current = |stored: &Material| {
         let [ours, theirs] = [stored, &shown].map(Material::to_srgb);
         ours[..3] == theirs[..3] && ours[3].abs_diff(theirs[3]) <= 1

@@ -314,8 +314,9 @@ impl<'a> Compiler<'a> {
         let object = self.library.object(visit.address);
         let frame = match object.body()? {
             Body::Combination(combination) => {
-                let is_first_region = !visit.is_inside_region && object.is_region();
-                if is_first_region && !self.options.air && object.attributes().air_code() != 0 {
+                let attributes = object.standard_attributes();
+                let is_first_region = !visit.is_inside_region && attributes.is_region();
+                if is_first_region && !self.options.air && attributes.air_code() != 0 {
                     return Ok(Entered::Node(NodeId::EMPTY));
                 }
                 let mut frame = Frame::new(visit, combination.expression.into(), matrix);

@@ -168,10 +168,12 @@ impl Assembler {
     }
 
     fn add_triangle(&mut self, positions: [u32; 3], corners: [(Vec3, Option<[f32; 2]>); 3]) {
-        let [a, b, c] = std::array::from_fn(|i| self.vertex(positions[i] as usize, corners[i]));
+        let mut vertex = |i: usize| self.vertex(positions[i] as usize, corners[i]);
+        let [a, b, c] = [vertex(0), vertex(1), vertex(2)];
         self.mesh.triangles.push(if self.is_mirror { [a, c, b] } else { [a, b, c] });
     }
 
+    #[inline]
     fn vertex(&mut self, position: usize, (normal, texture): (Vec3, Option<[f32; 2]>)) -> u32 {
         let (point, latest) = self.positions[position];
         if !self.has_normals {

@@ -122,24 +122,38 @@ fn shade(surface: &mut Surface, normals: Option<&CornerData>, texture: Option<&C
     if normals.is_none() && texture.is_none() {
         return;
     }
-    let mut known: HashMap<[u32; 5], u32> = HashMap::default();
+    let mut known: HashMap<(u128, u64), u32> = HashMap::default();
+    // Without a texture, each stored normal is looked up once.
+    let reusable = normals.filter(|_| texture.is_none());
+    let mut numbers = vec![None; reusable.map_or(0, |data| data.values.len())];
+    surface.corner_normals.reserve_exact(surface.triangles.len());
     for face in 0..surface.triangles.len() {
-        let (stored, flat) =
-            (normals.and_then(|data| data.of_face(face)), surface.face_normal(face));
+        let stored = normals.and_then(|data| data.of_face(face));
+        let slots = stored.and(reusable).map(|data| data.indices[face]);
         let coordinates = texture.and_then(|data| data.of_face(face)).unwrap_or_default();
-        let corners = std::array::from_fn(|i| {
-            let normal = stored.and_then(|stored| DVec3::from(stored[i]).try_normalize());
-            let normal = normal.unwrap_or(flat).as_vec3();
+        let mut corner = |i: usize| {
+            let slot = slots.map(|slots| &mut numbers[slots[i] as usize]);
+            if let Some(&mut Some(number)) = slot {
+                return number;
+            }
+            let own = stored.and_then(|stored| DVec3::from(stored[i]).try_normalize());
+            let normal = own.unwrap_or_else(|| surface.face_normal(face)).as_vec3();
             let [u, v, _] =
                 coordinates[i].map(|c| Some(c as f32).filter(|c| c.is_finite()).unwrap_or(0.0));
-            *known.entry([normal.x, normal.y, normal.z, u, v].map(f32::to_bits)).or_insert_with(
-                || {
-                    surface.normals.push(normal);
-                    surface.texture_coordinates.extend(texture.map(|_| [u, v]));
-                    surface.normals.len() as u32 - 1
-                },
-            )
-        });
+            let [x, y, z] = normal.to_array().map(|part| u128::from(part.to_bits()));
+            let key =
+                (x << 64 | y << 32 | z, u64::from(u.to_bits()) << 32 | u64::from(v.to_bits()));
+            let number = *known.entry(key).or_insert_with(|| {
+                surface.normals.push(normal);
+                surface.texture_coordinates.extend(texture.map(|_| [u, v]));
+                surface.normals.len() as u32 - 1
+            });
+            if let Some(slot) = slot {
+                *slot = own.and(Some(number));
+            }
+            number
+        };
+        let corners = [corner(0), corner(1), corner(2)];
         surface.corner_normals.push(corners);
     }
 }

@@ -111,6 +111,27 @@ impl Surface {
         open
     }
 
+    /// Whether there are no [open edges](Self::open_edges), which is found without sorting.
+    fn is_balanced(&self) -> bool {
+        let all = || self.triangles.iter().flat_map(|&triangle| edges(triangle));
+        let mut ends = vec![0_usize; self.positions.len() + 1];
+        all().for_each(|[a, b]| ends[a.min(b) as usize + 1] += 1);
+        (1..ends.len()).for_each(|vertex| ends[vertex] += ends[vertex - 1]);
+        // The higher end and the direction of each edge, grouped by its lower end.
+        let mut grouped = vec![(0, 0); 3 * self.triangles.len()];
+        for [a, b] in all() {
+            let end = &mut ends[a.min(b) as usize];
+            grouped[*end] = (a.max(b), if a < b { 1 } else { -1 });
+            *end += 1;
+        }
+        let (mut surplus, mut start) = (vec![0_i32; self.positions.len()], 0);
+        ends[..self.positions.len()].iter().all(|&end| {
+            let group = &grouped[std::mem::replace(&mut start, end)..end];
+            group.iter().for_each(|&(high, direction)| surplus[high as usize] += direction);
+            group.iter().all(|&(high, _)| surplus[high as usize] == 0)
+        })
+    }
+
     /// Winds neighbours alike, and gives the patches of triangles that this connects. Two are
     /// neighbours if they alone share an edge and `joins` accepts them, given whether their
     /// windings differ.
@@ -187,16 +208,16 @@ impl Surface {
     /// can. Also says whether a winding that was to be trusted had to change.
     pub(crate) fn into_solid(self, is_oriented: bool) -> (Self, bool) {
         let mut surface = self.without_collapsed_triangles();
-        let mut is_closed = is_oriented && surface.open_edges().is_empty();
+        let mut is_closed = is_oriented && surface.is_balanced();
         if !is_closed {
             surface = surface.welded();
-            is_closed = is_oriented && surface.open_edges().is_empty();
+            is_closed = is_oriented && surface.is_balanced();
         }
         let mut is_rewound = false;
         if !is_closed {
             let mut rewound = surface.clone();
             rewound.orient_by_parity();
-            is_closed = rewound.open_edges().is_empty();
+            is_closed = rewound.is_balanced();
             if is_closed || !is_oriented {
                 (surface, is_rewound) = (rewound, is_oriented);
             }

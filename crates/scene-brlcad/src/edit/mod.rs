@@ -88,7 +88,7 @@ pub fn extract(
 fn without_cut_relations(part: &Database<'_>, report: &mut Report) -> Vec<Record> {
     let mut records = Vec::new();
     for object in part.objects() {
-        let Some(items) = attributes::list(&object, RELATIONS) else { continue };
+        let Some(items) = object.attribute(RELATIONS).and_then(attributes::list) else { continue };
         let is_inside =
             |[_, target]: &&[Value; 2]| target.as_str().is_some_and(|it| part.contains(it));
         let kept: Vec<Value> =

@@ -7,7 +7,7 @@ use scene_core::{Budget, Context, Limits, Node, NodeId, Property, Result, Scene}
 use scene_core::{TextPool, Transform, parallel};
 
 use super::density;
-use crate::attributes::{self, Role};
+use crate::attributes::{self, Marks, Role};
 
 /// Nodes that one thread reads at a go, and that share their text.
 const CHUNK: usize = 512;
@@ -59,7 +59,7 @@ impl Nodes {
     pub(super) fn add(
         &mut self,
         object: &Object<'_>,
-        role: Option<Role>,
+        &Marks { role, size, .. }: &Marks<'_>,
         (parent, transform): (Option<Number>, Transform),
         membership: Option<Membership>,
     ) -> Result<(Number, Option<usize>)> {
@@ -67,8 +67,7 @@ impl Nodes {
         let known = known.filter(|&known| self.patterns[known as usize].transform == transform);
         let new = self.patterns.len();
         if known.is_none() {
-            let (is_shared, size) = (membership.is_some(), attributes::size_of_node(object, role));
-            let object = object.id();
+            let (object, is_shared) = (object.id(), membership.is_some());
             self.patterns.push(Pattern {
                 object,
                 role,

@@ -10,7 +10,7 @@ use scene_core::{Property, Scene, TextPool, Transform, Value};
 
 use super::geometry::Piece;
 use super::nodes::{Membership, Nodes, Number};
-use crate::attributes::{self, OF_SCENE, RELATIONS, Role, VERSION};
+use crate::attributes::{self, Marks, OF_SCENE, Role, VERSION};
 use crate::{ReadOptions, Result, codes, material, native, space};
 
 /// Past this, the products of a scene's transforms could overflow.
@@ -125,11 +125,11 @@ impl<'a> Tree<'a> {
         let (parent, between) =
             above.map_or((None, Transform::IDENTITY), |(_, node, between)| (node, between));
         let transform = between * self.transform(instance);
-        let role = Role::of(&object);
+        let marks @ Marks { role, .. } = Marks::of(&object);
         if instance.depth() == 0 {
             self.read_model(&object, role);
         }
-        let drawn = shape.map(|shape| (shape, self.look(instance)));
+        let drawn = shape.map(|shape| (shape, self.look(instance, &marks)));
         let (node, pattern, inner) = match (role, parent) {
             (Some(Role::Scene), _) if is_group => (parent, None, transform),
             (Some(Role::Mesh), Some(owner)) if !is_group => {
@@ -144,8 +144,8 @@ impl<'a> Tree<'a> {
                     drawn,
                 });
                 let (node, pattern) =
-                    self.nodes.add(&object, role, (parent, transform), membership)?;
-                self.note_node(node, &object, role)?;
+                    self.nodes.add(&object, &marks, (parent, transform), membership)?;
+                self.note_node(node, &object, &marks)?;
                 (Some(node), pattern, Transform::IDENTITY)
             }
         };
@@ -215,24 +215,25 @@ impl<'a> Tree<'a> {
         &mut self,
         id: Number,
         object: &Object<'_>,
-        role: Option<Role>,
+        marks: &Marks<'_>,
     ) -> scene_core::Result<()> {
         if id.is_multiple_of(4096) {
             self.context.monitor.step("reading the tree", id.into(), 0)?;
         }
-        if role.is_some() {
+        if marks.role.is_some() {
             self.written.entry(object.id()).or_insert(id);
-            self.related.extend(attributes::list(object, RELATIONS).map(|items| (id, items)));
+            self.related
+                .extend(marks.relations.and_then(attributes::list).map(|items| (id, items)));
         }
         Ok(())
     }
 
-    fn look(&mut self, instance: &Instance<'_>) -> u32 {
+    fn look(&mut self, instance: &Instance<'_>, marks: &Marks<'_>) -> u32 {
         let mut key = Vec::from(instance.color().unwrap_or([255; 3]));
         key.extend(
             instance.shader().map(ToString::to_string).unwrap_or_default().bytes().chain([0]),
         );
-        key.extend(instance.object().attribute(attributes::MATERIAL).unwrap_or_default().iter());
+        key.extend(marks.material.unwrap_or_default().iter());
         *self.look_numbers.entry(key).or_insert_with(|| {
             self.looks.push([false, true].map(|is_sheet| material::read(instance, is_sheet)));
             self.looks.len() as u32 - 1
