@@ -1,11 +1,10 @@
 //! The zlib wrapper, and where the bytes of an opened model live.
 
 use std::borrow::Cow;
-use std::io::{self, Write};
 
-use flate2::{Compress, Decompress, FlushCompress, FlushDecompress, Status};
+use flate2::{Decompress, FlushDecompress, Status};
 
-use crate::{Error, Limits, Result, limits, threads};
+use crate::{Error, Limits, Result, limits};
 
 /// The most that a FlatBuffer can address.
 pub(crate) const MAX_BUFFER: usize = i32::MAX as usize;
@@ -82,39 +81,4 @@ pub(crate) fn inflate(stream: &[u8], limits: &Limits) -> Result<Vec<u8>> {
         }
         capacity = model.len().saturating_add(model.len() / 2).min(ceiling);
     }
-}
-
-pub(crate) fn wrap(model: &[u8], compression: Compression, mut out: impl Write) -> Result<()> {
-    match compression {
-        Compression::Zlib => deflate(model, &mut out),
-        Compression::Raw => out.write_all(model),
-    }
-    .and_then(|()| out.flush())
-    .map_err(Error::Io)
-}
-
-/// Writes one zlib stream of blocks that are compressed apart, so that threads can share the work
-/// and their number does not show in the bytes.
-fn deflate(model: &[u8], out: &mut impl Write) -> io::Result<()> {
-    const BLOCK: usize = 1 << 18;
-    const BLOCKS_A_THREAD: usize = 8;
-    const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
-    out.write_all(&[0x78, 0x9C])?;
-    for batch in model.chunks(BLOCK * BLOCKS_A_THREAD * threads::count()) {
-        let blocks: Vec<_> = batch.chunks(BLOCK).collect();
-        for block in threads::map(blocks.len(), |index| deflate_block(blocks[index])) {
-            out.write_all(&block?)?;
-        }
-    }
-    out.write_all(&EMPTY_FINAL_BLOCK)?;
-    out.write_all(&simd_adler32::adler32(&model).to_be_bytes())
-}
-
-fn deflate_block(block: &[u8]) -> io::Result<Vec<u8>> {
-    // Room for the worst case, so that one call takes the whole block.
-    let mut packed = Vec::with_capacity(block.len() + block.len() / 4 + 64);
-    let mut deflater = Compress::new(flate2::Compression::default(), false);
-    deflater.compress_vec(block, &mut packed, FlushCompress::Sync)?;
-    packed.shrink_to_fit();
-    Ok(packed)
 }

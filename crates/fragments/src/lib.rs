@@ -7,6 +7,7 @@ mod error;
 mod file;
 mod geometry;
 mod limits;
+mod packer;
 mod positions;
 mod read;
 mod threads;

@@ -18,3 +18,11 @@ pub(crate) fn count() -> usize {
     #[cfg(not(feature = "parallel"))]
     1
 }
+
+/// Leaves `work` to an idle thread, or does it now if there are no others.
+pub(crate) fn spawn(work: impl FnOnce() + Send + 'static) {
+    #[cfg(feature = "parallel")]
+    rayon::spawn(work);
+    #[cfg(not(feature = "parallel"))]
+    work();
+}

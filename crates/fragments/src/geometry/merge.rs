@@ -33,7 +33,7 @@ pub(super) fn shell_from_triangles(positions: &[[f32; 3]], triangles: &[[u32; 3]
 
 /// Joins equal points, and drops unused points and triangles that collapse.
 fn weld(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> (Vec<[f32; 3]>, Vec<[u32; 3]>) {
-    let mut points = Vec::new();
+    let mut points = Vec::with_capacity(positions.len());
     let mut by_bits = HashMap::with_capacity(positions.len());
     let mut welded = vec![NONE; positions.len()];
     let mut weld_vertex = |vertex: u32| {
@@ -41,7 +41,9 @@ fn weld(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> (Vec<[f32; 3]>, Vec<[
         if *slot == NONE {
             // Adding zero makes -0 and 0 the same point.
             let point = positions[vertex as usize].map(|coordinate| coordinate + 0.0);
-            *slot = *by_bits.entry(point.map(f32::to_bits)).or_insert_with(|| {
+            // One word hashes faster than its parts.
+            let key = point.iter().fold(0, |key, part| key << 32 | u128::from(part.to_bits()));
+            *slot = *by_bits.entry(key).or_insert_with(|| {
                 points.push(point);
                 points.len() as u32 - 1
             });
@@ -49,7 +51,9 @@ fn weld(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> (Vec<[f32; 3]>, Vec<[
         *slot
     };
     let is_kept = |&[a, b, c]: &[u32; 3]| (a != b && b != c && c != a) || [a, b, c].contains(&NONE);
-    let triangles = triangles.iter().map(|t| t.map(&mut weld_vertex)).filter(is_kept).collect();
+    let weld_corners = |&[a, b, c]: &[u32; 3]| [weld_vertex(a), weld_vertex(b), weld_vertex(c)];
+    let mut triangles = Vec::from_iter(triangles.iter().map(weld_corners));
+    triangles.retain(is_kept);
     (points, triangles)
 }
 

@@ -8,6 +8,7 @@ use super::table::Table;
 use super::verify::verify;
 use crate::container::{self, Storage};
 use crate::generated as fb;
+use crate::packer::Packer;
 use crate::{Builder, Compression, Error, Generation, Limits, Result, Severity, Violation, file};
 
 /// An opened Fragments file.
@@ -172,7 +173,7 @@ impl<'a> Model<'a> {
     /// If the writer fails, or the rewritten model is too large.
     pub fn write_to(&self, out: impl Write) -> Result<()> {
         if self.is_written_verbatim() {
-            container::wrap(self.raw_bytes(), self.compression, out)
+            Packer::new(self.compression).write(self.raw_bytes(), out)
         } else {
             self.edit()?.write_to(out)
         }

@@ -4,14 +4,12 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 
-use super::encode::encode;
+use super::encode::{Buffer, encode};
 use super::placement::Drawing;
 use super::strings::{Strings, Symbol};
 use super::tree::Tree;
 use crate::positions::Positions;
-use crate::{
-    Attribute, Compression, Error, Index, LocalId, Result, Transform, Value, container, file,
-};
+use crate::{Attribute, Compression, Error, Index, LocalId, Result, Transform, Value, file};
 
 /// Makes a model, or changes one that [`Model::edit`](crate::Model::edit) copied.
 ///
@@ -303,7 +301,8 @@ impl Builder {
     /// # Errors
     /// If the writer fails, or the model is too large for the format.
     pub fn write_to(&self, out: impl Write) -> Result<()> {
-        container::wrap(encode(self)?.finished_data(), self.compression, out)
+        let Buffer { fbb, packer } = encode(self)?;
+        packer.write(fbb.finished_data(), out)
     }
 
     /// The bytes that [`Builder::write_to`] writes.

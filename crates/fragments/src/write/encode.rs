@@ -11,6 +11,7 @@ use super::strings::Symbol;
 use super::tree::TOP;
 use crate::container::MAX_BUFFER;
 use crate::generated as fb;
+use crate::packer::Packer;
 use crate::{Builder, Column, Error, Index, IndexValues, LocalId, Result};
 
 type Text = WIPOffset<&'static str>;
@@ -19,11 +20,14 @@ type List<T> = WIPOffset<Vector<'static, ForwardsUOffset<T>>>;
 /// A FlatBuffer builder that returns an error where the plain one would panic at 2 GiB.
 pub(super) struct Buffer {
     pub(super) fbb: FlatBufferBuilder<'static>,
+    pub(super) packer: Packer,
 }
 
 impl Buffer {
     /// Leaves room for the tables that are written between two checks.
-    fn reserve(&self, bytes: usize) -> Result<()> {
+    /// No table is open now, so all that has been written is final.
+    fn reserve(&mut self, bytes: usize) -> Result<()> {
+        self.packer.offer(self.fbb.unfinished_data());
         let size = self.fbb.unfinished_data().len().saturating_add(bytes);
         if size > MAX_BUFFER - (1 << 16) { Err(Error::TooLarge) } else { Ok(()) }
     }
@@ -53,8 +57,9 @@ struct Encoder<'a> {
     written: Vec<Option<Text>>,
 }
 
-pub(super) fn encode(builder: &Builder) -> Result<FlatBufferBuilder<'static>> {
-    let buffer = Buffer { fbb: FlatBufferBuilder::with_capacity(size_guess(builder)) };
+pub(super) fn encode(builder: &Builder) -> Result<Buffer> {
+    let fbb = FlatBufferBuilder::with_capacity(size_guess(builder));
+    let buffer = Buffer { fbb, packer: Packer::new(builder.compression) };
     let mut encoder = Encoder { builder, buffer, written: vec![None; builder.strings.len()] };
     let mut model = fb::ModelArgs::default();
     (model.meshes, model.max_local_id) = encode_meshes(builder, &mut encoder.buffer)?;
@@ -73,7 +78,7 @@ pub(super) fn encode(builder: &Builder) -> Result<FlatBufferBuilder<'static>> {
     model.guid = Some(buffer.string(&guid)?);
     let root = fb::Model::create(&mut buffer.fbb, &model);
     fb::finish_model_buffer(&mut buffer.fbb, root);
-    Ok(buffer.fbb)
+    Ok(buffer)
 }
 
 /// A little more than the model needs. A buffer that has to grow is doubled and written all over.

@@ -161,7 +161,9 @@ impl Builder {
         parts: impl IntoIterator<Item = Part>,
     ) -> Result<()> {
         let record = self.position(item)?;
-        let parts: Vec<_> = parts.into_iter().collect();
+        let mut parts: Vec<_> = parts.into_iter().collect();
+        // Most items have one part, where a vector makes room for four.
+        parts.shrink_to_fit();
         require_rigid(&transform)?;
         for part in &parts {
             require_rigid(&part.transform)?;

@@ -1,5 +1,7 @@
 //! Geometry, colours and placement.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use fragments::{Attribute, Builder, LocalId, Part, Shell};
 use scene_core::{
     Allowed, Bounds, Context, FlatColors, Geometry, GeometryId, Georeference, Layout, Material,
@@ -88,15 +90,70 @@ fn reach(point: [f64; 3]) -> f64 {
     point.into_iter().map(f64::abs).fold(0.0, f64::max)
 }
 
+/// A scene's geometry on its way into a model.
+pub(super) struct Drawing<'a> {
+    placed: Placed<'a>,
+    /// The geometries that are drawn, and the shells of the first of them.
+    used: Vec<GeometryId>,
+    shells: Vec<Option<(Shell, [f32; 3])>>,
+}
+
+impl<'a> Drawing<'a> {
+    pub(super) fn new(scene: &'a Scene, context: &mut Context) -> Result<Self> {
+        let placed = Placed::new(scene, context)?;
+        let meshes = scene.nodes().flat_map(|(id, _)| placed.meshes(id, Topology::Triangles));
+        let mut used: Vec<_> = meshes.map(|mesh| mesh.geometry).collect();
+        used.sort_unstable();
+        used.dedup();
+        Ok(Self { placed, used, shells: Vec::new() })
+    }
+
+    /// Makes shells on another thread, if there is one, for as long as `work` takes on this.
+    pub(super) fn start_during<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let is_over = AtomicBool::new(parallel::thread_count() == 1);
+        let start = || {
+            let ids = self.used.iter().take_while(|_| !is_over.load(Ordering::Relaxed));
+            Vec::from_iter(ids.map(|&id| shell_of(self.placed.geometry(id))))
+        };
+        let (shells, outcome) = parallel::beside(start, || {
+            let outcome = work();
+            is_over.store(true, Ordering::Relaxed);
+            outcome
+        });
+        self.shells = shells;
+        outcome
+    }
+
+    fn add_geometries(&mut self, builder: &mut Builder, context: &Context) -> Result<Vec<Added>> {
+        let Self { placed, used, shells } = self;
+        let (mut added, mut done) = (vec![None; placed.geometry_count()], 0);
+        let mut add = |&id: &GeometryId, shell: Option<(Shell, _)>| -> Result<()> {
+            if done % PROGRESS_INTERVAL == 0 {
+                context.monitor.step("merging faces", done as u64, used.len() as u64)?;
+            }
+            done += 1;
+            if let Some((shell, origin)) = shell {
+                added[id.index()] = Some((builder.add_geometry(shell)?, origin));
+            }
+            Ok(())
+        };
+        let (started, rest) = used.split_at(shells.len());
+        started.iter().zip(std::mem::take(shells)).try_for_each(|(id, shell)| add(id, shell))?;
+        parallel::stream(rest, PROGRESS_INTERVAL, |&id| shell_of(placed.geometry(id)), add)?;
+        Ok(added)
+    }
+}
+
 /// Returns the georeference of the geometry as it is stored.
 pub(super) fn draw(
-    scene: &Scene,
+    mut drawing: Drawing<'_>,
     items: &[LocalId],
     builder: &mut Builder,
     options: &WriteOptions,
     context: &mut Context,
 ) -> Result<Georeference> {
-    let placed = Placed::new(scene, context)?;
+    let added = drawing.add_geometries(builder, context)?;
+    let placed @ Placed { scene, .. } = drawing.placed;
     let centre = if options.keep_origin { [0.0; 3] } else { placed.far_centre() };
     let shift = Transform::from_translation(centre.map(|part| 0.0 - part));
     let place = match centre {
@@ -105,7 +162,6 @@ pub(super) fn draw(
     };
     let coordinates = place.local_origin().map(|part| 0.0 - part);
     builder.set_coordinates(fragments::Transform::from_translation(coordinates))?;
-    let added = add_geometries(&placed, builder, context)?;
     let original = scene.world_transforms();
     let mut colors = FlatColors::new(scene, &context.limits);
     for (id, node) in scene.nodes() {
@@ -152,27 +208,6 @@ pub(super) fn draw(
         }
     }
     Ok(place)
-}
-
-fn add_geometries(
-    placed: &Placed<'_>,
-    builder: &mut Builder,
-    context: &Context,
-) -> Result<Vec<Added>> {
-    let meshes = placed.scene.nodes().flat_map(|(id, _)| placed.meshes(id, Topology::Triangles));
-    let mut used: Vec<_> = meshes.map(|mesh| mesh.geometry).collect();
-    used.sort_unstable();
-    used.dedup();
-    let mut added = vec![None; placed.geometry_count()];
-    for (done, batch) in (0..).step_by(PROGRESS_INTERVAL).zip(used.chunks(PROGRESS_INTERVAL)) {
-        context.monitor.step("merging faces", done, used.len() as u64)?;
-        let shells = parallel::map(batch, |&id| shell_of(placed.geometry(id)));
-        for (&id, shell) in batch.iter().zip(shells) {
-            let Some((shell, origin)) = shell else { continue };
-            added[id.index()] = Some((builder.add_geometry(shell)?, origin));
-        }
-    }
-    Ok(added)
 }
 
 /// The geometry's shell, unless it has no area, and the point that became its origin.

@@ -56,8 +56,9 @@ pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) 
     scene.check()?;
     let mut builder = Builder::new();
     builder.set_compression(options.compression);
-    let items = items::add_items(scene, &mut builder, options, context)?;
-    let place = drawing::draw(scene, &items, &mut builder, options, context)?;
+    let mut drawing = drawing::Drawing::new(scene, context)?;
+    let items = drawing.start_during(|| items::add_items(scene, &mut builder, options, context))?;
+    let place = drawing::draw(drawing, &items, &mut builder, options, context)?;
     metadata::write(scene, &place, &mut builder)?;
     Ok(builder)
 }
