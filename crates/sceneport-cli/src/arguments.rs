@@ -125,7 +125,7 @@ pub(crate) struct Convert {
     #[arg(long, value_name = "DIR", requires = "to")]
     pub(crate) out_dir: Option<PathBuf>,
     /// With --out-dir, the memory that files converted at once may need together [default: 4G]
-    #[arg(long, value_name = "BYTES", requires = "out_dir", value_parser = sceneport::parse::count)]
+    #[arg(long, value_name = "BYTES", requires = "out_dir", value_parser = sceneport::parse::bytes)]
     pub(crate) memory: Option<u64>,
     /// Mend a BRZ that is converted to BRZ, instead of copying its faults
     #[arg(long)]

@@ -131,6 +131,19 @@ pub fn limit(text: &str) -> Result<Limit> {
     Ok(Limit { field, value: count(value)? })
 }
 
+/// A number of bytes, as in `4G`, `1.5 GB` or `512MiB`.
+pub fn bytes(text: &str) -> Result<u64> {
+    let size = || {
+        let (number, unit) = Unit::split_measure(text).filter(|&(number, _)| number >= 0.0)?;
+        let unit = word(unit.unwrap_or_default());
+        let prefix = unit.strip_suffix('b').unwrap_or(&unit);
+        let (letter, base) = prefix.strip_suffix('i').map_or((prefix, 1e3), |it| (it, 1024_f64));
+        let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == letter)?;
+        (prefix != "i").then(|| (number * base.powi(power as i32)).round() as u64)
+    };
+    size().ok_or_else(|| expected("a size, as in 4G, 1.5GB or 512MiB"))
+}
+
 /// A whole number, which may end in K, M or G for thousands, millions or billions.
 pub fn count(text: &str) -> Result<u64> {
     const SUFFIXES: [(char, u64); 3] = [('k', 1_000), ('m', 1_000_000), ('g', 1_000_000_000)];

@@ -18,6 +18,17 @@ fn a_length_has_any_unit_of_length_and_no_other() {
 }
 
 #[test]
+fn a_size_has_a_decimal_or_a_binary_prefix() {
+    let sizes = [("0", 0), ("4G", 4_000_000_000), (" 1.5 gb ", 1_500_000_000), ("2KiB", 2048)];
+    for (text, bytes) in sizes {
+        assert_eq!(parse::bytes(text).unwrap(), bytes, "{text}");
+    }
+    for text in ["", "G", "-1M", "1,5G", "4 iB", "4 GBB", "4 kg", "inf"] {
+        assert_eq!(parse::bytes(text).unwrap_err().kind(), ErrorKind::InvalidOption, "{text}");
+    }
+}
+
+#[test]
 fn a_limit_has_its_suffix_at_the_end() {
     let mut options = Options::default();
     options.untrusted = true;
