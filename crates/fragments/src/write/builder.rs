@@ -66,6 +66,14 @@ pub(super) enum State {
 /// Stands in for the targets of a relation that has none.
 pub(super) const NO_TARGET: LocalId = LocalId(u32::MAX);
 
+/// Most items have one or two entries, where a vector would make room for four.
+fn push_sparingly<T>(entries: &mut Vec<T>, entry: T) {
+    if entries.is_empty() {
+        entries.reserve_exact(2);
+    }
+    entries.push(entry);
+}
+
 impl Default for Builder {
     fn default() -> Self {
         Self::new()
@@ -172,7 +180,7 @@ impl Builder {
         let json = serde_json::to_string(&(&name, value, type_name))
             .map_err(|error| Error::invalid("attribute", error.to_string()))?;
         let entry = (self.strings.intern(&name), self.strings.intern(&json));
-        self.record(item)?.attributes.push(entry);
+        push_sparingly(&mut self.record(item)?.attributes, entry);
         Ok(())
     }
 
@@ -202,7 +210,7 @@ impl Builder {
         name: Symbol,
         target: LocalId,
     ) -> Result<()> {
-        self.record(item)?.relations.push((name, target));
+        push_sparingly(&mut self.record(item)?.relations, (name, target));
         if let Some(users) = &mut self.users {
             *users.entry(target).or_default() += 1;
         }

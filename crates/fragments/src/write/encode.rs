@@ -63,9 +63,8 @@ pub(super) fn encode(builder: &Builder) -> Result<Buffer> {
     let mut encoder = Encoder { builder, buffer, written: vec![None; builder.strings.len()] };
     let mut model = fb::ModelArgs::default();
     (model.meshes, model.max_local_id) = encode_meshes(builder, &mut encoder.buffer)?;
-    let items: Vec<_> = builder.records.iter().filter(|r| r.state == State::Item).collect();
-    encoder.identities(&items, &mut model)?;
-    encoder.attributes(&items, &mut model)?;
+    encoder.identities(&mut model)?;
+    encoder.attributes(&mut model)?;
     encoder.relations(&mut model)?;
     model.spatial_structure = encoder.spatial_tree()?;
     let mut buffer = encoder.buffer;
@@ -113,7 +112,11 @@ fn content_uuid(bytes: &[u8]) -> String {
     format!("{}-{}-8{}-a{}-{}", &hex[..8], &hex[8..12], &hex[13..16], &hex[17..20], &hex[20..])
 }
 
-impl Encoder<'_> {
+impl<'a> Encoder<'a> {
+    fn items(&self) -> impl Iterator<Item = &'a Record> + use<'a> {
+        self.builder.records.iter().filter(|record| record.state == State::Item)
+    }
+
     fn symbol(&mut self, symbol: Symbol) -> Result<Text> {
         Ok(match &mut self.written[symbol as usize] {
             Some(known) => *known,
@@ -136,21 +139,22 @@ impl Encoder<'_> {
         )
     }
 
-    fn identities(&mut self, items: &[&Record], model: &mut fb::ModelArgs<'static>) -> Result<()> {
-        model.local_ids = self.buffer.vector(items.iter().map(|item| item.id.0))?;
-        model.categories = self.symbols(items.iter().map(|item| item.category))?;
-        model.guids = self.symbols(items.iter().filter_map(|item| item.guid))?;
+    fn identities(&mut self, model: &mut fb::ModelArgs<'static>) -> Result<()> {
+        model.local_ids =
+            self.buffer.vector(Vec::from_iter(self.items().map(|item| item.id.0)).into_iter())?;
+        model.categories = self.symbols(self.items().map(|item| item.category))?;
+        model.guids = self.symbols(self.items().filter_map(|item| item.guid))?;
         let owners: Vec<_> =
-            items.iter().filter_map(|item| item.guid.and(Some(item.id.0))).collect();
+            self.items().filter_map(|item| item.guid.and(Some(item.id.0))).collect();
         model.guids_items = self.buffer.vector(owners.into_iter())?;
         Ok(())
     }
 
-    fn attributes(&mut self, items: &[&Record], model: &mut fb::ModelArgs<'static>) -> Result<()> {
+    fn attributes(&mut self, model: &mut fb::ModelArgs<'static>) -> Result<()> {
         let mut is_used = vec![false; self.written.len()];
         let mut groups = Groups::new(self.written.len());
-        let mut tables = Vec::with_capacity(items.len());
-        for item in items {
+        let mut tables = Vec::with_capacity(self.builder.records.len());
+        for item in self.items() {
             let latest = groups.of(&item.attributes).map(|group| group[group.len() - 1].2);
             let data = self.symbols(latest.inspect(|&json| is_used[json as usize] = true))?;
             tables.push(fb::Attribute::create(&mut self.buffer.fbb, &fb::AttributeArgs { data }));

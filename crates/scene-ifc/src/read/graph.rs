@@ -74,8 +74,8 @@ pub(crate) struct Graph<'m> {
     pub(crate) model: &'m Model<'m>,
     /// The position in the model of each item, rising.
     pub(crate) items: Vec<u32>,
-    /// For each position in the model, the index of its item or else `u32::MAX`.
-    indices: Vec<u32>,
+    /// For each 32 positions in the model, a bit for each item, and how many items come before them.
+    runs: Vec<(u32, u32)>,
     /// In the order of the entities that they lead from, and then of the file.
     edges: Vec<Edge>,
     names: Vec<Text>,
@@ -101,11 +101,14 @@ impl<'m> Graph<'m> {
     ) -> Result<Self> {
         let wanted = |class: &Class| is_item(class) && (with_openings || !is_opening(class));
         let items: Vec<u32> = model.entities(wanted).map(|entity| entity.position).collect();
-        let mut indices = vec![u32::MAX; model.entity_count()];
-        (0..).zip(&items).for_each(|(index, &position)| indices[position as usize] = index);
+        let mut runs = vec![(0, 0); model.entity_count().div_ceil(u32::BITS as usize)];
+        for (index, position) in items.iter().enumerate().rev() {
+            let (bits, before) = &mut runs[(position / u32::BITS) as usize];
+            (*bits, *before) = (*bits | 1 << (position % u32::BITS), index as u32);
+        }
         let is_library = !model.classes.iter().any(|class| class.is_a("IfcElement"));
         let mut graph =
-            Self { model, items, indices, edges: Vec::new(), names: Vec::new(), is_library };
+            Self { model, items, runs, edges: Vec::new(), names: Vec::new(), is_library };
         let sides: Vec<_> = model.classes.iter().map(|class| graph.sides(class)).collect();
         for relationship in model.all("IfcRelationship") {
             if let Some(sides) = &sides[relationship.class_index()] {
@@ -196,9 +199,9 @@ impl<'m> Graph<'m> {
 
     /// The index of an entity among the items.
     pub(crate) fn index(&self, entity: Entity<'_>) -> Option<usize> {
-        Some(self.indices[entity.position as usize])
-            .filter(|&index| index != u32::MAX)
-            .map(|index| index as usize)
+        let (bits, before) = self.runs[(entity.position / u32::BITS) as usize];
+        let own = 1 << (entity.position % u32::BITS);
+        (bits & own != 0).then(|| (before + (bits & (own - 1)).count_ones()) as usize)
     }
 
     /// Each relation that an entity has through a relationship, with its target.

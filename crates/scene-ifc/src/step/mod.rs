@@ -301,7 +301,7 @@ fn sort(records: &mut scan::Records<'_>) -> Vec<u32> {
 
 /// Divides the range of the sorted numbers into runs that hold a few entities each.
 fn buckets(ids: &[u32]) -> (Vec<u32>, u32) {
-    const ENTITIES_PER_BUCKET: u64 = 2;
+    const ENTITIES_PER_BUCKET: u64 = 4;
     let highest = u64::from(ids.last().copied().unwrap_or_default());
     let width = (highest + 1) * ENTITIES_PER_BUCKET / (ids.len() as u64).max(1);
     let shift = width.next_power_of_two().trailing_zeros();
