@@ -1,7 +1,6 @@
 //! Solids that booleans apply to: polyhedra while those can decide them, and else the kernel's.
 
-use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine3, DVec3};
 
@@ -28,6 +27,8 @@ pub(super) enum Solid {
 pub(super) struct Recipe {
     step: Step,
     depth: u32,
+    /// The kernel's solid, kept for the other booleans that share this one.
+    general: OnceLock<Box<Manifold>>,
 }
 
 enum Step {
@@ -46,10 +47,26 @@ impl Recipe {
             Step::Boolean(inputs, _) => inputs,
         };
         let depth = inputs.iter().map(|input| input.depth + 1).max().unwrap_or(0);
-        Arc::new(Self { step, depth })
+        Arc::new(Self { step, depth, general: OnceLock::new() })
     }
 
-    fn follow(&self, meter: Meter<'_>) -> Attempt<Box<Manifold>> {
+    fn kept(&self, meter: Meter<'_>) -> Attempt<&Manifold> {
+        if let Some(general) = self.general.get() {
+            return Ok(general.as_ref());
+        }
+        // Two threads may both get here. Waiting instead could deadlock the thread pool.
+        let general = self.work_out(meter)?;
+        Ok(self.general.get_or_init(|| general).as_ref())
+    }
+
+    fn follow(self: &Arc<Self>, meter: Meter<'_>) -> Attempt<Box<Manifold>> {
+        if Arc::strong_count(self) > 1 || self.general.get().is_some() {
+            return Ok(Box::new(self.kept(meter)?.clone()));
+        }
+        self.work_out(meter)
+    }
+
+    fn work_out(&self, meter: Meter<'_>) -> Attempt<Box<Manifold>> {
         Ok(match &self.step {
             Step::Surface(source, placement, tag) => {
                 Manifold::new(&source.surface, placement, *tag)?.into()
@@ -101,7 +118,6 @@ impl Solid {
         }
         let solids =
             solids.iter().map(|solid| solid.general(meter)).collect::<Attempt<Vec<_>>>()?;
-        let solids: Vec<&Manifold> = solids.iter().map(Cow::as_ref).collect();
         Ok(Self::General(Manifold::compose(&solids).into()))
     }
 
@@ -129,7 +145,7 @@ impl Solid {
             let recipe = Recipe::new(Step::Boolean([first, second], operation));
             return Ok(result.map(|result| Self::Local(result, recipe)));
         }
-        let result = self.general(meter)?.boolean(&*other.general(meter)?, operation)?;
+        let result = self.general(meter)?.boolean(other.general(meter)?, operation)?;
         Ok(result.map(|result| Self::General(result.into())))
     }
 
@@ -142,10 +158,10 @@ impl Solid {
         }
     }
 
-    fn general(&self, meter: Meter<'_>) -> Attempt<Cow<'_, Manifold>> {
+    fn general(&self, meter: Meter<'_>) -> Attempt<&Manifold> {
         match self {
-            Self::Local(_, recipe) => Ok(Cow::Owned(*recipe.follow(meter)?)),
-            Self::General(general) => Ok(Cow::Borrowed(general)),
+            Self::Local(_, recipe) => recipe.kept(meter),
+            Self::General(general) => Ok(general),
         }
     }
 

@@ -43,7 +43,8 @@ impl Polyhedron {
             return Ok(None);
         }
         let step = NUDGE * self.bounds.union(other.bounds).reach();
-        if !step.is_normal() || self.detail.min(other.detail) < LEAST_DETAIL * step {
+        let finest = self.detail.min(other.detail).min(self.tolerance).min(other.tolerance);
+        if !step.is_normal() || finest < LEAST_DETAIL * step {
             return Err(Undecided);
         }
         let mut budget =
@@ -112,6 +113,7 @@ fn assemble(
         edges: Vec::with_capacity(total(|solid| solid.edges.len()) + 4 * seam.points.len()),
         faces: Vec::with_capacity(total(|solid| solid.faces.len())),
         detail: solids[0].detail.min(solids[1].detail),
+        tolerance: solids[0].tolerance.max(solids[1].tolerance),
         ..Polyhedron::empty()
     };
     result.points.extend(&seam.points);

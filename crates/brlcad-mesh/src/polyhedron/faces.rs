@@ -41,7 +41,8 @@ impl Polyhedron {
             shortest = shortest.min(solid.point(from).distance_squared(solid.point(to)));
             balance = balance.wrapping_add(mixed(from, to)).wrapping_sub(mixed(to, from));
         }
-        solid.detail = (2.0 * COINCIDENT).min(1e-5 * bounds.diagonal()).min(shortest.sqrt() / 4.0);
+        solid.detail = shortest.sqrt() / 4.0;
+        solid.tolerance = (2.0 * COINCIDENT).min(1e-5 * bounds.diagonal());
         (balance == 0).then_some(solid)
     }
 }

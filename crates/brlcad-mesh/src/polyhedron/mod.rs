@@ -40,8 +40,10 @@ pub(crate) struct Polyhedron {
     /// The tag and the place of each shaded surface that went into it.
     sources: Vec<(i32, DAffine3)>,
     bounds: Bounds,
-    /// Edges shorter than this are no feature of any primitive, and go in the end.
+    /// Edges shorter than this are no feature of any primitive.
     detail: f64,
+    /// What is thinner goes in the end, unless it is a detail. The largest primitive decides.
+    tolerance: f64,
 }
 
 /// A part of a plane. It may have holes and several pieces, but no two corners at one vertex.
@@ -80,6 +82,7 @@ impl Polyhedron {
             sources: Vec::new(),
             bounds: Bounds::EMPTY,
             detail: f64::INFINITY,
+            tolerance: 0.0,
         }
     }
 
@@ -99,6 +102,7 @@ impl Polyhedron {
             all.sources.extend(&solid.sources);
             all.bounds = all.bounds.union(solid.bounds);
             all.detail = all.detail.min(solid.detail);
+            all.tolerance = all.tolerance.max(solid.tolerance);
         }
         all
     }
@@ -110,6 +114,7 @@ impl Polyhedron {
             edges: self.edges.clone(),
             sources: self.sources.iter().map(|&(tag, place)| (tag, *affine * place)).collect(),
             detail: self.detail * volume.abs().cbrt().min(1.0),
+            tolerance: self.tolerance * volume.abs().cbrt().min(1.0),
             ..Self::empty()
         };
         if volume < 0.0 {

@@ -45,7 +45,7 @@ impl Polyhedron {
         };
         let positions = self.points.iter().map(restored).collect();
         let mut mesh = Triangles { positions, triangles, sources: self.sources.clone() };
-        mesh.remove_slivers(self.detail.max(drift));
+        mesh.remove_slivers(self.detail.min(self.tolerance).max(drift));
         mesh.remove_unused_positions();
         mesh
     }

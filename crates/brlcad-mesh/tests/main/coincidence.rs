@@ -166,3 +166,16 @@ fn a_sheet_thinner_than_the_noise_survives_a_cut() {
     ]);
     assert_near(meshed(&database, "r", Tolerance::NORMAL).volume(), 7500.0 * 0.0008, 1e-4);
 }
+
+#[test]
+fn a_small_hole_elsewhere_leaves_no_film_in_a_window() {
+    let database = database([
+        Record::new("wall", Arb8::cuboid(O, [1000.0, 100.0, 1000.0])),
+        Record::new("plug", Arb8::cuboid([200.0, -50.0, 200.0], [800.0, 300.0, 800.0])),
+        Record::new("pocket", Arb8::cuboid([300.0, 100.0, 300.0], [700.0, 400.0, 700.0])),
+        Record::new("hole", Arb8::cuboid([50.0, -1.0, 50.0], [55.0, 5.0, 55.0])),
+        Record::region("r", named("wall") - (named("plug") - "pocket") - "hole"),
+    ]);
+    let area = 2.0 * (1e6 - 36e4) + 100.0 * (4000.0 + 2400.0) + 4.0 * 25.0;
+    assert_near(meshed(&database, "r", Tolerance::NORMAL).area(), area, 1e-5);
+}

@@ -160,3 +160,35 @@ fn the_model_reaches_to_its_furthest_instance() {
     assert_near(ground.clone().fold(f64::MAX, f64::min), -300.0 - margin, 1e-6);
     assert_near(ground.fold(f64::MIN, f64::max), 510.0 + margin, 1e-6);
 }
+
+/// Each region is flush with the slots on both sides, which takes the general kernel.
+#[test]
+fn a_cutter_that_regions_share_goes_through_the_kernel_once() {
+    const COUNT: usize = 24;
+    let slot =
+        |i| block(format!("slot{i}"), [10.0 + 20.0 * i as f64, -10.0, -10.0], [10.0, 60.0, 30.0]);
+    let drill = |i| {
+        let rod = Tgc::cylinder([10.0 + 10.0 * i as f64, 65.0, -5.0], [0.0, 0.0, 20.0], 3.0);
+        Record::new(format!("drill{i}"), rod)
+    };
+    let depth = |i: usize| 20.0 + 0.1 * i as f64;
+    let fork = |i: usize| {
+        let x = 20.0 + 40.0 * i as f64;
+        let shape = named(&format!("body{i}")) - format!("gap{i}") - "plate";
+        [
+            block(format!("body{i}"), [x, 0.0, 0.0], [30.0, depth(i), 30.0]),
+            block(format!("gap{i}"), [x + 10.0, -10.0, -10.0], [10.0, 60.0, 50.0]),
+            Record::region(format!("r{i}"), shape),
+        ]
+    };
+    let cutters = Vec::from_iter((0..2 * COUNT).map(slot).chain((0..4 * COUNT).map(drill)));
+    let plate = cutters.iter().fold(named("blank"), |left, cutter| left - cutter.name.to_string());
+    let others = [
+        block("blank".into(), O, [40.0 * COUNT as f64 + 10.0, 100.0, 10.0]),
+        Record::new("plate", plate),
+        Record::group("all", (0..COUNT).map(|i| format!("r{i}"))),
+    ];
+    let records = cutters.into_iter().chain((0..COUNT).flat_map(fork)).chain(others);
+    let model = meshed(&limited(records, 1_000_000), "all", Tolerance::NORMAL);
+    assert_near(model.volume(), (0..COUNT).map(|i| 2.0 * 10.0 * 20.0 * depth(i)).sum(), 1e-4);
+}
