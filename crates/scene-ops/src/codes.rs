@@ -40,6 +40,8 @@ scene_core::codes! {
     SHARED_KEY "shared-key" Warning Property "a row finds several elements, and changes each";
     FIXED_COLUMN "fixed-column" Dropped Property "a cell differs from the model in a column that cannot be set";
     NEW_TEXT "new-text" Note Property "a new property is text, as only some of its values are plain numbers";
+    NEW_WITHOUT_GROUP "new-without-group" Warning Property
+        "a heading has no group and names nothing in the model, so it may be a stray column; it was added";
     EMPTY_CELL "empty-cell" Note Property "an empty cell leaves the model's value as it is";
     MANGLED_TEXT "mangled-text" Warning Property
         "a cell is what a spreadsheet makes of the model's text, as 42 is of 0042, so the text stays";

@@ -88,13 +88,18 @@ impl<'scene> Fields<'scene> {
             return Ok(Field { scene: self.scene, kind });
         }
         let pattern = Pattern::new(path);
-        let tests: [&dyn Fn(Key<'_>) -> bool; 4] = [
+        let tests: [&dyn Fn(Key<'_>) -> bool; 5] = [
             &|(group, name)| {
                 path.strip_suffix(&**name).and_then(|rest| rest.strip_suffix('.')) == Some(group)
             },
             &|(_, name)| **name == *path,
             &|(group, name)| path.contains('.') && pattern.matches(&format!("{group}.{name}")),
             &|(_, name)| pattern.matches(name),
+            // Archicad pads names with spaces, which a path has lost.
+            &|(group, name)| {
+                let rest = path.strip_suffix(name.trim()).map(str::trim_end);
+                rest.is_some_and(|rest| rest.is_empty() || rest.strip_suffix('.') == Some(group))
+            },
         ];
         let mut found =
             tests.into_iter().map(|test| self.keys().filter(|&key| test(key)).collect::<Vec<_>>());

@@ -110,6 +110,9 @@ impl<'a> Planner<'a> {
         };
         let of_sheet =
             common_mark(columns().filter(holds_numbers).flat_map(|&(column, _)| cells(column)));
+        // Where the delimiter and the other columns disagree, nothing decides.
+        let of_sheet =
+            of_sheet.map(|mark| mark.filter(|&it| sheet.mark.is_none_or(|own| own == it)));
         let mut targets = Vec::new();
         for (column, heading) in columns() {
             let mark = common_mark(cells(*column)).or(of_sheet).unwrap_or(sheet.mark);
@@ -122,13 +125,20 @@ impl<'a> Planner<'a> {
             {
                 self.report.record(codes::NEW_TEXT, target.heading);
             }
+            let is_new = target.field.is_none() && !target.is_fixed();
+            if is_new && target.identity().0.is_empty() && cells(*column).next().is_some() {
+                self.report.record(codes::NEW_WITHOUT_GROUP, target.heading);
+            }
             targets.push((*column, target));
         }
         let mut seen = HashSet::new();
         let settable = targets.iter().map(|(_, target)| target).filter(|target| !target.is_fixed());
         for target in settable.clone() {
             let (group, name) = target.identity();
-            if !seen.insert((group.to_lowercase(), name.to_lowercase())) {
+            // A model may have names that differ only in letter case, and gets no more of them.
+            let is_known = target.field.is_some();
+            let spelt = |text: &str| if is_known { text.to_owned() } else { text.to_lowercase() };
+            if !seen.insert((spelt(group), spelt(name))) {
                 return Err(Error::refused(format!("two columns are headed {:?}", target.heading)));
             }
         }

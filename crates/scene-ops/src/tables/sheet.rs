@@ -1,6 +1,6 @@
 //! A sheet as people save it: finding its headings and its rows.
 
-use scene_core::{Budget, Context};
+use scene_core::{Budget, Context, Value};
 
 use super::cell::Cell;
 use super::number::Mark;
@@ -60,9 +60,38 @@ impl Sheet {
         } else {
             Self::of_text(bytes, key, context)?
         };
-        let problems: Vec<String> =
-            sheet.rows.iter().filter_map(|row| sheet.stray_cell(row)).collect();
-        if problems.is_empty() { Ok(sheet) } else { Err(Error::Refused(problems)) }
+        sheet.without_strays()
+    }
+
+    /// A table from a program, with its headings in the first row. Text is read as if it had been
+    /// typed into a sheet, null is an empty cell, and any other value is taken as it is.
+    ///
+    /// # Errors
+    /// If no column has the heading `key`, a cell has no heading, or a limit is passed.
+    pub fn from_values(
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = Value>>,
+        key: &str,
+        context: &Context,
+    ) -> Result<Self> {
+        let cell = |(column, value)| match value {
+            Value::Null => None,
+            Value::Text(text) => Some((column, Cell::typed((*text).into())?)),
+            other => Some((column, Cell::stored(other))),
+        };
+        let (mut budget, mut filled) = (Budget::new(&context.limits), Vec::new());
+        for (number, values) in (1..).zip(rows) {
+            let cells = Vec::from_iter(values.into_iter().enumerate().filter_map(cell));
+            budget.spend_items(cells.len() as u64, CELLS)?;
+            filled.extend((!cells.is_empty()).then_some(Row { number, cells }));
+        }
+        let missing = no_headings(key, &filled);
+        let sheet = Self::of_rows(filled, key).ok_or(missing)?.without_strays()?;
+        Ok(Self { mark: Some(Mark::Point), ..sheet })
+    }
+
+    fn without_strays(self) -> Result<Self> {
+        let problems = Vec::from_iter(self.rows.iter().filter_map(|row| self.stray_cell(row)));
+        if problems.is_empty() { Ok(self) } else { Err(Error::Refused(problems)) }
     }
 
     fn of_workbook(bytes: &[u8], key: &str, context: &mut Context) -> Result<Self> {

@@ -205,3 +205,41 @@ fn rows_that_change_nothing_are_listed() {
         empty-cell row 5: Leaves\nunknown-key row 3: no element has the mark \"999\"; row 6: it has no mark";
     assert_eq!(keyed(sheet, "mark"), expected);
 }
+
+#[test]
+fn a_decimal_comma_in_one_column_makes_no_thousands_in_another() {
+    let typed = from_sheet("guid,Width [m],Asset.Cost\na,1.125,\"249,50\"");
+    assert!(typed.starts_with("error:") && typed.contains("may mean 1.125 or 1125"), "{typed}");
+
+    let headings = ["guid", "Width [m]", "Asset.Cost", "Mark"].map(Value::from);
+    let row = ["a".into(), Value::Real(1.125), "249,50".into(), Value::Null];
+    let given = planned(|changes, context| {
+        Sheet::from_values([headings, row], "guid", context).map(|it| changes.sheet = Some(it))
+    });
+    let changes =
+        ["Tür (a): Size v1.2.Width 0.8 m -> 1.125 m", "Tür (a): Asset.Cost none -> 249.5"];
+    assert_eq!(Vec::from_iter(given.lines()), [changes[0], changes[1], "empty-cell row 2: Mark"]);
+}
+
+#[test]
+fn a_new_column_without_a_group_gets_a_warning() {
+    let outcome = from_sheet("index,guid,Leaves\n7,a,1");
+    assert_eq!(outcome, "Tür (a): index none -> 7\nnew-without-group index");
+}
+
+#[test]
+fn names_that_differ_only_in_case_or_padding_are_told_apart() {
+    let mut scene = Scene::new();
+    let mut window = Node::named("Window").with_guid("w");
+    window
+        .properties
+        .extend(["Left", "left", " Depth "].map(|name| Property::new("Size", name, 1)));
+    let (window, context) = (scene.add_node(None, window), &mut Context::default());
+    let mut changes = Changes::default();
+    let sheet = b"guid;Size.Left;Size.left;Size. Depth \nw;2;3;4";
+    changes.sheet = Some(Sheet::read(sheet, "guid", context).unwrap());
+    let planned = changes.plan(&scene, &[window], context).unwrap();
+    let set = planned.iter().map(|it| (&*it.edit.property.name, it.edit.property.value.clone()));
+    assert!(set.eq([("Left", 2.into()), ("left", 3.into()), (" Depth ", 4.into())]));
+    assert!(from_sheet("guid;New.Tag;new.tag\na;1;2").contains("two columns are headed"));
+}
