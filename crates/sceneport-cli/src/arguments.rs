@@ -157,7 +157,7 @@ pub(crate) struct Info {
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,
-    /// Mesh a .g, to give its triangles and size too
+    /// Mesh a .g or an IFC file, to give its triangles and size too
     #[arg(long)]
     pub(crate) mesh: bool,
     #[command(flatten)]

@@ -18,7 +18,7 @@ export function createEntry(createGlue: CreateGlue, locate: () => URL): Entry {
       throw new SceneportError('invalid-option', 'the option onProgress must be a function');
     }
     const request = JSON.stringify({ task, names: inputs.map(({ name }) => name), options }, keepValue);
-    const companions = new Companions(await loadAll(files ?? [], 'the option files'), inputs[0]?.name ?? null);
+    const companions = new Companions(await loadAll(files ?? [], 'the option files'));
     const host = new Host(inputs, companions, onProgress);
     return [(await runner.run(request, host)) as Answer, host];
   }
@@ -64,6 +64,7 @@ function asOptions<Given extends object>(given: Given | undefined): Partial<Give
 function keepValue(name: string, value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);
   if (value instanceof Set) return [...value];
+  if (ArrayBuffer.isView(value) && 'length' in value) return Array.from(value as Float64Array);
   if (typeof value === 'function' || value instanceof Map || (typeof value === 'number' && !Number.isFinite(value))) {
     const found = typeof value === 'number' ? String(value) : typeof value === 'function' ? 'a function' : 'a Map';
     const where = /^\d+$/.test(name) ? 'a list of an option' : `the option ${name}`;

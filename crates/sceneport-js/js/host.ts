@@ -8,6 +8,8 @@ export class Host {
   panic?: string;
   /** What `onProgress` threw. */
   interruption?: { reason: unknown };
+  /** How many inputs have been started on. They are read in turn, each from a step `reading`. */
+  #started = 0;
 
   constructor(
     readonly inputs: Loaded[],
@@ -20,7 +22,8 @@ export class Host {
   }
 
   open(name: string): Uint8Array | undefined {
-    return this.companions.find(name);
+    const input = this.inputs[this.#started - 1] ?? this.inputs[0];
+    return this.companions.find(name, input?.name ?? null);
   }
 
   /** `bytes` is a view of the module's memory. */
@@ -29,6 +32,7 @@ export class Host {
   }
 
   step(stage: string, done: number, total: number): void {
+    if (stage === 'reading') this.#started += 1;
     try {
       this.onProgress?.call(undefined, { stage, done, total });
     } catch (reason) {

@@ -45,10 +45,8 @@ export class Companions {
   readonly #byPath = new Map<string, Uint8Array>();
   /** The path that each file without a folder has been taken for. */
   readonly #takenFor = new Map<string, string>();
-  readonly #folder: string[];
 
-  constructor(files: Loaded[], inputName: string | null) {
-    this.#folder = steps(inputName ?? '').slice(0, -1);
+  constructor(files: Loaded[]) {
     for (const { name, bytes } of files) {
       if (name === null) throw new SceneportError('invalid-option', 'each of the option files needs a name');
       const path = steps(name).join('/');
@@ -59,8 +57,8 @@ export class Companions {
     }
   }
 
-  find(name: string): Uint8Array | undefined {
-    const parts = steps([...this.#folder, name].join('/'));
+  find(name: string, inputName: string | null): Uint8Array | undefined {
+    const parts = steps([...steps(inputName ?? '').slice(0, -1), name].join('/'));
     const path = parts.join('/');
     // Files that were picked in a browser have lost their folders.
     const given = this.#byPath.has(path) ? path : (parts.at(-1) ?? '');

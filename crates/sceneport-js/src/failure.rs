@@ -11,7 +11,7 @@ pub(crate) fn to_json(error: &Error) -> String {
         Error::UnknownContent { .. } if !cfg!(feature = "full") => {
             format!("{error}; {USE_FULL_ENTRY}")
         }
-        _ => error.to_string(),
+        _ => error.to_string().replace("raise Limits::", "in the option limits, raise "),
     };
     serde_json::json!({ "kind": error.kind(), "message": message, "report": error.report() })
         .to_string()

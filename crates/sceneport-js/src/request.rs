@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sceneport::{Converter, Error, Format, InfoOptions, Input, Options, Output, Result};
+use sceneport::{Error, Format, InfoOptions, Input, Options, Output, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::host;
@@ -34,19 +34,10 @@ struct Target {
     to: Option<String>,
 }
 
-#[derive(Serialize)]
-struct FormatFacts {
-    format: Format,
-    name: &'static str,
-    extensions: &'static [&'static str],
-    reads: bool,
-    writes: bool,
-}
-
 pub(crate) fn answer(request: &str) -> Result<String> {
     // By way of a value, so that a message names no line and column of a text that nobody saw.
     let request = serde_json::from_str(request).and_then(serde_json::from_value);
-    let Request { task, names, options } =
+    let Request { mut task, names, options } =
         request.map_err(|error| Error::InvalidOption(error.to_string()))?;
     let mut converter = options.converter()?;
     converter.monitor = host::monitor();
@@ -57,13 +48,18 @@ pub(crate) fn answer(request: &str) -> Result<String> {
         name.iter().fold(Input::bytes(bytes), |input, name| input.with_name(name))
     }));
     let mut files = Files::new();
+    if let Task::Convert(target) | Task::Extract(target) | Task::Merge(target) = &mut task
+        && let Some(format) = target.to.as_deref().and_then(|to| to.parse::<Format>().ok())
+    {
+        target.name = format.main_file(&target.name).to_string_lossy().into();
+    }
     let (summary, target) = match &task {
         Task::Convert(target) => (converter.convert(inputs[0], target.output(&mut files))?, target),
         Task::Extract(target) => (converter.extract(inputs[0], target.output(&mut files))?, target),
         Task::Merge(target) => (converter.merge(inputs, target.output(&mut files))?, target),
         Task::Info(options) => return json(&converter.info(inputs[0], options)?),
         Task::Validate => return json(&converter.validate(inputs[0])?),
-        Task::Formats => return json(&formats(&converter)),
+        Task::Formats => return json(&converter.formats.profiles()),
     };
     for (name, bytes) in files.remove_entry(&target.name).into_iter().chain(files) {
         host::with(|host| host.deliver(&name, &bytes));
@@ -76,17 +72,6 @@ impl Target {
         let output = Output::memory(files, &self.name);
         self.to.iter().fold(output, |output, to| output.with_format_named(to))
     }
-}
-
-fn formats(converter: &Converter) -> Vec<FormatFacts> {
-    let profiles = converter.formats.iter().map(|format| format.profile());
-    Vec::from_iter(profiles.map(|profile| FormatFacts {
-        format: profile.format,
-        name: profile.name,
-        extensions: profile.extensions,
-        reads: profile.reads,
-        writes: profile.writes,
-    }))
 }
 
 fn json(result: &impl Serialize) -> Result<String> {

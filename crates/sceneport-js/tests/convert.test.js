@@ -148,3 +148,23 @@ test('the light entry has the small formats, and points to the other for the res
   assert.deepEqual(Object.keys(light), Object.keys(full));
   assert.equal(light.SceneportError, full.SceneportError);
 });
+
+test('each merged model finds the files of its own folder', async () => {
+  const triangle = (side) => text('t.obj', `v 0 0 0\nv ${side} 0 0\nv 0 ${side} 0\nf 1 2 3\n`);
+  const small = (await full.convert(triangle(1), 'a/scene.gltf')).files;
+  const large = (await full.convert(triangle(10), 'b/scene.gltf')).files;
+  const { files } = await full.merge([small[0], large[0]], 'both.glb', { files: [...small, ...large] });
+  assertNear((await full.info(files[0])).measures.area, 50.5, 1e-6);
+});
+
+test('extract refuses to place a model', async () => {
+  const placing = full.extract(named(house), 'walls.ifc', { class: 'IfcWall', anchor: [8, 47] });
+  await assert.rejects(placing, { kind: 'invalid-option', message: /convert it instead/ });
+});
+
+test('3D Tiles go into a target that is a folder, at an anchor that is a typed array', async () => {
+  for (const target of ['globe', 'globe/']) {
+    const { files } = await full.convert(named(house), target, { to: '3dtiles', anchor: Float64Array.of(8, 47) });
+    assert.deepEqual(files.map(({ name }) => name), ['globe/tileset.json', 'globe/tiles/0.glb']);
+  }
+});

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use sceneport::scene_core::Monitor;
+use sceneport::scene_core::{Context, Monitor, Value};
+use sceneport::scene_ops::tables::Sheet;
 use sceneport::{Converter, Error, Format, Input, Options, Output, Summary};
 
 /// A file's bytes and perhaps its name, or its path.
@@ -21,6 +22,38 @@ impl Source {
             Self::Bytes(bytes, name) => name.iter().fold(Input::bytes(bytes), Input::with_name),
             Self::Path(path) => Input::path(path),
         }
+    }
+}
+
+/// A sheet's file, or its rows.
+#[derive(FromPyObject)]
+pub(crate) enum Cells {
+    File(Source),
+    Rows(Vec<Vec<Option<Cell>>>),
+}
+
+#[derive(FromPyObject)]
+pub(crate) enum Cell {
+    Text(String),
+    Real(f64),
+}
+
+impl Cells {
+    pub(crate) fn read(self, key: &str, context: &mut Context) -> sceneport::Result<Sheet> {
+        let value = |cell| match cell {
+            Some(Cell::Text(text)) => Value::from(text),
+            Some(Cell::Real(number)) => number.into(),
+            None => Value::Null,
+        };
+        Ok(match self {
+            Self::File(file) => {
+                Sheet::read(file.input().load(&context.limits)?.bytes(), key, context)?
+            }
+            Self::Rows(rows) => {
+                let rows = rows.into_iter().map(|row| row.into_iter().map(value));
+                Sheet::from_values(rows, key, context)?
+            }
+        })
     }
 }
 
@@ -50,8 +83,8 @@ impl Target {
     pub(crate) fn open(self) -> sceneport::Result<Destination> {
         let to: Option<Format> = self.to.as_deref().map(str::parse).transpose()?;
         Ok(match (self.path, to, self.stem) {
-            (Some(path), Some(Format::Tiles), _) if Format::from_path(&path).ok() != to => {
-                Destination::Folder(path, Format::Tiles)
+            (Some(path), Some(format), _) if format.main_file(&path) != path => {
+                Destination::Folder(path, format)
             }
             (Some(path), ..) => Destination::Path(path, to),
             (None, Some(format), Some(stem)) => {

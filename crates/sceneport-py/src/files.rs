@@ -67,12 +67,9 @@ pub(crate) fn validate(
     watch.run(py, move |monitor| Ok(json(&converter(&options, monitor)?.validate(source.input())?)))
 }
 
-/// Each format's name and extensions, and whether it is read and written.
 #[pyfunction]
-pub(crate) fn formats() -> Vec<(&'static str, &'static [&'static str], bool, bool)> {
-    let registry = Registry::default();
-    let profiles = registry.iter().map(|format| format.profile());
-    profiles.map(|format| (format.name, format.extensions, format.reads, format.writes)).collect()
+pub(crate) fn formats() -> String {
+    json(&Registry::default().profiles())
 }
 
 /// Writes a file, whole or not at all.

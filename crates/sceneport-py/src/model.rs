@@ -8,10 +8,10 @@ use pyo3::sync::RwLockExt;
 use pyo3::types::{PyByteArray, PyList};
 use sceneport::render::RenderOptions;
 use sceneport::scene_core::{CompareOptions, NodeId};
-use sceneport::scene_ops::tables::{Change, Changes, Sheet};
+use sceneport::scene_ops::tables::{Change, Changes};
 use sceneport::{Model, parse};
 
-use crate::ends::{self, Source, Target, Written, converter, json};
+use crate::ends::{self, Cells, Source, Target, Written, converter, json};
 use crate::errors::{OrRaise, argument};
 use crate::node::{self, Node, PropertyFields, array};
 use crate::work::Watch;
@@ -94,7 +94,7 @@ impl Part {
             return Ok(None);
         }
         let ids = nodes.iter().map(|node| node.id).collect();
-        let part = sceneport::Part::of(self.model.read_attached(py).scene(), ids);
+        let part = self.part.take(self.model.read_attached(py).scene(), ids);
         Ok(Some(self.model.part(part.or_raise(py)?)))
     }
 
@@ -164,7 +164,7 @@ impl Part {
         py: Python<'py>,
         values: Vec<(String, String)>,
         removals: Vec<String>,
-        sheet: Option<(Source, String)>,
+        sheet: Option<(Cells, String)>,
     ) -> PyResult<(Vec<ChangeFields<'py>>, String)> {
         let (model, part) = self.owned();
         let (made, report) = Watch::BRIEF.run(py, move |monitor| {
@@ -172,10 +172,7 @@ impl Part {
             context.limits = *model.read().limits();
             let mut changes = Changes::default();
             (changes.values, changes.removals) = (values, removals);
-            if let Some((file, key)) = sheet {
-                let file = file.input().load(&context.limits)?;
-                changes.sheet = Some(Sheet::read(file.bytes(), &key, &mut context)?);
-            }
+            changes.sheet = sheet.map(|(cells, key)| cells.read(&key, &mut context)).transpose()?;
             let mut model = model.0.write().unwrap_or_else(PoisonError::into_inner);
             let (made, report) = model.set(&part, &changes, &monitor)?;
             context.report.append(report);

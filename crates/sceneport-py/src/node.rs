@@ -6,7 +6,7 @@ use pyo3::types::{PyByteArray, PyDict, PyList};
 use sceneport::scene_core::{Material, Mesh, NodeId, Property, Scene, Transform, Value};
 
 use crate::errors::OrRaise;
-use crate::model::{Part, Shared};
+use crate::model::Shared;
 
 /// The group, the name, the value, the unit, and the name of the value's type.
 pub(crate) type PropertyFields<'py> =
@@ -68,12 +68,6 @@ impl Node {
         let scene = model.scene();
         let world = scene.world_transform(self.id).or_raise(py)?;
         scene[self.id].drawn_meshes().map(|mesh| arrays(py, scene, mesh, world)).collect()
-    }
-
-    /// The node with all that is below it.
-    fn part(&self, py: Python<'_>) -> PyResult<Part> {
-        let part = sceneport::Part::of(self.model.read_attached(py).scene(), vec![self.id]);
-        Ok(self.model.part(part.or_raise(py)?))
     }
 }
 

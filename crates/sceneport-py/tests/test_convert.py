@@ -137,6 +137,9 @@ def test_merge_info_validate_and_formats():
         found.severity for found in sceneport.validate(TESTDATA / "office-cycle.brz")
     }
     assert [known.name for known in sceneport.formats() if not known.reads] == ["3D Tiles"]
+    assert [known.format for known in sceneport.formats() if "frag" in known.extensions] == [
+        sceneport.convert(PLATE, to="frag").format
+    ]
 
 
 def test_a_strict_loss_writes_nothing_and_has_its_report():

@@ -279,3 +279,54 @@ def test_a_picture_is_the_command_lines_and_shows_in_a_notebook(house):
     assert np.ptp(columns) / np.ptp(rows) == pytest.approx(6 / 4, rel=0.05)
     assert house._repr_png_()[:4] == floor._repr_png_()[:4] == b"\x89PNG"
     assert sceneport.open(b'{"asset": {"version": "2.0"}}')._repr_png_() is None
+
+
+def test_a_float_is_not_read_with_the_decimal_comma_of_another_column(house):
+    table = {"guid": [FRONT_DOOR], "OverallWidth [m]": [1.125], "Asset.Cost": ["249,50"]}
+    assert [change.after.value for change in house.update(table)] == [1125.0, 249.5]
+
+
+def test_what_pandas_makes_of_whole_numbers_and_dates_is_undone(house):
+    house.select(guid=SOUTH_WALL).set({"Asset.Tag": "W", "Asset.Day": datetime.date(2020, 1, 1)})
+    columns = {"Asset.Tag": [101, None], "Asset.Day": pd.to_datetime(["2026-07-27", None])}
+    changes = house.update(pd.DataFrame({"guid": [SOUTH_WALL, FRONT_DOOR], **columns}))
+    assert [change.after.value for change in changes] == ["101", "2026-07-27"]
+
+
+@pytest.mark.parametrize("column", [{FRONT_DOOR: "D-7"}, {"D-7"}, b"D"])
+def test_a_column_that_is_no_list_of_cells_is_refused(house, column):
+    with pytest.raises(sceneport.OptionError, match="a list of its cells"):
+        house.update({"guid": [FRONT_DOOR], "Asset.Tag": column})
+
+
+def test_a_column_with_a_unit_is_found_by_its_name(house):
+    table = house.select(class_="IfcDoor").schedule("OverallWidth")
+    assert "OverallWidth" in table
+    assert (table.get("OverallWidth"), table.get("Depth")) == ([900.0], None)
+
+
+def test_a_node_is_not_renamed_in_vain(house):
+    with pytest.raises(AttributeError, match="name cannot be changed"):
+        house[5].name = "Deck"
+
+
+def test_changes_go_into_a_data_frame(house):
+    [door] = house.select(guid=FRONT_DOOR)
+    assert pd.DataFrame(door.set({"Asset.Tag": "D-7"})).node[0] == door
+
+
+def test_a_limit_is_named_as_python_sets_it():
+    with pytest.raises(sceneport.LimitError, match=r'pass limits=\{"max_triangles": N\}'):
+        sceneport.open(HOUSE, limits={"max_triangles": 10})
+
+
+def test_what_is_excluded_stays_out_of_a_node_and_a_slice():
+    storeys = sceneport.open(HOUSE, exclude_category="IFCSPACE").select(class_="IfcBuildingStorey")
+    assert storeys[0].measure() == storeys[:].measure() == storeys.measure()
+
+
+def test_a_property_whose_name_is_padded_is_scheduled_and_set():
+    model = sceneport.open(HOUSE.read_bytes().replace(b"'FireRating'", b"' FireRating '"))
+    wall, path = model.select(guid=SOUTH_WALL), "Pset_WallCommon. FireRating "
+    assert list(wall.schedule([path]).values()) == [["EI60"]]
+    assert [change.before.value for change in wall.set({path: "EI90"})] == ["EI60"]

@@ -1,7 +1,7 @@
 //! The names of our own formats.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::{Error, Profile, Registry, Result, Source};
@@ -81,6 +81,21 @@ impl Format {
         let path = path.as_ref();
         let known = path.extension().and_then(|extension| extension.to_str()?.parse().ok());
         known.ok_or_else(|| Error::UnknownFormat(path.display().to_string()))
+    }
+
+    /// The main file of an output that a user has called `target`. That is `target` itself, unless
+    /// it is the folder of a tileset.
+    ///
+    /// ```
+    /// use std::path::Path;
+    ///
+    /// assert_eq!(sceneport::Format::Tiles.main_file("site"), Path::new("site/tileset.json"));
+    /// assert_eq!(sceneport::Format::Tiles.main_file("site.json"), Path::new("site.json"));
+    /// ```
+    pub fn main_file(self, target: impl AsRef<Path>) -> PathBuf {
+        let target = target.as_ref();
+        let is_folder = self == Self::Tiles && Self::from_path(target).ok() != Some(self);
+        if is_folder { target.join("tileset.json") } else { target.to_owned() }
     }
 
     /// Its extension, without the dot.

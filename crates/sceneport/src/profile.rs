@@ -15,6 +15,7 @@ use crate::{Error, Format};
 /// assert!(ply.reads && ply.writes);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Profile {
     /// Its name for people, such as `BRL-CAD`.
@@ -28,16 +29,22 @@ pub struct Profile {
     /// Whether it can be written. Default true.
     pub writes: bool,
     /// What its files can hold, besides triangles. Readers may skip the rest.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub holds: &'static [Content],
     /// The options that it acts on. Any other that is set gets a warning.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub heeds: &'static [Setting],
     /// Whether meshing is slow enough that an overview does without it, unless asked.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub meshes_slowly: bool,
     /// Whether its files stand on the globe by an anchor, which is then worked out from a map.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub needs_anchor: bool,
     /// The name of its main file in a folder, without the extension. By default `model`.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub main_stem: &'static str,
     /// The codes of its report entries.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub codes: &'static [Code],
 }
 

@@ -52,6 +52,11 @@ impl Registry {
         self.0.iter().map(|format| &**format)
     }
 
+    /// What each of them says of itself.
+    pub fn profiles(&self) -> Vec<Profile> {
+        self.iter().map(FileFormat::profile).collect()
+    }
+
     /// The format of a file, by its content.
     ///
     /// # Errors

@@ -3,7 +3,9 @@
 use scene_core::{Context, NodeId, Picks, PropertyEdit, Scene, Selection};
 
 use crate::converter::Loaded;
-use crate::{Converter, Input, Output, ReadOptions, Result, Revision, Setting, Summary, Treatment};
+use crate::{
+    Converter, Error, Input, Output, ReadOptions, Result, Revision, Setting, Summary, Treatment,
+};
 
 /// A change, worked out on a scene.
 pub(crate) enum Decision {
@@ -16,15 +18,21 @@ impl Converter {
     ///
     /// Where the input's format can do that in its own terms, as ours that hold a hierarchy can,
     /// ids, solids and unknown content stay as they were. An output in another format is converted
-    /// from that. Operations do not apply.
+    /// from that.
     ///
     /// # Errors
-    /// As for [`Converter::convert`].
+    /// If there are operations, an origin or levels of detail, which cannot apply; or as for
+    /// [`Converter::convert`].
     pub fn extract<'a>(
         &self,
         input: impl Into<Input<'a>>,
         output: impl Into<Output<'a>>,
     ) -> Result<Summary> {
+        let ReadOptions { origin, level, lods, .. } = self.read_options;
+        if !self.operations.is_empty() || origin.is_some() || level.is_some() || lods > 0 {
+            let problem = "an extract is not placed, simplified or changed; convert it instead";
+            return Err(Error::InvalidOption(problem.into()));
+        }
         self.revise(input.into(), output.into(), |scene, takes_objects, context| {
             let mut selection = self.read_options.selection.clone();
             selection.names.retain(|_| !takes_objects);

@@ -49,12 +49,8 @@ pub(super) fn merge(arguments: Merge, session: &Session) -> Result<bool> {
     Runner::new("merge", session, converter(session, read, &write), &write.output).run_one(job)
 }
 
-/// A tileset may be named by its folder.
 fn main_file(output: &Path, format: Format) -> PathBuf {
-    let is_folder = format == Format::Tiles
-        && !is_stream(output)
-        && Format::from_path(output).ok() != Some(format);
-    if is_folder { output.join("tileset.json") } else { output.to_owned() }
+    if is_stream(output) { output.to_owned() } else { format.main_file(output) }
 }
 
 fn run_batch(

@@ -1,6 +1,7 @@
 """What can go wrong."""
 
 import json
+import re
 import warnings
 from typing import Any
 
@@ -87,6 +88,8 @@ def make(
     filename: str | None = None,
 ) -> Error:
     """The exception for an error of the library. The native module calls this."""
+    if kind == "limit":
+        message = re.sub(r"raise Limits::(\w+)", r'pass limits={"\1": N}', message)
     if kind == "missing-file":
         error: Error = MissingFileError(message)
     else:

@@ -75,7 +75,7 @@ def info(
 ) -> dict[str, Any]:
     """A file's format, counts, size and place, as `sceneport info --json` gives them.
 
-    A BRL-CAD database is meshed for its size only if `mesh` is true.
+    An IFC or BRL-CAD file is meshed for its size only if `mesh` is true.
     """
     given = options_of(options, ReadOptions), watch_of(progress, jobs)
     facts: dict[str, Any] = json.loads(_native.info(source_of(source, name), mesh, *given))
@@ -98,7 +98,5 @@ def validate(
 
 def formats() -> list[Format]:
     """Every format that is read or written."""
-    return [
-        Format(name=name, extensions=tuple(extensions), reads=reads, writes=writes)
-        for name, extensions, reads, writes in _native.formats()
-    ]
+    facts = json.loads(_native.formats())
+    return [from_json(Format, known, extensions=tuple(known["extensions"])) for known in facts]

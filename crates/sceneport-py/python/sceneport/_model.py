@@ -43,13 +43,14 @@ from ._results import (
     from_json,
     printable,
 )
-from ._tables import Cells, Table, cell_of, csv_of
+from ._tables import Cells, Table, cell_of, rows_of
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 _NOTEBOOK_SIZE = (640, 400)
+_LABELS = ("name", "guid", "category", "source_id")
 
 
 def open(
@@ -177,14 +178,14 @@ class _Scope:
         is_file = isinstance(table, str | os.PathLike | bytes | bytearray | memoryview) or (
             hasattr(table, "read") and not hasattr(table, "columns")
         )
-        sheet = source_of(table if is_file else csv_of(table))  # type: ignore[arg-type]
+        sheet = source_of(table) if is_file else rows_of(table)  # type: ignore[arg-type]
         return self._change([], [], (sheet, key))
 
     def _change(
         self,
         values: list[tuple[str, str]],
         removals: list[str],
-        sheet: tuple[_native._Source, str] | None,
+        sheet: tuple[_native._Sheet, str] | None,
     ) -> list[Change]:
         changes, report = self._part.set(values, removals, sheet)
         warn(report, depth=2)
@@ -355,11 +356,25 @@ class Node(_Scope):
 
     def __init__(self, native: _native.Node, within: _Scope) -> None:
         self._native, self._stem, self._identity = native, within._stem, within._identity
-        self.name, self.guid, self.category, self.source_id = native.labels()
+        self._among: _native.Part = within._among if isinstance(within, Node) else within._part
+        vars(self).update(zip(_LABELS, native.labels(), strict=True))
+
+    if not TYPE_CHECKING:
+
+        def __setattr__(self, name: str, value: object) -> None:
+            if name in _LABELS:
+                raise AttributeError(f"a node's {name} cannot be changed")
+            super().__setattr__(name, value)
+
+    def __deepcopy__(self, memo: object) -> Node:
+        # It only points into its model. A data frame copies the fields of a `Change`.
+        return self
 
     @property
     def _part(self) -> _native.Part:
-        return self._native.part()
+        part = self._among.of([self._native])
+        assert part is not None, "a node is of the model that it came from"
+        return part
 
     @property
     def path(self) -> str:

@@ -180,6 +180,8 @@ class Violation:
 class Format:
     """A file format."""
 
+    format: str
+    """What a `Summary` calls it."""
     name: str
     """Its name, which `to` takes."""
     extensions: tuple[str, ...]

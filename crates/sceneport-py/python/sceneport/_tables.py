@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import csv
 import datetime
-import io
+import decimal
 import math
+import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from typing import Any, Protocol, TypeAlias
 
 from ._errors import OptionError
@@ -48,6 +49,16 @@ class Table(dict[str, list[Value]]):
             raise KeyError(name)
         return self[f"{name} [{self.units[name]}]"]
 
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or name in self.units
+
+    def get(self, name: str, default: Any = None, /) -> Any:
+        """A column by its heading or its name, or else `default`."""
+        try:
+            return self[name]
+        except KeyError:
+            return default
+
     def rows(self) -> list[dict[str, Value]]:
         """Each row's values by their headings."""
         return [dict(zip(self, row, strict=True)) for row in zip(*self.values(), strict=True)]
@@ -72,7 +83,7 @@ def cell_of(value: Any) -> str | None:
         return f"[{', '.join(map(_item_of, value))}]"
     if isinstance(value, float) and math.isnan(value):
         return None
-    if isinstance(value, int | float) or type(value).__name__ == "Decimal":
+    if isinstance(value, int | float | decimal.Decimal):
         return str(value)
     raise OptionError(f"{value!r} is no value of a property; give text, a number or a date")
 
@@ -81,8 +92,8 @@ def _item_of(value: object) -> str:
     return value if isinstance(value, str) else (cell_of(value) or "").removesuffix(".0")
 
 
-def csv_of(table: Any) -> bytes:
-    """A data frame, a mapping of columns or a list of rows, as CSV."""
+def rows_of(table: Any) -> list[Sequence[float | str | None]]:
+    """The headings and then the rows of a data frame, a mapping of columns or a list of rows."""
     if hasattr(table, "reset_index") and any(table.index.names):
         table = table.reset_index(allow_duplicates=True)
     if hasattr(table, "itertuples"):
@@ -96,17 +107,33 @@ def csv_of(table: Any) -> bytes:
             raise TypeError("expected a data frame, a mapping of columns or a list of mappings")
         headings = list({heading: None for record in records for heading in record})
         rows = ([record.get(heading) for heading in headings] for record in records)
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_ALL)
-    writer.writerow(headings)
-    writer.writerows([cell_of(value) for value in row] for row in rows)
-    return text.getvalue().encode()
+    columns = map(_cells_of, zip(*rows, strict=True))
+    return [[str(heading) for heading in headings], *zip(*columns, strict=True)]
+
+
+def _cells_of(column: Sequence[Any]) -> list[float | str | None]:
+    pairs = [(value, cell_of(value)) for value in column]
+    # pandas makes midnights of dates.
+    midnight = "T00:00:00"
+    if all(not isinstance(value, str) and cell.endswith(midnight) for value, cell in pairs if cell):
+        return [cell and cell.removesuffix(midnight) for _, cell in pairs]
+    # As text, a fraction would be read by the decimal mark of the text around it.
+    return [float(cell) if cell and _is_fraction(value) else cell for value, cell in pairs]
+
+
+def _is_fraction(value: object) -> bool:
+    if isinstance(value, numbers.Integral):
+        return False
+    return isinstance(value, numbers.Real | decimal.Decimal) and math.isfinite(value)
 
 
 def _columns_of(table: Any, headings: list[str]) -> list[list[object]]:
     for heading in headings:
         if isinstance(table[heading], str) or not isinstance(table[heading], Iterable):
             raise OptionError(f"the column {heading!r} is a single value; give a list")
+        if isinstance(table[heading], Mapping | AbstractSet | bytes | bytearray):
+            kind = type(table[heading]).__name__
+            raise OptionError(f"the column {heading!r} is of type {kind}; give a list of its cells")
     columns = [list(table[heading]) for heading in headings]
     if len({len(column) for column in columns}) > 1:
         lengths = {heading: len(column) for heading, column in zip(headings, columns, strict=True)}

@@ -27,8 +27,20 @@ impl Part {
     /// # Errors
     /// If the scene has no such node.
     pub fn of(scene: &Scene, nodes: Vec<NodeId>) -> Result<Self> {
+        Self { nodes: Vec::new(), held: Vec::new(), is_named: true }.take(scene, nodes)
+    }
+
+    /// As [`Part::of`], but below a node that this part holds, what it excludes stays excluded.
+    ///
+    /// # Errors
+    /// If the scene has no such node.
+    pub fn take(&self, scene: &Scene, nodes: Vec<NodeId>) -> Result<Self> {
         nodes.iter().try_for_each(|&node| scene.node(node).map(drop))?;
-        let mut held = Vec::from_iter(nodes.iter().flat_map(|&node| scene.subtree(node)));
+        let mut held = Vec::new();
+        for &node in &nodes {
+            let is_held = self.holds(node);
+            held.extend(scene.subtree(node).filter(|&below| !is_held || self.holds(below)));
+        }
         held.sort_unstable();
         held.dedup();
         Ok(Self { nodes, held, is_named: true })
