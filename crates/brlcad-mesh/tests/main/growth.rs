@@ -189,6 +189,7 @@ fn a_cutter_that_regions_share_goes_through_the_kernel_once() {
         Record::group("all", (0..COUNT).map(|i| format!("r{i}"))),
     ];
     let records = cutters.into_iter().chain((0..COUNT).flat_map(fork)).chain(others);
-    let model = meshed(&limited(records, 1_000_000), "all", Tolerance::NORMAL);
+    let database = limited(records, 500_000);
+    let model = meshed(&database, "all", Tolerance::NORMAL);
     assert_near(model.volume(), (0..COUNT).map(|i| 2.0 * 10.0 * 20.0 * depth(i)).sum(), 1e-4);
 }
