@@ -189,21 +189,25 @@ test('it shows progress, and Cancel ends the worker', async () => {
   await open(testdata('house.frag'));
   const [worker] = page.workers();
   const closed = worker.waitForEvent('close');
-  // From inside the page, as the work might be over before a click from outside arrives.
-  const seen = page.evaluate(() => new Promise((resolve) => {
+  // The first step of a stage is always told, and before the outcome, however short the work is.
+  // The click is from inside the page, so that no other message comes between.
+  const seen = await page.evaluateHandle(() => {
     const [bar, status, cancel] = ['#progress', '#status', '#cancel'].map((id) => document.querySelector(id));
+    const atClick = {};
     new MutationObserver((_, observer) => {
-      if (bar.value === 0) return;
+      if (!status.textContent.startsWith('meshing regions')) return;
       observer.disconnect();
-      resolve({ status: status.textContent, isShown: bar.checkVisibility() && cancel.checkVisibility() });
+      Object.assign(atClick, { status: status.textContent, share: bar.position, isShown: bar.checkVisibility() && cancel.checkVisibility() });
       cancel.click();
-    }).observe(bar, { attributes: true });
-  }));
+    }).observe(status, { childList: true });
+    return atClick;
+  });
   await drop(corpus('brlcad/moss.g'));
   await finished();
   assert.equal(await page.textContent('#status'), 'Cancelled.');
-  assert.match((await seen).status, /^meshing regions: \d+ of \d+$/);
-  assert.ok((await seen).isShown);
+  const { status, share, isShown } = await seen.jsonValue();
+  const [, done, total] = /^meshing regions: (\d+) of (\d+)$/.exec(status);
+  assert.deepEqual([share, isShown], [done / total, true]);
   await closed;
   assert.equal(await shownError(), undefined);
   await open(testdata('office.brz'));
