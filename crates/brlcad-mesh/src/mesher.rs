@@ -3,14 +3,17 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-use brlcad_v5::{Database, Instance, NoFiles, Resolver, Role};
+use brlcad_v5::{Database, Instance, NoFiles, Resolver, Role, Walk};
 use foldhash::HashMap;
 
 use crate::bounds::Bounds;
 use crate::csg::{Compiler, NodeId, affine, scale};
 use crate::error::enforce;
 use crate::jobs::{self, Job, Placements};
-use crate::{Error, Options, Result, Shape, Warning, WarningKind};
+use crate::{Error, Options, Result, Shape, Warning, WarningKind, parallel};
+
+/// So many instances are found on another thread, while those before them are compiled.
+const WALKED_AHEAD: usize = 512;
 
 /// Stands for one [`Shape`] of a [`Mesher`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -102,29 +105,41 @@ impl<'a> Mesher<'a> {
     ) -> Result<()> {
         let limit = ("max_instances", self.database.limits().max_instances);
         let suspicious = self.instances + 10_000 + 4 * self.database.object_count() as u64;
-        let mut walk = self.database.walk(&top)?;
-        for instance in walk.by_ref() {
-            let instance = instance?;
-            self.instances += 1;
-            enforce(self.instances, limit, "the number of instances")?;
-            if self.instances == suspicious {
-                // Find out whether the tree is too large before the caller stores it.
-                self.database.walk(&top)?.try_for_each(|instance| instance.map(drop))?;
-            }
-            self.compiler.follow(&instance);
-            let options = self.compiler.options();
-            let is_wanted = (instance.air_code() == 0 || options.air)
-                && (instance.is_drawn() || !options.only_drawn);
-            let has_shape = instance.role() != Role::Group && is_wanted && !self.is_outline;
-            let shape = has_shape.then(|| self.add_region(&instance)).transpose()?;
-            if visit(&instance, shape).is_break() {
-                return Err(Error::Cancelled);
-            }
+        let top = top.as_ref();
+        let mut walk = self.database.walk(top)?;
+        let mut advance = || next_instances(&mut walk);
+        let mut batch = advance();
+        while !batch.is_empty() {
+            let is_full = batch.len() == WALKED_AHEAD;
+            let add_all = || {
+                batch.into_iter().try_for_each(|instance| {
+                    let instance = instance?;
+                    self.instances += 1;
+                    enforce(self.instances, limit, "the number of instances")?;
+                    if self.instances == suspicious {
+                        // Find out whether the tree is too large before the caller stores it.
+                        self.database.walk(top)?.try_for_each(|instance| instance.map(drop))?;
+                    }
+                    let shape = self.add_instance(&instance)?;
+                    if visit(&instance, shape).is_break() { Err(Error::Cancelled) } else { Ok(()) }
+                })
+            };
+            let (next, outcome) = parallel::beside_if(is_full, &mut advance, add_all);
+            batch = outcome.map(|()| next)?;
         }
         for skipped in walk.warnings() {
             self.compiler.warn(WarningKind::BadMember, skipped.object.as_ref(), &skipped.message);
         }
         Ok(())
+    }
+
+    fn add_instance(&mut self, instance: &Instance<'a>) -> Result<Option<ShapeId>> {
+        self.compiler.follow(instance);
+        let options = self.compiler.options();
+        let is_wanted = (instance.air_code() == 0 || options.air)
+            && (instance.is_drawn() || !options.only_drawn);
+        let has_shape = instance.role() != Role::Group && is_wanted && !self.is_outline;
+        has_shape.then(|| self.add_region(instance)).transpose()
     }
 
     fn add_region(&mut self, instance: &Instance<'a>) -> Result<ShapeId> {
@@ -172,6 +187,25 @@ impl<'a> Mesher<'a> {
     ) -> Result<(Vec<T>, Vec<Warning>)> {
         jobs::run(self.compiler, &self.jobs, self.placements, convert, progress)
     }
+}
+
+/// Each instance may hold a shader and a group's expression of its own, so large ones end a batch.
+fn next_instances<'a>(walk: &mut Walk<'a>) -> Vec<brlcad_v5::Result<Instance<'a>>> {
+    const MOST_BYTES: usize = 1 << 17;
+    let size = |instance: &Instance<'_>| {
+        let body =
+            if instance.role() == Role::Group { instance.object().body_bytes() } else { &[] };
+        body.len() + instance.shader().map_or(0, |shader| shader.to_string().len())
+    };
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    while batch.len() < WALKED_AHEAD
+        && bytes < MOST_BYTES
+        && let Some(next) = walk.next()
+    {
+        bytes += next.as_ref().map_or(0, size);
+        batch.push(next);
+    }
+    batch
 }
 
 impl fmt::Debug for Mesher<'_> {

@@ -25,3 +25,23 @@ pub(crate) fn join_if<R: Send>(
         _ => (a(), b()),
     }
 }
+
+/// Does `here` on this thread, and `aside` meanwhile on another if `is_worth_it`.
+pub(crate) fn beside_if<A: Send, H>(
+    is_worth_it: bool,
+    aside: impl FnOnce() -> A + Send,
+    here: impl FnOnce() -> H,
+) -> (A, H) {
+    match is_worth_it {
+        #[cfg(feature = "parallel")]
+        true if rayon::current_num_threads() > 1 => {
+            let mut made = None;
+            let own = rayon::in_place_scope(|scope| {
+                scope.spawn(|_| made = Some(aside()));
+                here()
+            });
+            (made.expect("a scope ends after its work"), own)
+        }
+        _ => (aside(), here()),
+    }
+}

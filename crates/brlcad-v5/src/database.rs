@@ -280,6 +280,11 @@ impl<'a> Database<'a> {
         std::iter::successors(at(0), move |(offset, wrapper)| at(offset + wrapper.bytes.len()))
     }
 
+    /// Where the named objects lie, in no order.
+    pub(crate) fn offsets(&self) -> impl Iterator<Item = usize> {
+        self.index.iter().map(|entry| entry.1)
+    }
+
     pub(crate) fn object_at(&self, offset: usize) -> Option<Object<'_>> {
         self.named(offset, Wrapper::parse(self.bytes.get(offset..)?).ok()?)
     }

@@ -79,7 +79,18 @@ impl<'a> Object<'a> {
 
     /// A copy of only those attributes that BRL-CAD gives a meaning.
     pub fn standard_attributes(&self) -> Attributes {
-        self.attribute_pairs().filter(|pair| Attributes::standard_name(pair.0).is_some()).collect()
+        /// The pairs and the bytes of a region with a colour and a shader.
+        const USUAL: (usize, usize) = (8, 160);
+        let mut attributes = Attributes::new();
+        for pair in
+            self.attribute_pairs().filter(|pair| Attributes::standard_name(pair.0).is_some())
+        {
+            if attributes.is_empty() {
+                attributes.reserve(USUAL.0, USUAL.1);
+            }
+            attributes.extend([pair]);
+        }
+        attributes
     }
 
     /// The body as it is stored.

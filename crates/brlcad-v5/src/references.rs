@@ -26,9 +26,15 @@ impl Database<'_> {
         let counts =
             |user: &Object<'_>| !matches!(user.kind(), Kind::Ebm | Kind::Vol | Kind::Submodel);
         let names = self.objects().filter(counts).flat_map(|user| user.references()).flatten();
-        let used: HashSet<_> = names.filter_map(|name| self.get(name)).map(|o| o.id()).collect();
-        let is_top = |object: &Object<'_>| !object.is_hidden() && !used.contains(&object.id());
-        let mut tops: Vec<_> = self.objects().filter(is_top).collect();
+        let [mut used, mut all] = [
+            Vec::from_iter(names.filter_map(|name| self.get(name)).map(|object| object.offset)),
+            Vec::from_iter(self.offsets()),
+        ];
+        used.sort_unstable();
+        all.sort_unstable();
+        let unused = all.into_iter().filter(|offset| used.binary_search(offset).is_err());
+        let mut tops: Vec<_> = unused.filter_map(|offset| self.object_at(offset)).collect();
+        tops.retain(|top| !top.is_hidden());
         tops.sort_unstable_by_key(Object::name);
         tops
     }

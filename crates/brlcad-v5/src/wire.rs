@@ -67,6 +67,17 @@ impl<'a> Reader<'a> {
         self.many_with(count, T::SIZE, T::read)
     }
 
+    /// As [`many`](Self::many) for triples of numbers, which are most of a large body.
+    pub(crate) fn triples<T, const SIZE: usize>(
+        &mut self,
+        count: usize,
+        number: impl Fn([u8; SIZE]) -> T + Copy,
+    ) -> Decoded<Vec<[T; 3]>> {
+        self.check_count(count, 3 * SIZE)?;
+        let triples = self.take(count * 3 * SIZE)?.as_chunks().0.as_chunks().0;
+        Ok(triples.iter().map(|&[x, y, z]| [number(x), number(y), number(z)]).collect())
+    }
+
     /// Fails unless there is room for `count` values of `size` bytes.
     pub(crate) fn check_count(&self, count: usize, size: usize) -> Decoded<()> {
         if count > self.0.len() / size.max(1) {

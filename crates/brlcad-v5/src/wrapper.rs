@@ -1,7 +1,7 @@
 //! The envelope around every object: magic bytes, flags and length fields.
 
 use crate::Kind;
-use crate::wire::Writer;
+use crate::wire::{Writer, split_text};
 
 /// The object that every database starts with.
 pub(crate) const HEADER: [u8; 8] = [FIRST, 0x01, 0, 0, 0, 0, 1, LAST];
@@ -42,11 +42,13 @@ pub(crate) fn is_header(bytes: &[u8]) -> bool {
     bytes.len() >= 8 && (0..8).all(|i| bytes[i] & TESTED_BITS[i] == HEADER[i])
 }
 
+#[inline]
 fn length_field(bytes: &mut &[u8], width: u8) -> Option<usize> {
     let field = bytes.split_off(..1usize << (width & 3))?;
     field.iter().fold(0u64, |value, &byte| value << 8 | u64::from(byte)).try_into().ok()
 }
 
+#[inline]
 fn part<'a>(inside: &mut &'a [u8], flags: u8, shift: u8) -> Result<&'a [u8], &'static str> {
     if flags & PRESENT == 0 {
         return Ok(&[]);
@@ -83,7 +85,7 @@ impl<'a> Wrapper<'a> {
         // The inside of free space is stale data.
         if !matches!(flags & USE_MASK, 1 | FREE) {
             let name = part(&mut inside, flags, 3)?;
-            parts.name = name.split(|&byte| byte == 0).next().unwrap_or(name);
+            parts.name = split_text(&mut &*name).map_or(name, |text| text);
             parts.attributes = part(&mut inside, attribute_flags, 6)?;
             parts.body = part(&mut inside, body_flags, 6)?;
         }

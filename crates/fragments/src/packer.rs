@@ -2,86 +2,154 @@
 //!
 //! A zlib stream is made of blocks that are compressed apart, so that threads can share the work and
 //! their number does not show in the bytes. Blocks are counted from the end, where a FlatBuffer
-//! starts to grow, so that some can be compressed before it is finished.
+//! starts to grow, so that each can be compressed and freed before the model is finished.
 
 use std::io::{self, Write};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use flate2::{Compress, FlushCompress};
+use miniz_oxide::DataFormat;
+use miniz_oxide::deflate::CompressionLevel;
+use miniz_oxide::deflate::core::{CompressorOxide, TDEFLFlush, compress_to_output};
 
 use crate::{Compression, Error, Result, threads};
 
-const BLOCK: usize = 1 << 18;
-const BLOCKS_A_THREAD: usize = 8;
+pub(crate) const BLOCK: usize = 1 << 18;
+/// How many blocks may wait for each other thread. Beyond that, the one that makes them helps.
+const BACKLOG: usize = 4;
 
 pub(crate) struct Packer {
     compression: Compression,
-    /// The last blocks, which were handed to other threads. Nothing ever waits for those.
-    early: Vec<Arc<OnceLock<Vec<u8>>>>,
+    /// From the last to the first.
+    blocks: Vec<Arc<Mutex<Block>>>,
+    /// The blocks that were left to other threads, which may not have come to them yet.
+    waiting: Vec<Arc<Mutex<Block>>>,
+}
+
+struct Block {
+    bytes: Vec<u8>,
+    /// Once it is compressed, the checksum and the length of what it was.
+    source: Option<(u32, usize)>,
 }
 
 impl Packer {
     pub(crate) fn new(compression: Compression) -> Self {
-        Self { compression, early: Vec::new() }
+        Self { compression, blocks: Vec::new(), waiting: Vec::new() }
     }
 
-    /// Lets idle threads start on the end of a model.
-    #[inline]
-    pub(crate) fn offer(&mut self, end: &[u8]) {
-        if end.len() / BLOCK > self.early.len() && self.compression == Compression::Zlib {
-            self.hand_on(end);
+    /// Writes a model that is whole.
+    pub(crate) fn write_whole(
+        model: &[u8],
+        compression: Compression,
+        mut out: impl Write,
+    ) -> Result<()> {
+        if compression == Compression::Raw {
+            return out.write_all(model).and_then(|()| out.flush()).map_err(Error::Io);
+        }
+        let mut packer = Self::new(compression);
+        model.rchunks(BLOCK).for_each(|block| packer.prepend(block));
+        packer.write(out)
+    }
+
+    /// Takes the block that lies before all that it has.
+    pub(crate) fn prepend(&mut self, bytes: &[u8]) {
+        // A thread lets go of a block when it is done with it.
+        self.waiting.retain(|block| Arc::strong_count(block) > 2);
+        let is_zlib = self.compression == Compression::Zlib;
+        let is_due = is_zlib && self.waiting.len() >= BACKLOG * (threads::count() - 1);
+        let block =
+            if is_due { deflate(bytes) } else { Block { bytes: bytes.into(), source: None } };
+        let block = Arc::new(Mutex::new(block));
+        self.blocks.push(block.clone());
+        if is_zlib && !is_due {
+            self.waiting.push(block.clone());
+            threads::spawn(move || drop(deflated(&block)));
         }
     }
 
-    fn hand_on(&mut self, end: &[u8]) {
-        let is_pending = |slot: &Arc<OnceLock<_>>| slot.get().is_none();
-        // Each block is copied, so only two wait for a thread.
-        let oldest = self.early.len().checked_sub(2 * threads::count() - 2);
-        if threads::count() == 1 || oldest.is_some_and(|at| is_pending(&self.early[at])) {
-            return;
-        }
-        let Some(block) = end.rchunks(BLOCK).nth(self.early.len()) else { return };
-        let (block, slot) = (block.to_vec(), Arc::new(OnceLock::new()));
-        self.early.push(slot.clone());
-        threads::spawn(move || _ = deflate_block(&block).map(|packed| slot.set(packed)));
-    }
-
-    /// `model` ends with all that was offered.
-    pub(crate) fn write(&self, model: &[u8], mut out: impl Write) -> Result<()> {
+    pub(crate) fn write(self, mut out: impl Write) -> Result<()> {
+        let mut blocks = self.blocks.into_iter().rev();
         match self.compression {
-            Compression::Zlib => self.deflate(model, &mut out),
-            Compression::Raw => out.write_all(model),
+            Compression::Zlib => write_stream(blocks, &mut out),
+            Compression::Raw => blocks.try_for_each(|block| {
+                out.write_all(&block.lock().unwrap_or_else(PoisonError::into_inner).bytes)
+            }),
         }
         .and_then(|()| out.flush())
         .map_err(Error::Io)
     }
-
-    fn deflate(&self, model: &[u8], out: &mut impl Write) -> io::Result<()> {
-        const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
-        out.write_all(&[0x78, 0x9C])?;
-        let blocks = Vec::from_iter(model.rchunks(BLOCK).enumerate().rev());
-        for batch in blocks.chunks(BLOCKS_A_THREAD * threads::count()) {
-            let pack = |index: usize| {
-                let (number, block) = batch[index];
-                let early = self.early.get(number).and_then(|slot| slot.get());
-                early.cloned().map_or_else(|| deflate_block(block), Ok)
-            };
-            for block in threads::map(batch.len(), pack) {
-                out.write_all(&block?)?;
-            }
-        }
-        out.write_all(&EMPTY_FINAL_BLOCK)?;
-        out.write_all(&simd_adler32::adler32(&model).to_be_bytes())
-    }
 }
 
-fn deflate_block(block: &[u8]) -> io::Result<Vec<u8>> {
-    /// The usual level, 6, takes a quarter longer for a file that is 0.1 % smaller.
-    const LEVEL: u32 = 5;
-    // Room for the worst case, so that one call takes the whole block.
-    let mut packed = Vec::with_capacity(block.len() + block.len() / 4 + 64);
-    let mut deflater = Compress::new(flate2::Compression::new(LEVEL), false);
-    deflater.compress_vec(block, &mut packed, FlushCompress::Sync)?;
-    packed.shrink_to_fit();
-    Ok(packed)
+fn write_stream(
+    blocks: impl Iterator<Item = Arc<Mutex<Block>>>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    const HEADER: [u8; 2] = [0x78, 0x9C];
+    const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
+    const EMPTY_CHECKSUM: u32 = 1;
+    out.write_all(&HEADER)?;
+    let mut checksum = EMPTY_CHECKSUM;
+    for block in blocks {
+        let mut block = deflated(&block);
+        let (bytes, source) = (std::mem::take(&mut block.bytes), block.source);
+        drop(block);
+        checksum = source.iter().fold(checksum, |sum, &(next, size)| join(sum, next, size));
+        out.write_all(&bytes)?;
+    }
+    out.write_all(&EMPTY_FINAL_BLOCK)?;
+    out.write_all(&checksum.to_be_bytes())
+}
+
+/// Compresses a block unless another thread has, so that nothing waits for work that has not begun.
+fn deflated(block: &Mutex<Block>) -> MutexGuard<'_, Block> {
+    let mut block = block.lock().unwrap_or_else(PoisonError::into_inner);
+    if block.source.is_none() {
+        *block = deflate(&block.bytes);
+    }
+    block
+}
+
+/// This level takes matches of three bytes, of which a FlatBuffer is full. So its files are smaller
+/// than those of zlib's usual level, in a third of the time.
+fn deflate(raw: &[u8]) -> Block {
+    let mut deflater =
+        CompressorOxide::with_format_and_level(DataFormat::Raw, CompressionLevel::BestSpeed);
+    let mut bytes = Vec::with_capacity(raw.len() / 2);
+    compress_to_output(&mut deflater, raw, TDEFLFlush::Sync, |packed| {
+        bytes.extend_from_slice(packed);
+        true
+    });
+    // A copy has no slack.
+    Block { bytes: bytes.as_slice().into(), source: Some((simd_adler32::adler32(&raw), raw.len())) }
+}
+
+/// The Adler-32 checksum of two runs of bytes, from that of each and the length of the second.
+fn join(first: u32, second: u32, length: usize) -> u32 {
+    const MODULUS: u64 = 65_521;
+    let halves = |checksum: u32| (u64::from(checksum & 0xFFFF), u64::from(checksum >> 16));
+    let ((first_sum, first_total), (second_sum, second_total)) = (halves(first), halves(second));
+    // Each sum starts at one.
+    let carried = first_sum + MODULUS - 1;
+    let total = first_total + second_total + carried * length as u64;
+    ((total % MODULUS) << 16 | (carried + second_sum) % MODULUS) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn another_library_gets_every_length_back() {
+        let mut state = 1_u32;
+        let mut next = |at: usize| {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            if at / 5000 % 2 == 0 { (state >> 24) as u8 } else { 0xFF }
+        };
+        let bytes = Vec::from_iter((0..12 * BLOCK + 1).map(&mut next));
+        for length in [1, BLOCK - 1, BLOCK, BLOCK + 1, bytes.len()] {
+            let mut stream = Vec::new();
+            Packer::write_whole(&bytes[..length], Compression::Zlib, &mut stream).unwrap();
+            let again = crate::container::inflate(&stream, &crate::Limits::default()).unwrap();
+            assert!(again == bytes[..length]);
+        }
+    }
 }

@@ -240,28 +240,39 @@ pub(crate) fn read_properties(
     prefixes: Prefixes,
     pool: &mut TextPool,
 ) -> Vec<Property> {
-    // BRL-CAD may reorder attributes when it saves an object.
-    let (mut values, mut details) = (Vec::new(), [Vec::new(), Vec::new()]);
-    for (key, value) in object.attribute_pairs() {
-        let lists = std::iter::once(&mut values).chain(&mut details);
-        for (list, prefix) in lists.zip(prefixes.0) {
-            list.extend(key.strip_prefix(prefix.as_bytes()).map(|path| (path, value)));
+    const USUAL_PROPERTIES: usize = 16;
+    // A unit and a type follow their value, unless BRL-CAD has reordered them in saving the object.
+    let mut values: Vec<(&[u8], &BStr, [Option<&BStr>; 2])> = Vec::with_capacity(USUAL_PROPERTIES);
+    let mut strays: HashMap<(&[u8], usize), &BStr> = HashMap::default();
+    for (key, text) in object.attribute_pairs() {
+        let mut paths =
+            prefixes.0.iter().map(|prefix| key.strip_prefix(prefix.as_bytes())).enumerate();
+        match (paths.find_map(|(kind, path)| Some((kind.checked_sub(1), path?))), values.last_mut())
+        {
+            (None, _) => {}
+            (Some((None, path)), _) => values.push((path, text, [None; 2])),
+            (Some((Some(detail), path)), Some(last)) if last.0 == path => {
+                last.2[detail] = Some(text)
+            }
+            (Some((Some(detail), path)), _) => _ = strays.insert((path, detail), text),
         }
     }
-    let [units, source_types] = details.map(HashMap::<&[u8], &BStr>::from_iter);
-    let property = |(key, value): (&[u8], &BStr)| {
+    let property = |(key, value, details): (&[u8], &BStr, [Option<&BStr>; 2])| {
         let mut pooled = |bytes: &[u8]| -> Text { pool.get(&unescape(bytes)) };
         let path = key.split(|&byte| byte == b'#').next().unwrap_or(key);
         let slash = path.iter().position(|&byte| byte == b'/');
         let (group, name) = slash.map_or((&[][..], path), |at| (&path[..at], &path[at + 1..]));
         let mut property = Property::new(pooled(group), pooled(name), Value::Null);
-        [property.unit, property.source_type] =
-            [&units, &source_types].map(|all| all.get(key).map(|text| pooled(text)));
+        [property.unit, property.source_type] = [0, 1].map(|detail| {
+            details[detail].or_else(|| strays.get(&(key, detail)).copied()).map(|text| pooled(text))
+        });
         let value = text(value);
         property.value = parse(&value).unwrap_or_else(|| Value::Text(pool.get(&value)));
         property
     };
-    values.into_iter().map(property).collect()
+    let mut properties = Vec::with_capacity(values.len());
+    properties.extend(values.into_iter().map(property));
+    properties
 }
 
 /// The items of an attribute that holds a JSON array.

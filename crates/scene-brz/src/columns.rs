@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use brz::rows::{self, AccountSettings, EntityType, Parameter, Tables};
 use brz::{Archive, Builder, Entity, EntityId, GeometryId, TypeId, Value as Stored};
 use foldhash::{HashMap, HashSet};
-use scene_core::{Node, Property, Report, Value};
+use scene_core::{Node, Property, Report, Scene, Value};
 
 use crate::{Result, codes};
 
@@ -112,6 +112,12 @@ fn is_geohash_near(geohash: &str, longitude: f64, latitude: f64) -> bool {
         }
     }
     (0..2).all(|axis| ([longitude, latitude][axis] - middle[axis]).abs() <= 3.0 * reach[axis])
+}
+
+/// Whether a [`Writer`] may find anything to store, for which it needs every row.
+pub(crate) fn are_in(scene: &Scene) -> bool {
+    let of_nodes = scene.nodes().flat_map(|(_, node)| &node.properties);
+    of_nodes.chain(&scene.properties).any(|property| property.group.starts_with(GROUP))
 }
 
 /// Takes properties for their columns, and stores them all at once.

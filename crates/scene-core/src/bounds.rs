@@ -25,6 +25,7 @@ impl Bounds {
 
     /// The smallest box around both.
     #[must_use]
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self {
             min: from_fn(|axis| self.min[axis].min(other.min[axis])),

@@ -126,6 +126,11 @@ impl Layout<'_> {
     pub fn world_transforms(&self) -> Vec<Transform> {
         self.scene.accumulate(self.entries.iter().map(|&entry| self.transforms[entry as usize]))
     }
+
+    /// As [`Scene::walk_placed`], with the restated transforms.
+    pub fn walk_placed(&self) -> impl Iterator<Item = (NodeId, Transform)> {
+        self.scene.walk_with(|node| self.transform(node))
+    }
 }
 
 /// Whether a remainder is no more than single precision leaves of a rotation.

@@ -35,6 +35,16 @@ pub fn beside<A: Send, H>(aside: impl FnOnce() -> A + Send, here: impl FnOnce() 
     (aside(), here())
 }
 
+/// Leaves freeing a large value to another thread, if there is one. A thread of the pool frees its
+/// own, as the others may all be as busy as it is.
+pub fn discard(value: impl Send + 'static) {
+    #[cfg(feature = "parallel")]
+    if thread_count() > 1 && rayon::current_thread_index().is_none() {
+        return rayon::spawn(move || drop(value));
+    }
+    drop(value);
+}
+
 /// Applies `work` to the items, `batch` at a time, and gives each result to `take` in order, on this
 /// thread. The next batch is worked on meanwhile, so at most two are in memory.
 ///

@@ -220,11 +220,17 @@ impl Report {
     }
 
     fn entry(&mut self, code: &str, kind: EntryKind, aspect: Aspect, message: &str) -> &mut Entry {
-        let same_message = self.by_message.get(message).into_iter().flatten().copied();
-        let known = same_message.into_iter().find(|&at| {
+        /// Up to this many entries, comparing codes is quicker than hashing a message.
+        const FEW: usize = 32;
+        let is_same = |&at: &usize| {
             let entry = &self.entries[at];
-            (&*entry.code, entry.kind, entry.aspect) == (code, kind, aspect)
-        });
+            (&*entry.code, entry.kind, entry.aspect, &*entry.message)
+                == (code, kind, aspect, message)
+        };
+        let known = match self.entries.len() {
+            count @ ..=FEW => (0..count).find(is_same),
+            _ => self.by_message.get(message).into_iter().flatten().copied().find(is_same),
+        };
         let at = known.unwrap_or_else(|| {
             let (at, message) = (self.entries.len(), message.to_owned());
             self.by_message.entry(message.clone()).or_default().push(at);

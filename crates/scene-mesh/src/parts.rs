@@ -67,10 +67,11 @@ pub(crate) fn collect<'scene>(
     let what = "the number of triangles, with every instance written out";
     context.limits.check_triangles(scene.drawn_elements(), what)?;
 
-    let (world, to_file) = (scene.world_transforms(), frame.scene_to_file());
+    let to_file = frame.scene_to_file();
     let mut labels: Vec<&str> = Vec::new();
-    let mut parts = Vec::new();
-    for (id, depth) in scene.walk() {
+    let mut parts =
+        Vec::with_capacity(scene.nodes().filter(|(_, node)| !node.meshes.is_empty()).count());
+    for ((id, depth), (_, world)) in scene.walk().zip(scene.walk_placed()) {
         let node = &scene[id];
         labels.truncate(depth);
         let own_name = [node.name.as_deref(), node.guid.as_deref()].into_iter().flatten();
@@ -80,13 +81,14 @@ pub(crate) fn collect<'scene>(
             label.char_indices().nth(LONGEST_INHERITED).map_or(label, |(end, _)| &label[..end]),
         );
 
-        let shapes = node.drawn_meshes().map(|mesh| Shape {
+        let placed = node.drawn_meshes().map(|mesh| Shape {
             geometry: &scene[mesh.geometry],
             material: mesh.material,
-            to_file: to_file * world[id.index()] * mesh.transform,
+            to_file: to_file * world * mesh.transform,
         });
-        let shapes: Vec<_> =
-            shapes.filter(|shape| is_held(shape.geometry) && !shape.geometry.is_empty()).collect();
+        // Most nodes have one shape, and collecting would make room for four.
+        let mut shapes = Vec::with_capacity(node.meshes.len());
+        shapes.extend(placed.filter(|shape| is_held(shape.geometry) && !shape.geometry.is_empty()));
         let boxes = shapes.iter().filter_map(|shape| shape.geometry.bounds(&shape.to_file));
         let Some(bounds) = Bounds::enclosing(boxes) else { continue };
         if !(frame::is_usable(bounds.min.into()) && frame::is_usable(bounds.max.into())) {

@@ -53,7 +53,7 @@ function buildEntry(name, selection, builds) {
   run('cargo', ['build', '--lib', '--profile', profile, '--target', TARGET, ...selection]);
   const [module, bound] = [join(builds, TARGET, profile, 'sceneport_js.wasm'), join(builds, 'bindgen', profile)];
   const bindgen = ['--profile', 'quick', '--manifest-path', '../../xtask/bindgen/Cargo.toml', '--target-dir', builds];
-  run('cargo', ['run', '--quiet', ...bindgen, '--', module, bound, name]);
+  run('cargo', ['run', '--quiet', '--locked', ...bindgen, '--', module, bound, name]);
   copyFileSync(join(bound, `${name}_bg.wasm`), join(dist, `wasm/${name}.wasm`));
   // The script keeps one instance in its variables, so each instance gets a run of it.
   const script = readFileSync(join(bound, `${name}.js`), 'utf8');

@@ -9,7 +9,7 @@ import { Worker } from 'node:worker_threads';
 
 import { preview } from 'vite';
 
-import { launch, LOOPBACK } from './browser.js';
+import { launch, LOOPBACK, TIME_LIMIT_MS } from './browser.js';
 import { commandLine, emptyFolder, full, installed, named, testdata, writtenByCommandLine } from './support.js';
 
 const inPackage = (name) => join(installed, 'node_modules/sceneport', name);
@@ -81,6 +81,7 @@ test("it runs on a page's own thread, with no bundler", async (context) => {
   const browser = await launch();
   context.after(() => browser.close());
   const page = await browser.newPage();
+  page.setDefaultTimeout(TIME_LIMIT_MS);
   await page.goto(`${server.resolvedUrls.local[0]}package.json`);
   const made = await page.evaluate(async (bytes) => {
     const [{ convert }, { info }] = [await import('./dist/index.js'), await import('./dist/light.js')];

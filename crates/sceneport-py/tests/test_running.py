@@ -48,16 +48,26 @@ def test_progress_comes_in_order_on_the_calling_thread():
     assert {thread for *_, thread in calls} == {threading.get_ident()}
 
 
+def running_threads():
+    # A listing may skip a thread while another one ends.
+    return {thread for _ in range(3) for thread in os.listdir("/proc/self/task")}
+
+
 def test_an_exception_from_the_callback_cancels_the_work(pipe):
+    inlets = []
+
     def stop(stage, done, total):
+        # Opening the pipe waits until the work is reading it.
+        inlets.append(pipe.open("wb"))
         raise ZeroDivisionError(stage)
 
-    threads = set(os.listdir("/proc/self/task"))
+    threads = running_threads()
     with pytest.raises(ZeroDivisionError, match="reading"):
         sceneport.convert(pipe, "house.glb", progress=stop)
     # The work is still waiting for its input. Given that, it must end and write nothing.
-    pipe.write_bytes(HOUSE.read_bytes())
-    while set(os.listdir("/proc/self/task")) - threads:
+    with inlets.pop() as inlet:
+        inlet.write(HOUSE.read_bytes())
+    while running_threads() - threads:
         threading.Event().wait(0.01)
     assert os.listdir() == ["pipe"]
 

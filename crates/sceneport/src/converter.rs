@@ -243,7 +243,9 @@ impl Converter {
         let mut scene = finish(&mut context)?;
         self.operate(&mut scene, &self.read_options.left_by(&from), &mut context)?;
         self.anchor(&mut scene, &to, &mut context.report);
-        self.finish(&scene, target, context)
+        let summary = self.finish(&scene, target, context);
+        scene_core::parallel::discard(scene);
+        summary
     }
 
     /// The read options, without what a conversion to `target` has no use for.

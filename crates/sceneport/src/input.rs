@@ -83,10 +83,34 @@ fn read_file(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     let file = File::open(path).map_err(failed)?;
     let size = file.metadata().map_err(failed)?.len();
     limits.check_bytes(size, FILE_SIZE)?;
+    #[cfg(unix)]
+    if let Some(bytes) = read_in_parts(&file, size as usize) {
+        return Ok(bytes);
+    }
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(size as usize + 1).map_err(|error| failed(error.into()))?;
     file.take(limits.max_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(failed)?;
     Ok(bytes)
+}
+
+/// Reads a large file on all threads. If that fails, or the file has another size, nothing is given,
+/// and plain reading finds the cause.
+#[cfg(unix)]
+fn read_in_parts(file: &File, size: usize) -> Option<Vec<u8>> {
+    use std::os::unix::fs::FileExt;
+    use std::sync::Mutex;
+
+    const PART: usize = 16 << 20;
+    if size < 2 * PART {
+        return None;
+    }
+    let mut bytes = bytemuck::allocation::try_zeroed_vec(size).ok()?;
+    let parts = Vec::from_iter(bytes.chunks_mut(PART).map(Mutex::new).zip((0..).step_by(PART)));
+    let outcomes = scene_core::parallel::map(&parts, |(part, start)| {
+        part.lock().is_ok_and(|mut part| file.read_exact_at(&mut part, *start).is_ok())
+    });
+    let has_ended = matches!(file.read_at(&mut [0], size as u64), Ok(0));
+    (has_ended && !outcomes.contains(&false)).then_some(bytes)
 }
 
 impl fmt::Debug for Input<'_> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use brlcad_v5::solids::{Half, Submodel};
-use brlcad_v5::{BStr, Body, Cut, Database, Instance, Kind, Matrix, Member};
+use brlcad_v5::{Attributes, BStr, Body, Cut, Database, Instance, Kind, Matrix, Member};
 use brlcad_v5::{Resolver, Role, Token};
 use foldhash::HashMap;
 use glam::{DAffine3, DVec3};
@@ -116,7 +116,9 @@ impl<'a> Compiler<'a> {
     /// The shape of a region or loose primitive in its own coordinates, with the cuts of its groups.
     pub(crate) fn region(&mut self, instance: &Instance<'_>) -> Result<NodeId> {
         let address = Address { database: 0, object: instance.object().id() };
-        let visit = Visit { address, is_inside_region: false };
+        // A region that is no air is the same inside another, and its attributes need not be read.
+        let is_inside_region = instance.role() == Role::Region && instance.air_code() == 0;
+        let visit = Visit { address, is_inside_region };
         let mut term = Term::Node(match self.enter(visit, instance.matrix())? {
             Entered::Node(id) => id,
             Entered::Frame(frame) => self.run(*frame, instance.depth())?,
@@ -314,13 +316,13 @@ impl<'a> Compiler<'a> {
         let object = self.library.object(visit.address);
         let frame = match object.body()? {
             Body::Combination(combination) => {
-                let attributes = object.standard_attributes();
-                let is_first_region = !visit.is_inside_region && attributes.is_region();
-                if is_first_region && !self.options.air && attributes.air_code() != 0 {
+                let attributes = (!visit.is_inside_region).then(|| object.standard_attributes());
+                let first_region = attributes.filter(Attributes::is_region);
+                if first_region.as_ref().is_some_and(|it| !self.options.air && it.air_code() != 0) {
                     return Ok(Entered::Node(NodeId::EMPTY));
                 }
                 let mut frame = Frame::new(visit, combination.expression.into(), matrix);
-                frame.members.1 |= is_first_region;
+                frame.members.1 |= first_region.is_some();
                 frame
             }
             Body::Submodel(Submodel { file, top, .. }) => {

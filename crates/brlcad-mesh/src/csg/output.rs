@@ -112,17 +112,31 @@ impl Assembler {
             surface.normals.iter().map(|normal| self.turned(normal.as_dvec3())).collect();
         let texture =
             |index: u32| surface.texture_coordinates.get(index as usize).filter(|_| keeps_texture);
+        // For each normal, the vertex that it last gave. It gives it again while that is the latest one
+        // at the position.
+        let mut latest = vec![None; turned.len()];
+        self.reserve(turned.len().min(3 * surface.triangles.len()));
         for (index, &triangle) in surface.triangles.iter().enumerate() {
             let flat = |this: &Self| this.turned(surface.face_normal(index));
-            let corners = match surface.corner_normals.get(index) {
-                _ if !self.has_normals => [(Vec3::ZERO, None); 3],
-                None => [(flat(self), None); 3],
-                Some(corners) => corners.map(|i| match turned[i as usize] {
-                    Vec3::ZERO => (flat(self), texture(i).copied()),
-                    normal => (normal, texture(i).copied()),
-                }),
-            };
-            self.add_triangle(triangle, corners);
+            match surface.corner_normals.get(index) {
+                _ if !self.has_normals => self.add_triangle(triangle, [(Vec3::ZERO, None); 3]),
+                None => self.add_triangle(triangle, [(flat(self), None); 3]),
+                Some(normals) => {
+                    let mut vertices = [NONE; 3];
+                    for ((vertex, position), &normal) in
+                        vertices.iter_mut().zip(triangle).zip(normals)
+                    {
+                        let (latest, own) = (&mut latest[normal as usize], turned[normal as usize]);
+                        let position = position as usize;
+                        if *latest != Some(self.positions[position].1) || own == Vec3::ZERO {
+                            let own = if own == Vec3::ZERO { flat(self) } else { own };
+                            *latest = Some(self.vertex(position, (own, texture(normal).copied())));
+                        }
+                        *vertex = latest.unwrap_or(NONE);
+                    }
+                    self.push_triangle(vertices);
+                }
+            }
             if surface.is_curved {
                 self.missing_volume += surface.bulge(index) * placement.matrix3.determinant().abs();
             }
@@ -169,7 +183,17 @@ impl Assembler {
 
     fn add_triangle(&mut self, positions: [u32; 3], corners: [(Vec3, Option<[f32; 2]>); 3]) {
         let mut vertex = |i: usize| self.vertex(positions[i] as usize, corners[i]);
-        let [a, b, c] = [vertex(0), vertex(1), vertex(2)];
+        let vertices = [vertex(0), vertex(1), vertex(2)];
+        self.push_triangle(vertices);
+    }
+
+    fn reserve(&mut self, vertices: usize) {
+        self.mesh.positions.reserve(vertices);
+        self.mesh.normals.reserve(vertices);
+        self.earlier.reserve(vertices);
+    }
+
+    fn push_triangle(&mut self, [a, b, c]: [u32; 3]) {
         self.mesh.triangles.push(if self.is_mirror { [a, c, b] } else { [a, b, c] });
     }
 

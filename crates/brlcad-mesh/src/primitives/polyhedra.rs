@@ -2,7 +2,7 @@
 
 use brlcad_v5::solids::{Arb8, Arbn, Ars, Bot, BotMode, CornerData, Half, Nmg, Orientation};
 use foldhash::HashMap;
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3};
 
 use super::Drawn;
 use crate::WarningKind;
@@ -119,23 +119,15 @@ pub(super) fn bot(mut bot: Bot) -> Drawn {
 
 /// Takes over a bot's normals and texture coordinates. A face that lacks normals is shaded flat.
 fn shade(surface: &mut Surface, normals: Option<&CornerData>, texture: Option<&CornerData>) {
-    if normals.is_none() && texture.is_none() {
+    if texture.is_none() && normals.is_none_or(|data| take_normals(surface, data)) {
         return;
     }
     let mut known: HashMap<(u128, u64), u32> = HashMap::default();
-    // Without a texture, each stored normal is looked up once.
-    let reusable = normals.filter(|_| texture.is_none());
-    let mut numbers = vec![None; reusable.map_or(0, |data| data.values.len())];
     surface.corner_normals.reserve_exact(surface.triangles.len());
     for face in 0..surface.triangles.len() {
         let stored = normals.and_then(|data| data.of_face(face));
-        let slots = stored.and(reusable).map(|data| data.indices[face]);
         let coordinates = texture.and_then(|data| data.of_face(face)).unwrap_or_default();
         let mut corner = |i: usize| {
-            let slot = slots.map(|slots| &mut numbers[slots[i] as usize]);
-            if let Some(&mut Some(number)) = slot {
-                return number;
-            }
             let own = stored.and_then(|stored| DVec3::from(stored[i]).try_normalize());
             let normal = own.unwrap_or_else(|| surface.face_normal(face)).as_vec3();
             let [u, v, _] =
@@ -143,19 +135,29 @@ fn shade(surface: &mut Surface, normals: Option<&CornerData>, texture: Option<&C
             let [x, y, z] = normal.to_array().map(|part| u128::from(part.to_bits()));
             let key =
                 (x << 64 | y << 32 | z, u64::from(u.to_bits()) << 32 | u64::from(v.to_bits()));
-            let number = *known.entry(key).or_insert_with(|| {
+            *known.entry(key).or_insert_with(|| {
                 surface.normals.push(normal);
                 surface.texture_coordinates.extend(texture.map(|_| [u, v]));
                 surface.normals.len() as u32 - 1
-            });
-            if let Some(slot) = slot {
-                *slot = own.and(Some(number));
-            }
-            number
+            })
         };
         let corners = [corner(0), corner(1), corner(2)];
         surface.corner_normals.push(corners);
     }
+}
+
+/// Takes over the normals as they are, if every corner has one and none is without direction.
+fn take_normals(surface: &mut Surface, data: &CornerData) -> bool {
+    let Some(corners) = data.indices.get(..surface.triangles.len()) else { return false };
+    let unit = |value: &[f64; 3]| DVec3::from(*value).normalize_or_zero().as_vec3();
+    let normals = Vec::from_iter(data.values.iter().map(unit));
+    let highest = corners.as_flattened().iter().copied().max();
+    let is_sound = highest.is_some_and(|index| (index as usize) < normals.len())
+        && !normals.contains(&Vec3::ZERO);
+    if is_sound {
+        (surface.normals, surface.corner_normals) = (normals, corners.to_vec());
+    }
+    is_sound
 }
 
 /// Adds the triangles of a flat face with these boundaries.

@@ -46,7 +46,7 @@ impl Welder {
 }
 
 /// One triangle's use of an edge.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default)]
 struct EdgeUse {
     ends: [u32; 2],
     triangle: u32,
@@ -85,51 +85,41 @@ impl Surface {
         self
     }
 
-    /// Sorted, so that the uses of one edge are neighbours.
+    /// Every use of an edge, in the order of their lower ends. It is a counting sort.
     fn edge_uses(&self) -> Vec<EdgeUse> {
-        let mut uses = Vec::with_capacity(3 * self.triangles.len());
-        for (triangle, corners) in (0..).zip(&self.triangles) {
-            uses.extend(edges(*corners).map(|[a, b]| EdgeUse {
-                ends: [a.min(b), a.max(b)],
-                triangle,
-                is_forward: a < b,
-            }));
+        let mut starts = vec![0_u32; self.positions.len() + 1];
+        let all = self.triangles.iter().flat_map(|&triangle| edges(triangle));
+        all.for_each(|[a, b]| starts[a.min(b) as usize + 1] += 1);
+        (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
+        let mut uses = vec![EdgeUse::default(); 3 * self.triangles.len()];
+        for (triangle, &corners) in (0..).zip(&self.triangles) {
+            for [a, b] in edges(corners) {
+                let start = &mut starts[a.min(b) as usize];
+                uses[*start as usize] =
+                    EdgeUse { ends: [a.min(b), a.max(b)], triangle, is_forward: a < b };
+                *start += 1;
+            }
         }
-        uses.sort_unstable_by_key(|used| u64::from(used.ends[0]) << 32 | u64::from(used.ends[1]));
         uses
     }
 
-    /// The directed edges that no opposite edge answers.
+    /// The directed edges that no opposite edge answers, in the order of their ends.
     pub(crate) fn open_edges(&self) -> Vec<[u32; 2]> {
-        let mut open = Vec::new();
-        for same in self.edge_uses().chunk_by(|a, b| a.ends == b.ends) {
-            let forward = same.iter().filter(|used| used.is_forward).count();
-            let ([a, b], backward) = (same[0].ends, same.len() - forward);
-            let edge = if forward > backward { [a, b] } else { [b, a] };
-            open.extend(std::iter::repeat_n(edge, forward.abs_diff(backward)));
+        let (mut open, mut surplus) = (Vec::new(), vec![0_i32; self.positions.len()]);
+        for group in self.edge_uses().chunk_by(|a, b| a.ends[0] == b.ends[0]) {
+            for used in group {
+                surplus[used.ends[1] as usize] += if used.is_forward { 1 } else { -1 };
+            }
+            for &EdgeUse { ends: [low, high], .. } in group {
+                let count = std::mem::take(&mut surplus[high as usize]);
+                if count != 0 {
+                    let edge = if count > 0 { [low, high] } else { [high, low] };
+                    open.extend(std::iter::repeat_n(edge, count.unsigned_abs() as usize));
+                }
+            }
         }
+        open.sort_unstable_by_key(|&[a, b]| [a.min(b), a.max(b)]);
         open
-    }
-
-    /// Whether there are no [open edges](Self::open_edges), which is found without sorting.
-    fn is_balanced(&self) -> bool {
-        let all = || self.triangles.iter().flat_map(|&triangle| edges(triangle));
-        let mut ends = vec![0_usize; self.positions.len() + 1];
-        all().for_each(|[a, b]| ends[a.min(b) as usize + 1] += 1);
-        (1..ends.len()).for_each(|vertex| ends[vertex] += ends[vertex - 1]);
-        // The higher end and the direction of each edge, grouped by its lower end.
-        let mut grouped = vec![(0, 0); 3 * self.triangles.len()];
-        for [a, b] in all() {
-            let end = &mut ends[a.min(b) as usize];
-            grouped[*end] = (a.max(b), if a < b { 1 } else { -1 });
-            *end += 1;
-        }
-        let (mut surplus, mut start) = (vec![0_i32; self.positions.len()], 0);
-        ends[..self.positions.len()].iter().all(|&end| {
-            let group = &grouped[std::mem::replace(&mut start, end)..end];
-            group.iter().for_each(|&(high, direction)| surplus[high as usize] += direction);
-            group.iter().all(|&(high, _)| surplus[high as usize] == 0)
-        })
     }
 
     /// Winds neighbours alike, and gives the patches of triangles that this connects. Two are
@@ -140,7 +130,9 @@ impl Surface {
         joins: impl Fn(&Self, [usize; 2], bool) -> bool,
     ) -> Vec<Vec<usize>> {
         let mut neighbors = vec![Vec::new(); self.triangles.len()];
-        for same in self.edge_uses().chunk_by(|a, b| a.ends == b.ends) {
+        let mut uses = self.edge_uses();
+        uses.sort_by_key(|used| used.ends);
+        for same in uses.chunk_by(|a, b| a.ends == b.ends) {
             if let [a, b] = same {
                 let (pair, differ) =
                     ([a, b].map(|u| u.triangle as usize), a.is_forward == b.is_forward);
@@ -208,16 +200,16 @@ impl Surface {
     /// can. Also says whether a winding that was to be trusted had to change.
     pub(crate) fn into_solid(self, is_oriented: bool) -> (Self, bool) {
         let mut surface = self.without_collapsed_triangles();
-        let mut is_closed = is_oriented && surface.is_balanced();
+        let mut is_closed = is_oriented && surface.open_edges().is_empty();
         if !is_closed {
             surface = surface.welded();
-            is_closed = is_oriented && surface.is_balanced();
+            is_closed = is_oriented && surface.open_edges().is_empty();
         }
         let mut is_rewound = false;
         if !is_closed {
             let mut rewound = surface.clone();
             rewound.orient_by_parity();
-            is_closed = rewound.is_balanced();
+            is_closed = rewound.open_edges().is_empty();
             if is_closed || !is_oriented {
                 (surface, is_rewound) = (rewound, is_oriented);
             }

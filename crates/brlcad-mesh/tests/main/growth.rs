@@ -190,6 +190,9 @@ fn a_cutter_that_regions_share_goes_through_the_kernel_once() {
     ];
     let records = cutters.into_iter().chain((0..COUNT).flat_map(fork)).chain(others);
     let database = limited(records, 500_000);
-    let model = meshed(&database, "all", Tolerance::NORMAL);
-    assert_near(model.volume(), (0..COUNT).map(|i| 2.0 * 10.0 * 20.0 * depth(i)).sum(), 1e-4);
+    let mesh = || meshed(&database, "all", Tolerance::NORMAL);
+    // Threads that come to the plate together would each pay for it.
+    #[cfg(feature = "parallel")]
+    let mesh = || rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(mesh);
+    assert_near(mesh().volume(), (0..COUNT).map(|i| 2.0 * 10.0 * 20.0 * depth(i)).sum(), 1e-4);
 }

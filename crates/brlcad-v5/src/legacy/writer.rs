@@ -43,9 +43,11 @@ impl Database<'_> {
         if self.objects().map(|object| object.standard_attributes()).any(is_unusual) {
             text.extend(AS_SPELLED.bytes().chain([b'\n']));
         }
-        let mut objects: Vec<_> = self.objects().filter(|object| object.name() != GLOBAL).collect();
-        objects.sort_unstable_by_key(Object::name);
-        for object in objects {
+        let mut places =
+            Vec::from_iter(self.objects().map(|object| (object.name(), object.offset)));
+        places.retain(|&(name, _)| name != GLOBAL);
+        places.sort_unstable();
+        for object in places.into_iter().filter_map(|(_, offset)| self.object_at(offset)) {
             match writable(&object) {
                 Ok(body) => {
                     write_object(&object, &body, &mut text);

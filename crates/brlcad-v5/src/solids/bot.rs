@@ -178,7 +178,10 @@ impl CornerData {
 impl Wire for CornerData {
     fn read(input: &mut Reader<'_>) -> Decoded<Self> {
         let (values, faces) = (input.count()?, input.count()?);
-        Ok(Self::new(input.many(values)?, input.many(faces)?))
+        Ok(Self::new(
+            input.triples(values, f64::from_be_bytes)?,
+            input.triples(faces, u32::from_be_bytes)?,
+        ))
     }
 
     fn write(&self, out: &mut Writer) {
@@ -193,7 +196,8 @@ impl Wire for Bot {
     fn read(input: &mut Reader<'_>) -> Decoded<Self> {
         let (vertices, faces) = (input.count()?, input.count()?);
         let (orientation, mode, flags): (_, _, u8) = (input.get()?, input.get()?, input.get()?);
-        let mut bot = Self::surface(input.many(vertices)?, input.many(faces)?);
+        let vertices = input.triples(vertices, f64::from_be_bytes)?;
+        let mut bot = Self::surface(vertices, input.triples(faces, u32::from_be_bytes)?);
         (bot.orientation, bot.mode) = (orientation, mode);
         if bot.is_plate() {
             (bot.thickness, bot.face_modes) = (input.many(faces)?, input.get()?);

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::geometry::{self, Blobs};
 use super::keys::{Keys, find, next_id};
+use super::seal::Sealed;
 use super::store;
 use crate::container::database::{Database, Shared};
 use crate::container::{schema, zip};
@@ -36,6 +37,7 @@ pub struct Builder {
     pub(super) stored: Tables,
     pub(super) keys: Keys,
     pub(super) blobs: Blobs,
+    pub(super) sealed: Sealed,
     /// Whether the database is ours, and still lacks its indexes.
     pub(super) is_new: bool,
     pub(super) adds_bounds_proxy: bool,
@@ -64,6 +66,7 @@ impl Builder {
             stored: Tables::default(),
             keys: Keys::default(),
             blobs: Blobs::default(),
+            sealed: Sealed::default(),
             is_new: true,
             adds_bounds_proxy: true,
             has_shrunk: false,
@@ -82,7 +85,7 @@ impl Builder {
         self.tables.components.first().map(|component| component.root).unwrap_or_default()
     }
 
-    /// The rows so far.
+    /// The rows so far, but for those of entities that have been [sealed](Self::seal_all_but).
     pub fn tables(&self) -> &Tables {
         &self.tables
     }
@@ -167,6 +170,7 @@ impl Builder {
     /// As for [`Builder::add_entity`].
     pub fn set_transform(&mut self, entity: EntityId, transform: Transform) -> Result<()> {
         self.entity(entity)?;
+        self.require_movable(entity)?;
         let transform = checked(transform)?;
         match self.keys.edges.get(&entity) {
             Some(&edge) => self.tables.edges[edge].set_transform(transform),

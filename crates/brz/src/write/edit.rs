@@ -29,6 +29,7 @@ impl Archive {
             stored,
             keys,
             blobs,
+            sealed: Default::default(),
             is_new: false,
             adds_bounds_proxy: false,
             has_shrunk: false,
@@ -56,6 +57,7 @@ impl Builder {
     /// If the change breaks a rule that held before, or adds or alters what is computed from a
     /// geometry's data. It is then undone.
     pub fn edit_rows(&mut self, change: impl FnOnce(&mut Tables)) -> Result<()> {
+        self.require_whole()?;
         self.flush_geometry()?;
         let mut tables = self.tables.clone();
         change(&mut tables);

@@ -41,7 +41,7 @@ pub(super) fn store_batch(
     database.lock().change(|connection| {
         schema::complete_table(connection, Geometry::TABLE)?;
         let columns = [Geometry::COLUMNS, &["data"]].concat();
-        let mut insert = store::insertion(connection, Geometry::TABLE, &columns)?;
+        let mut insert = store::insertion(connection, Geometry::TABLE, &columns, 1)?;
         for ((row, _), blob) in batch.iter().zip(blobs) {
             store::execute(&mut insert, row.cells().chain([ValueRef::Blob(&blob)]))?;
             rowids.push(connection.last_insert_rowid());

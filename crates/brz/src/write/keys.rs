@@ -76,8 +76,6 @@ impl Keys {
             rows.iter().map(id).fold(before, i64::max)
         }
         let mut keys = Self {
-            entities: positions(&tables.entities, |row| Some(row.id)),
-            edges: positions(&tables.edges, |row| Some(row.child)),
             source_ids: tables.entities.iter().filter_map(|row| row.source_id.clone()).collect(),
             attributes: positions(&tables.attributes, |row| Some(row.id)),
             types: positions(&tables.types, |row| Some(row.id)),
@@ -88,11 +86,6 @@ impl Keys {
                 .iter()
                 .filter_map(|row| Some((row.hash? as u32, row.id)))
                 .collect(),
-            levels: positions(&tables.levels, |row| {
-                let level = row.is_shape().then(|| row.level.unwrap_or_default());
-                (row.is_default_group() && (row.is_shape() || row.is_bounds()))
-                    .then_some((row.entity, level))
-            }),
             last: LastIds {
                 entity: last(&tables.entities, |row| row.id.0, before.entity),
                 attribute: last(&tables.attributes, |row| row.id.0, before.attribute),
@@ -114,16 +107,29 @@ impl Keys {
             let (category, name) = attribute.key();
             keys.attribute_names.entry(category.into()).or_default().insert(name.into(), position);
         }
-        for (row, position) in tables.values.iter().zip(0..) {
-            keys.values.entry(row.entity).or_default().push(position);
-        }
-        for rows in keys.values.values_mut() {
-            rows.sort_by_key(|&row| tables.values[row as usize].attribute);
-        }
         for row in &tables.schema_attributes {
             keys.listed.insert((row.type_id, row.attribute));
             raise(keys.next_listed.entry(row.type_id).or_default(), row.number);
         }
+        keys.find_entities(tables);
         keys
+    }
+
+    /// Finds the rows that belong to entities anew.
+    pub(super) fn find_entities(&mut self, tables: &Tables) {
+        self.entities = positions(&tables.entities, |row| Some(row.id));
+        self.edges = positions(&tables.edges, |row| Some(row.child));
+        self.levels = positions(&tables.levels, |row| {
+            let level = row.is_shape().then(|| row.level.unwrap_or_default());
+            (row.is_default_group() && (row.is_shape() || row.is_bounds()))
+                .then_some((row.entity, level))
+        });
+        self.values.clear();
+        for (row, position) in tables.values.iter().zip(0..) {
+            self.values.entry(row.entity).or_default().push(position);
+        }
+        for rows in self.values.values_mut() {
+            rows.sort_by_key(|&row| tables.values[row as usize].attribute);
+        }
     }
 }

@@ -9,6 +9,7 @@ mod placement;
 mod remove;
 mod repair;
 pub(crate) mod save;
+mod seal;
 mod store;
 
 use crate::Result;

@@ -5,6 +5,9 @@ use glam::{DAffine3, DVec3};
 
 use crate::{Bounds, Builder, EntityId, Error, Result, Transform};
 
+/// By parent. A walk takes out each list that it follows, and so ends on a cycle too.
+type Children = HashMap<Option<EntityId>, Vec<EntityId>>;
+
 impl Builder {
     /// Moves `part` straight up or down until the bottom of its shape's box is level with the top of
     /// that of `support`. Both may be turned, scaled, and anywhere in the tree.
@@ -40,11 +43,15 @@ impl Builder {
         parent.filter(|parent| self.keys.entities.contains_key(parent))
     }
 
-    fn world(&self, entity: EntityId) -> DAffine3 {
+    /// The entity and its ancestors.
+    pub(super) fn upwards(&self, entity: EntityId) -> impl Iterator<Item = EntityId> {
         // An opened archive may have a cycle.
-        let upwards = std::iter::successors(Some(entity), |&e| self.parent(e))
-            .take(self.tables.entities.len());
-        upwards.fold(DAffine3::IDENTITY, |below, entity| self.local(entity).affine() * below)
+        std::iter::successors(Some(entity), |&e| self.parent(e)).take(self.tables.entities.len())
+    }
+
+    fn world(&self, entity: EntityId) -> DAffine3 {
+        self.upwards(entity)
+            .fold(DAffine3::IDENTITY, |below, entity| self.local(entity).affine() * below)
     }
 
     fn shape_bounds(&self, entity: EntityId) -> Option<Bounds> {
@@ -52,26 +59,41 @@ impl Builder {
         self.tables.geometries[*self.keys.geometries.get(&level.geometry)?].bounds()
     }
 
-    pub(super) fn add_bounds_proxies(&mut self) -> Result<()> {
-        let mut children: HashMap<_, Vec<_>> = HashMap::default();
+    pub(super) fn children(&self) -> Children {
+        let mut children = Children::default();
         for edge in &self.tables.edges {
             children.entry(edge.parent).or_default().push(edge.child);
         }
+        children
+    }
+
+    /// The box around the shapes of the entities that count and of those that are sealed, in the
+    /// frame of their root.
+    pub(super) fn bounds_below(
+        &self,
+        root: EntityId,
+        children: &mut Children,
+        counts: impl Fn(EntityId) -> bool,
+    ) -> Option<Bounds> {
+        let mut pending = vec![(root, DAffine3::IDENTITY)];
+        let shapes = std::iter::from_fn(|| {
+            let (entity, frame) = pending.pop()?;
+            let below = children.remove(&Some(entity)).into_iter().flatten();
+            pending.extend(below.map(|child| (child, frame * self.local(child).affine())));
+            let bounds = self.shape_bounds(entity).filter(|_| counts(entity));
+            Some(bounds.into_iter().flat_map(move |bounds| bounds.corners(frame)))
+        });
+        let sealed =
+            self.sealed.bounds.iter().flat_map(|bounds| bounds.corners(DAffine3::IDENTITY));
+        Bounds::around(shapes.flatten().chain(sealed))
+    }
+
+    pub(super) fn add_bounds_proxies(&mut self) -> Result<()> {
+        let mut children = self.children();
         for root in Vec::from_iter(self.tables.components.iter().map(|component| component.root)) {
-            let mut pending = vec![(root, DAffine3::IDENTITY)];
-            let shapes = std::iter::from_fn(|| {
-                let (entity, frame) = pending.pop()?;
-                let below = children.remove(&Some(entity)).into_iter().flatten();
-                pending.extend(below.map(|child| (child, frame * self.local(child).affine())));
-                Some(
-                    self.shape_bounds(entity)
-                        .into_iter()
-                        .flat_map(move |bounds| bounds.corners(frame)),
-                )
-            });
             let fits_f32 =
                 |b: &Bounds| b.min.iter().chain(&b.max).all(|&part| (part as f32).is_finite());
-            let bounds = Bounds::around(shapes.flatten()).filter(fits_f32);
+            let bounds = self.bounds_below(root, &mut children, |_| true).filter(fits_f32);
             if let Some(bounds) = bounds.filter(|_| !self.keys.levels.contains_key(&(root, None))) {
                 self.set_bounds_proxy(root, bounds)?;
             }

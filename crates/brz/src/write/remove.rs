@@ -1,6 +1,6 @@
 //! Taking values and entities away, and extracting a part of an archive.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::keys::find;
 use crate::rows::{EntityLOD, Tables};
@@ -82,6 +82,7 @@ impl Builder {
         &mut self,
         values: impl IntoIterator<Item = (EntityId, AttributeId)>,
     ) -> Result<()> {
+        self.require_whole()?;
         let gone: HashSet<_> = values.into_iter().collect();
         let missing = gone.iter().map(|&(entity, _)| entity);
         if let Some(entity) =
@@ -101,11 +102,8 @@ impl Builder {
     /// If it is the root of the only component.
     pub fn remove_entity(&mut self, entity: EntityId) -> Result<()> {
         self.entity(entity)?;
-        let mut children: HashMap<_, Vec<_>> = HashMap::default();
-        self.tables
-            .edges
-            .iter()
-            .for_each(|edge| children.entry(edge.parent).or_default().push(edge.child));
+        self.require_whole()?;
+        let mut children = self.children();
         let (mut gone, mut pending) = (HashSet::default(), vec![entity]);
         while let Some(next) = pending.pop() {
             gone.insert(next);

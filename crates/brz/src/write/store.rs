@@ -16,8 +16,9 @@ pub(super) fn insertion<'a>(
     connection: &'a Connection,
     table: &str,
     columns: &[&str],
+    rows: usize,
 ) -> Result<CachedStatement<'a>> {
-    let marks = vec!["?"; columns.len()].join(", ");
+    let marks = vec![vec!["?"; columns.len()].join(", "); rows].join("), (");
     connection
         .prepare_cached(&format!("INSERT INTO {table} ({}) VALUES ({marks})", columns.join(", ")))
         .or_error()
@@ -27,10 +28,28 @@ pub(super) fn execute<'a>(
     statement: &mut CachedStatement<'_>,
     cells: impl IntoIterator<Item = ValueRef<'a>>,
 ) -> Result<()> {
-    for (at, cell) in cells.into_iter().enumerate() {
-        statement.raw_bind_parameter(at + 1, cell).or_error()?;
-    }
+    let mut cells = cells.into_iter().enumerate();
+    cells.try_for_each(|(at, cell)| statement.raw_bind_parameter(at + 1, cell)).or_error()?;
     statement.raw_execute().map(drop).or_error()
+}
+
+pub(super) fn insert<'r, R: Row + 'r>(
+    connection: &Connection,
+    rows: impl Iterator<Item = &'r R>,
+) -> Result<()> {
+    /// Starting and ending a statement costs as much as a small row does.
+    const ROWS_A_STATEMENT: usize = 32;
+    let rows = Vec::from_iter(rows);
+    let (runs, rest) = rows.split_at(rows.len() - rows.len() % ROWS_A_STATEMENT);
+    for (rows, length) in [(runs, ROWS_A_STATEMENT), (rest, 1)] {
+        if !rows.is_empty() {
+            let mut statement = insertion(connection, R::TABLE, R::COLUMNS, length)?;
+            rows.chunks(length).try_for_each(|run| {
+                execute(&mut statement, run.iter().flat_map(|row| row.cells()))
+            })?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn store_changes(
@@ -53,8 +72,7 @@ impl Visitor for Store<'_> {
             Some(appended) => appended.iter().collect(),
             None => self.change_and_delete(rows)?,
         };
-        let mut insert = insertion(self.0, R::TABLE, R::COLUMNS)?;
-        new.into_iter().try_for_each(|row| execute(&mut insert, row.cells()))?;
+        insert(self.0, new.into_iter())?;
         // The database takes the rows' place in memory.
         *rows = Vec::new();
         Ok(())

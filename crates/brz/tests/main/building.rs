@@ -189,3 +189,57 @@ fn a_type_is_defined_once_even_across_a_save() {
     assert_eq!(again.define_type("Pump").unwrap(), pump);
     assert_eq!(again.tables().types.len(), 2);
 }
+
+/// Three bays of 40 cubes, each bay 10 m along x and each cube 1 m along z from the one before.
+fn yard(seals: bool) -> Builder {
+    let mut builder = Builder::new("Yard").unwrap();
+    let shape = builder.add_geometry(cube()).unwrap();
+    let at = |x: i32, z: i32| Transform::from_translation([x.into(), 0.0, z.into()]);
+    for row in 0..3 {
+        let bay =
+            builder.add_entity(builder.root(), &format!("Bay {row}"), at(10 * row, 0)).unwrap();
+        for place in 0..40 {
+            let part =
+                builder.add_part(bay, &format!("{row}.{place}"), shape, at(0, place)).unwrap();
+            builder.set(part, "stock", "place", f64::from(place)).unwrap();
+            if seals && place % 35 == 34 {
+                builder.seal_all_but(bay).unwrap();
+            }
+        }
+        builder.set(bay, "stock", "full", true).unwrap();
+    }
+    builder
+}
+
+#[test]
+fn sealing_changes_no_row_but_their_order() {
+    assert_eq!(yard(true).tables().entities.len(), 2 + 5);
+    let [plain, sealed] = [false, true].map(|seals| {
+        let mut tables = reopen(yard(seals)).tables().clone();
+        tables.edges.sort_by_key(|row| row.child);
+        tables.values.sort_by_key(|row| (row.entity, row.attribute));
+        tables
+    });
+    assert_eq!(plain, sealed);
+    let proxy = Bounds { min: [-0.5, 0.0, -0.5], max: [20.5, 1.0, 39.5] };
+    assert_eq!((sealed.entities.len(), sealed.geometries[1].bounds()), (124, Some(proxy)));
+}
+
+#[test]
+fn what_would_need_sealed_rows_is_refused() {
+    let mut builder = yard(true);
+    let (bay, last, sealed) = (builder.tables().entities[1].id, EntityId(124), EntityId(3));
+    let refusals = [
+        builder.set_transform(bay, Transform::IDENTITY),
+        builder.remove_entity(bay),
+        builder.remove_value(last, brz::AttributeId(1)),
+        builder.edit_rows(|_| {}),
+    ];
+    assert!(
+        refusals.iter().all(|refusal| refusal.as_ref().unwrap_err().to_string().contains("sealed"))
+    );
+    assert!(builder.set_name(sealed, "Gone").is_err());
+    builder.set_transform(last, Transform::IDENTITY).unwrap();
+    let mut opened = reopen(builder).edit().unwrap();
+    assert!(opened.seal_all_but(opened.root()).is_err());
+}

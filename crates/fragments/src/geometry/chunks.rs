@@ -66,8 +66,11 @@ impl Shell {
         let is_void = |p: Profile<'_>| p.outline().len() < 3 || p.is_damaged(points);
         let needs_cutting =
             |p: Profile<'_>| 2 * p.corners.len() > CHUNK || polygon::is_overfilled_quad(p, points);
-        let has_void_hole = |p: Profile<'_>| p.holes().any(|hole| hole.len() < 3);
-        if !self.profiles().any(|p| is_void(p) || needs_cutting(p) || has_void_hole(p)) {
+        let has_void_ring =
+            |p: Profile<'_>| p.outline().len() < 3 || p.holes().any(|hole| hole.len() < 3);
+        if self.damaged_profiles().next().is_none()
+            && !self.profiles().any(|p| has_void_ring(p) || needs_cutting(p))
+        {
             return self;
         }
         let mut mended = Shell::default();

@@ -28,6 +28,7 @@ impl Faces {
     }
 
     /// Notes that two patches share an edge.
+    #[inline]
     pub(super) fn touch(&mut self, one: u32, other: u32) {
         if self.normals[one as usize].dot(self.normals[other as usize]) >= SAME_FACE {
             let (one, other) = (self.leader(one), self.leader(other));

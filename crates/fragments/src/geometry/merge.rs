@@ -1,7 +1,9 @@
 //! Triangle meshes to shells: welding, and merging flat regions into profiles.
 
+use std::hash::BuildHasher;
+
 use glam::DVec3;
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::faces::Faces;
 use super::polygon::{Triangulator, area_vector};
@@ -9,10 +11,11 @@ use super::widen;
 use crate::Shell;
 
 const NONE: u32 = u32::MAX;
-/// Keeps polygons small, as viewers triangulate them again at every load.
-const MAX_REGION: usize = 1024;
-/// The squared sine of the greatest tilt between triangles of one region, about 0.06°.
-const MAX_TILT: f64 = 1e-6;
+/// Keeps polygons small, as viewers triangulate them again at every load, in a time that grows faster
+/// than their corners do.
+const MAX_REGION: usize = 256;
+/// The cosine of the greatest tilt between triangles of one region, about 0.06°.
+const LEAST_COSINE: f64 = 0.999_999_5;
 /// How far a point may lie off a region's plane, relative to the largest coordinate: f32 rounding.
 const FLATNESS: f64 = 4e-7;
 
@@ -20,7 +23,7 @@ pub(super) fn shell_from_triangles(positions: &[[f32; 3]], triangles: &[[u32; 3]
     let (points, triangles) = weld(positions, triangles);
     let mut shell = Shell::default();
     shell.reserve(triangles.len());
-    if triangles.as_flattened().iter().any(|&point| point as usize >= points.len()) {
+    if triangles.as_flattened().contains(&NONE) {
         // Kept as they are, for meshing to count and the builder to refuse.
         triangles.iter().for_each(|triangle| _ = shell.add_profile(triangle));
     } else {
@@ -33,58 +36,67 @@ pub(super) fn shell_from_triangles(positions: &[[f32; 3]], triangles: &[[u32; 3]
 
 /// Joins equal points, and drops unused points and triangles that collapse.
 fn weld(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> (Vec<[f32; 3]>, Vec<[u32; 3]>) {
-    let mut points = Vec::with_capacity(positions.len());
-    let mut by_bits = HashMap::with_capacity(positions.len());
+    // One word hashes faster than its parts.
+    let bits = |point: [f32; 3]| point.iter().fold(0, |key, x| key << 32 | u128::from(x.to_bits()));
+    let hasher = DefaultHashBuilder::default();
+    let mut points: Vec<[f32; 3]> = Vec::with_capacity(positions.len());
+    let mut known = HashTable::with_capacity(positions.len());
     let mut welded = vec![NONE; positions.len()];
-    let mut weld_vertex = |vertex: u32| {
-        let Some(slot) = welded.get_mut(vertex as usize) else { return NONE };
+    let mut triangles = triangles.to_vec();
+    for corner in triangles.as_flattened_mut() {
+        let Some(slot) = welded.get_mut(*corner as usize) else {
+            *corner = NONE;
+            continue;
+        };
         if *slot == NONE {
             // Adding zero makes -0 and 0 the same point.
-            let point = positions[vertex as usize].map(|coordinate| coordinate + 0.0);
-            // One word hashes faster than its parts.
-            let key = point.iter().fold(0, |key, part| key << 32 | u128::from(part.to_bits()));
-            *slot = *by_bits.entry(key).or_insert_with(|| {
-                points.push(point);
-                points.len() as u32 - 1
-            });
+            let point = positions[*corner as usize].map(|coordinate| coordinate + 0.0);
+            let bits_of = |&index: &u32| bits(points[index as usize]);
+            let entry = known.entry(
+                hasher.hash_one(bits(point)),
+                |index| bits_of(index) == bits(point),
+                |index| hasher.hash_one(bits_of(index)),
+            );
+            *slot = *entry.or_insert(points.len() as u32).get();
+            points.extend((*slot as usize == points.len()).then_some(point));
         }
-        *slot
-    };
-    let is_kept = |&[a, b, c]: &[u32; 3]| (a != b && b != c && c != a) || [a, b, c].contains(&NONE);
-    let weld_corners = |&[a, b, c]: &[u32; 3]| [weld_vertex(a), weld_vertex(b), weld_vertex(c)];
-    let mut triangles = Vec::from_iter(triangles.iter().map(weld_corners));
-    triangles.retain(is_kept);
+        *corner = *slot;
+    }
+    triangles.retain(|&[a, b, c]| (a != b && b != c && c != a) || [a, b, c].contains(&NONE));
     (points, triangles)
 }
 
 /// For edge `k` of each triangle, the triangle across it, if just those two use the edge.
 fn neighbours(point_count: usize, triangles: &[[u32; 3]]) -> Vec<[u32; 3]> {
-    // Edges are bucketed by their lower point, and sorted within a bucket by the higher one.
-    let ends = |edge: usize| (triangles[edge / 3][edge % 3], triangles[edge / 3][(edge + 1) % 3]);
-    let edges = || (0..triangles.len() * 3).map(|edge| (edge as u32, ends(edge)));
+    let edges = || triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
+    // Edges are bucketed by their lower point. Each has its higher point, and whether it runs there.
     let mut cursors = vec![0u32; point_count + 1];
-    edges().for_each(|(_, (a, b))| cursors[a.min(b) as usize + 1] += 1);
+    edges().for_each(|(a, b)| cursors[a.min(b) as usize + 1] += 1);
     (0..point_count).for_each(|point| cursors[point + 1] += cursors[point]);
-    let mut sorted = vec![(0, 0); triangles.len() * 3];
-    for (edge, (a, b)) in edges() {
+    let mut bucketed = vec![(0, 0, false); triangles.len() * 3];
+    edges().enumerate().for_each(|(edge, (a, b))| {
         let cursor = &mut cursors[a.min(b) as usize];
-        sorted[*cursor as usize] = (a.max(b), edge);
+        bucketed[*cursor as usize] = (a.max(b), edge as u32, a < b);
         *cursor += 1;
-    }
+    });
     let mut across = vec![[NONE; 3]; triangles.len()];
+    // For each higher point: the bucket's edges that run there, those that run back, and the
+    // exclusive or of them all, which for one of two gives the other.
+    let mut users = vec![([0u32; 2], 0); point_count];
     let mut start = 0;
     for &end in &cursors[..point_count] {
-        let bucket = &mut sorted[start..end as usize];
-        bucket.sort_unstable();
-        for users in bucket.chunk_by(|a, b| a.0 == b.0) {
-            if let &[(_, one), (_, other)] = users
-                && ends(one as usize) != ends(other as usize)
-            {
-                across.as_flattened_mut()[one as usize] = other / 3;
-                across.as_flattened_mut()[other as usize] = one / 3;
+        let bucket = &bucketed[std::mem::replace(&mut start, end as usize)..end as usize];
+        bucket.iter().for_each(|&(high, ..)| users[high as usize] = ([0; 2], 0));
+        for &(high, edge, is_forward) in bucket {
+            let (counts, mixed) = &mut users[high as usize];
+            counts[usize::from(is_forward)] += 1;
+            *mixed ^= edge;
+        }
+        for &(high, edge, _) in bucket {
+            if let ([1, 1], mixed) = users[high as usize] {
+                across.as_flattened_mut()[edge as usize] = (mixed ^ edge) / 3;
             }
         }
-        start = end as usize;
     }
     across
 }
@@ -93,6 +105,8 @@ struct Merger<'a> {
     points: &'a [[f32; 3]],
     triangles: &'a [[u32; 3]],
     across: Vec<[u32; 3]>,
+    /// Each triangle's normal, and twice its area. Made in one run, their roots overlap in time.
+    facings: Vec<(DVec3, f64)>,
     flatness: f64,
     /// The number of the region that each triangle belongs to.
     region_of: Vec<u32>,
@@ -100,21 +114,31 @@ struct Merger<'a> {
     /// For each point on the region's boundary, the next one.
     successor: Vec<u32>,
     boundary: Vec<u32>,
+    /// The ring that is being traced, and the holes before it.
+    ring: Vec<u32>,
+    holes: Shell,
     triangulator: Triangulator,
 }
 
 impl<'a> Merger<'a> {
     fn new(points: &'a [[f32; 3]], triangles: &'a [[u32; 3]]) -> Self {
         let reach = points.as_flattened().iter().fold(0f32, |reach, x| reach.max(x.abs()));
+        let facing = |corners: &[u32; 3]| {
+            let area = area_vector(corners, points);
+            (area.normalize_or_zero(), area.length())
+        };
         Self {
             points,
             triangles,
             across: neighbours(points.len(), triangles),
+            facings: triangles.iter().map(|corners| facing(corners)).collect(),
             flatness: f64::from(reach) * FLATNESS,
             region_of: vec![NONE; triangles.len()],
             region: Vec::new(),
             successor: vec![NONE; points.len()],
             boundary: Vec::new(),
+            ring: Vec::new(),
+            holes: Shell::default(),
             triangulator: Triangulator::default(),
         }
     }
@@ -127,8 +151,7 @@ impl<'a> Merger<'a> {
             if self.region_of[seed as usize] != NONE {
                 continue;
             }
-            let normal = area_vector(&self.triangles[seed as usize], self.points);
-            let normal = normal.normalize_or_zero();
+            let (normal, _) = self.facings[seed as usize];
             let number = faces.add(normal);
             self.grow(seed, number, normal);
             for &next in self.region.iter().flat_map(|&member| &self.across[member as usize]) {
@@ -154,13 +177,12 @@ impl<'a> Merger<'a> {
     /// Collects the triangles that are connected to `seed` within its plane.
     fn grow(&mut self, seed: u32, number: u32, normal: DVec3) {
         let origin = widen(self.points[self.triangles[seed as usize][0] as usize]);
-        let is_coplanar = |triangle: &[u32; 3]| {
+        let is_coplanar = |triangle: usize| {
             let height = |point: u32| (widen(self.points[point as usize]) - origin).dot(normal);
-            triangle.iter().all(|&point| height(point).abs() <= self.flatness) && {
-                let facing = area_vector(triangle, self.points);
-                facing.dot(normal) > 0.0
-                    && facing.cross(normal).length_squared() <= MAX_TILT * facing.length_squared()
-            }
+            self.facings[triangle].0.dot(normal) >= LEAST_COSINE
+                && self.triangles[triangle]
+                    .iter()
+                    .all(|&point| height(point).abs() <= self.flatness)
         };
         self.region.clear();
         self.region.push(seed);
@@ -169,7 +191,7 @@ impl<'a> Merger<'a> {
         while visited < self.region.len() && self.region.len() < MAX_REGION {
             for next in self.across[self.region[visited] as usize] {
                 let is_free = self.region_of.get(next as usize) == Some(&NONE);
-                if is_free && is_coplanar(&self.triangles[next as usize]) {
+                if is_free && is_coplanar(next as usize) {
                     self.region_of[next as usize] = number;
                     self.region.push(next);
                 }
@@ -194,24 +216,28 @@ impl<'a> Merger<'a> {
                 }
             }
         }
-        let mut rings = Vec::new();
+        self.holes.clear_profiles();
         for &start in &self.boundary {
-            let (mut ring, mut point) = (Vec::new(), start);
+            self.ring.clear();
+            let mut point = start;
             while self.successor[point as usize] != NONE {
-                ring.push(point);
+                self.ring.push(point);
                 point = std::mem::replace(&mut self.successor[point as usize], NONE);
             }
-            if !ring.is_empty() {
-                rings.push((area_vector(&ring, self.points).dot(normal) <= 0.0, ring));
+            if self.ring.is_empty() {
+                continue;
+            } else if area_vector(&self.ring, self.points).dot(normal) <= 0.0 {
+                self.holes.add_profile(&self.ring);
+            } else if face.corners.is_empty() {
+                face.push_ring(self.ring.iter().copied());
+            } else {
+                return false;
             }
         }
-        rings.sort_by_key(|&(is_hole, _)| is_hole);
-        if !matches!(rings[..], [(false, _)] | [(false, _), (true, _), ..]) {
-            return false;
-        }
-        rings.into_iter().for_each(|(_, ring)| face.push_ring(ring.into_iter()));
+        let has_outline = !face.corners.is_empty();
+        self.holes.profiles().for_each(|hole| face.push_ring(hole.corners.iter().copied()));
         face.end_profile();
-        true
+        has_outline
     }
 
     /// Whether triangulating `face` gives the region's area back and uses every corner, so that
@@ -219,7 +245,7 @@ impl<'a> Merger<'a> {
     fn is_covered_by(&mut self, face: &Shell) -> bool {
         let profile = face.profile(0);
         let area = |triangle: [u32; 3]| area_vector(&triangle, self.points).length();
-        let before: f64 = self.region.iter().map(|&t| area(self.triangles[t as usize])).sum();
+        let before: f64 = self.region.iter().map(|&t| self.facings[t as usize].1).sum();
         let facing = area_vector(profile.outline(), self.points);
         let triangles = self.triangulator.triangulate(profile, self.points, facing);
         let areas = triangles.iter().map(|t| area(t.map(|at| profile.corners[at as usize])));

@@ -15,7 +15,7 @@ pub(super) struct Triangulator {
 }
 
 /// Twice the ring's area, as a vector along its normal.
-#[inline]
+#[inline(always)]
 pub(super) fn area_vector(ring: &[u32], points: &[[f32; 3]]) -> DVec3 {
     let [first, second, rest @ ..] = ring else { return DVec3::ZERO };
     let origin = widen(points[*first as usize]);

@@ -34,11 +34,13 @@ pub struct Profile<'a> {
 
 impl<'a> Profile<'a> {
     /// The outer ring, counter-clockwise from the front.
+    #[inline]
     pub fn outline(self) -> &'a [u32] {
         &self.corners[..(self.ring_ends[0] - self.start) as usize]
     }
 
     /// The inner rings, in either direction.
+    #[inline]
     pub fn holes(self) -> impl ExactSizeIterator<Item = &'a [u32]> {
         let local = move |end: u32| (end - self.start) as usize;
         self.ring_ends.windows(2).map(move |ends| &self.corners[local(ends[0])..local(ends[1])])
@@ -146,6 +148,21 @@ impl Shell {
         self.profile_ends.push(self.ring_ends.len() as u32);
     }
 
+    /// The positions of the profiles that are damaged.
+    pub(crate) fn damaged_profiles(&self) -> impl Iterator<Item = usize> {
+        // Most shells are sound as a whole, which loops without an early exit find soonest.
+        let is_finite = self.points.as_flattened().iter().fold(true, |is, x| is & x.is_finite());
+        let highest = self.corners.iter().fold(0, |highest, &index| index.max(highest));
+        let is_sound = is_finite && (highest as usize) < self.points.len();
+        let is_damaged = move |&index: &usize| match self.profile(index) {
+            profile if is_sound => profile.corners.len() > MAX_CORNERS,
+            profile => profile.is_damaged(&self.points),
+        };
+        let suspects =
+            if is_sound && self.corners.len() <= MAX_CORNERS { 0 } else { self.profile_ends.len() };
+        (0..suspects).filter(is_damaged)
+    }
+
     /// The most triangles that meshing can give.
     pub(crate) fn max_triangles(&self) -> u64 {
         let (rings, profiles) = (self.ring_ends.len(), self.profile_ends.len());
@@ -154,8 +171,12 @@ impl Shell {
 
     /// The box around the finite points that faces use.
     pub(crate) fn bounds(&self) -> Bounds {
-        let used = self.corners.iter().filter_map(|&index| self.points.get(index as usize));
-        let finite = used.map(|&point| Vec3::from(point)).filter(|point| point.is_finite());
+        let mut is_used = vec![false; self.points.len()];
+        for &index in &self.corners {
+            is_used.get_mut(index as usize).into_iter().for_each(|is_used| *is_used = true);
+        }
+        let used = self.points.iter().zip(is_used).filter(|&(_, is_used)| is_used);
+        let finite = used.map(|(&point, _)| Vec3::from(point)).filter(|point| point.is_finite());
         finite.fold(Bounds::EMPTY, |bounds, point| bounds.with_ball(point, 0.0))
     }
 }

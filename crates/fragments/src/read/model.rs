@@ -173,7 +173,7 @@ impl<'a> Model<'a> {
     /// If the writer fails, or the rewritten model is too large.
     pub fn write_to(&self, out: impl Write) -> Result<()> {
         if self.is_written_verbatim() {
-            Packer::new(self.compression).write(self.raw_bytes(), out)
+            Packer::write_whole(self.raw_bytes(), self.compression, out)
         } else {
             self.edit()?.write_to(out)
         }

@@ -3,8 +3,11 @@ use std::io::Write;
 use std::path::Path;
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
-use super::encode::{Buffer, encode};
+use super::encode::encode;
+use super::encode_meshes::encode_meshes;
+use super::paged::Paged;
 use super::placement::Drawing;
 use super::strings::{Strings, Symbol};
 use super::tree::Tree;
@@ -29,7 +32,7 @@ use crate::{Attribute, Compression, Error, Index, LocalId, Result, Transform, Va
 #[derive(Clone)]
 pub struct Builder {
     pub(super) strings: Strings,
-    pub(super) records: Vec<Record>,
+    pub(super) records: Paged<Record>,
     pub(super) positions: Positions,
     pub(super) next_id: u32,
     pub(super) tree: Tree,
@@ -50,10 +53,13 @@ pub(super) struct Record {
     pub(super) category: Symbol,
     pub(super) guid: Option<Symbol>,
     /// Each name with the attribute's JSON. A later entry replaces an earlier one on writing.
-    pub(super) attributes: Vec<(Symbol, Symbol)>,
+    pub(super) attributes: Entries<Symbol>,
     /// Each name with one target, or with [`NO_TARGET`].
-    pub(super) relations: Vec<(Symbol, LocalId)>,
+    pub(super) relations: Entries<LocalId>,
 }
+
+/// Most items have one or two, which need no allocation.
+pub(super) type Entries<T> = SmallVec<[(Symbol, T); 2]>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum State {
@@ -65,14 +71,6 @@ pub(super) enum State {
 
 /// Stands in for the targets of a relation that has none.
 pub(super) const NO_TARGET: LocalId = LocalId(u32::MAX);
-
-/// Most items have one or two entries, where a vector would make room for four.
-fn push_sparingly<T>(entries: &mut Vec<T>, entry: T) {
-    if entries.is_empty() {
-        entries.reserve_exact(2);
-    }
-    entries.push(entry);
-}
 
 impl Default for Builder {
     fn default() -> Self {
@@ -88,7 +86,7 @@ impl Builder {
     pub fn new() -> Self {
         Self {
             strings: Strings::default(),
-            records: Vec::new(),
+            records: Paged::default(),
             positions: Positions::default(),
             next_id: 1,
             tree: Tree::default(),
@@ -161,7 +159,7 @@ impl Builder {
     /// # Errors
     /// If there is no such item.
     pub fn set_guid(&mut self, item: LocalId, guid: &str) -> Result<()> {
-        self.record(item)?.guid = Some(self.strings.intern(guid));
+        self.record(item)?.guid = Some(self.strings.add(guid));
         Ok(())
     }
 
@@ -180,7 +178,7 @@ impl Builder {
         let json = serde_json::to_string(&(&name, value, type_name))
             .map_err(|error| Error::invalid("attribute", error.to_string()))?;
         let entry = (self.strings.intern(&name), self.strings.intern(&json));
-        push_sparingly(&mut self.record(item)?.attributes, entry);
+        self.record(item)?.attributes.push(entry);
         Ok(())
     }
 
@@ -190,7 +188,7 @@ impl Builder {
     /// If there is no such item.
     pub fn remove_attribute(&mut self, item: LocalId, name: &str) -> Result<()> {
         let name = self.strings.find(name);
-        self.record(item)?.attributes.retain(|&(found, _)| Some(found) != name);
+        self.record(item)?.attributes.retain(|&mut (found, _)| Some(found) != name);
         Ok(())
     }
 
@@ -210,7 +208,7 @@ impl Builder {
         name: Symbol,
         target: LocalId,
     ) -> Result<()> {
-        push_sparingly(&mut self.record(item)?.relations, (name, target));
+        self.record(item)?.relations.push((name, target));
         if let Some(users) = &mut self.users {
             *users.entry(target).or_default() += 1;
         }
@@ -223,7 +221,7 @@ impl Builder {
     /// If there is no such item.
     pub fn remove_relation(&mut self, item: LocalId, name: &str, target: LocalId) -> Result<()> {
         let entry = self.strings.find(name).map(|name| (name, target));
-        self.record(item)?.relations.retain(|&found| Some(found) != entry);
+        self.record(item)?.relations.retain(|&mut found| Some(found) != entry);
         Ok(())
     }
 
@@ -233,7 +231,7 @@ impl Builder {
     /// If there is no such item.
     pub fn clear_relation(&mut self, item: LocalId, name: &str) -> Result<()> {
         let name = self.strings.find(name);
-        self.record(item)?.relations.retain(|&(found, _)| Some(found) != name);
+        self.record(item)?.relations.retain(|&mut (found, _)| Some(found) != name);
         Ok(())
     }
 
@@ -309,8 +307,19 @@ impl Builder {
     /// # Errors
     /// If the writer fails, or the model is too large for the format.
     pub fn write_to(&self, out: impl Write) -> Result<()> {
-        let Buffer { fbb, packer } = encode(self)?;
-        packer.write(fbb.finished_data(), out)
+        encode(self, encode_meshes(self)?)?.write(out)
+    }
+
+    /// As [`Builder::write_to`], in less memory: the geometry is freed once it has been encoded.
+    ///
+    /// # Errors
+    /// As for [`Builder::write_to`].
+    pub fn finish(mut self, out: impl Write) -> Result<()> {
+        let meshes = encode_meshes(&self)?;
+        self.drawing = Drawing::default();
+        let packer = encode(&self, meshes)?;
+        drop(self);
+        packer.write(out)
     }
 
     /// The bytes that [`Builder::write_to`] writes.
@@ -333,11 +342,12 @@ impl Builder {
     pub(super) fn add_record(&mut self, id: LocalId, state: State, category: &str) -> &mut Record {
         let (position, category) = (self.records.len(), self.strings.intern(category));
         self.positions.insert(id, position as u32, position);
-        let (attributes, relations) = (Vec::new(), Vec::new());
+        let (attributes, relations) = (Entries::new(), Entries::new());
         self.records.push(Record { id, state, category, guid: None, attributes, relations });
         &mut self.records[position]
     }
 
+    #[inline]
     pub(super) fn position(&self, item: LocalId) -> Result<u32> {
         let is_item = |&position: &u32| self.records[position as usize].state == State::Item;
         self.positions.get(item).filter(is_item).ok_or(Error::NoSuchItem(item))

@@ -1,131 +1,98 @@
 //! A builder to a FlatBuffer: the `Meshes` table.
 
-use std::hash::Hash;
-use std::iter::{empty, once};
+use std::iter::once;
 
-use flatbuffers::WIPOffset;
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
-use super::builder::State;
-use super::encode::Buffer;
-use super::placement::Piece;
+use super::buffer::{Buffer, Field, Offset};
+use super::builder::{Record, State};
+use super::distinct::Distinct;
+use super::placement::{Piece, Placement};
 use crate::generated as fb;
 use crate::{Axis, AxisPart, Builder, Error, LocalId, Material, Result, Shell, Transform};
 
 /// Above this many points That Open's importer switches to 32-bit indices.
 const BIG_SHELL: usize = 65_000;
 
-/// Numbers distinct values in the order in which they come.
-struct Distinct<T> {
-    values: Vec<T>,
-    numbers: HashMap<T, u32>,
-}
-
-impl<T: Copy + Eq + Hash> Distinct<T> {
-    fn new() -> Self {
-        Self { values: Vec::new(), numbers: HashMap::new() }
-    }
-
-    fn number(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with(|| {
-            self.values.push(value);
-            self.values.len() as u32 - 1
-        })
-    }
-}
-
 /// The vectors that describe what is drawn, holding only what is still in use.
-struct Instances {
+#[derive(Default)]
+struct Instances<'a> {
     samples: Vec<fb::Sample>,
-    meshes_items: Vec<u32>,
-    globals: Vec<fb::Transform>,
-    /// The ids that the samples and global transforms had.
+    /// The ids that the samples had.
     sample_ids: Vec<Option<u32>>,
-    global_ids: Vec<Option<u32>>,
+    meshes_items: Vec<u32>,
+    globals: Vec<&'a Placement>,
     locals: Distinct<[u8; 48]>,
     materials: Distinct<Material>,
     pieces: Distinct<usize>,
 }
 
-impl Instances {
-    fn of(builder: &Builder) -> Self {
-        let mut instances = Self {
-            samples: Vec::new(),
-            meshes_items: Vec::new(),
-            globals: Vec::new(),
-            sample_ids: Vec::new(),
-            global_ids: Vec::new(),
-            locals: Distinct::new(),
-            materials: Distinct::new(),
-            pieces: Distinct::new(),
-        };
+impl<'a> Instances<'a> {
+    fn of(builder: &'a Builder) -> Self {
+        let mut instances = Self::default();
         instances.locals.number(transform(&Transform::IDENTITY).0);
-        let mut items = 0..;
-        let positions: Vec<Option<u32>> = builder
-            .records
-            .iter()
-            .map(|r| (r.state == State::Item).then(|| items.next()).flatten())
-            .collect();
+        let is_gone = |(record, at): (&Record, u32)| (record.state != State::Item).then_some(at);
+        let gone = Vec::from_iter(builder.records.iter().zip(0..).filter_map(is_gone));
         let drawing = &builder.drawing;
+        let mut locals = vec![None; drawing.locals.values.len()];
         for (index, placement) in drawing.placements.iter().enumerate() {
             let is_cleared = drawing.cleared.get(&placement.record).is_some_and(|&end| index < end);
-            let (Some(item), false) = (positions[placement.record as usize], is_cleared) else {
+            let (Err(gone_before), false) = (gone.binary_search(&placement.record), is_cleared)
+            else {
                 continue;
             };
             let samples_before = instances.samples.len();
-            let mut ids = placement.ids.iter().copied();
-            let global_id = ids.next().flatten();
             for part in &placement.parts {
-                let mut sample_id = ids.next().flatten();
+                let (mut sample_id, local) = (part.id, part.local as usize);
                 for piece in drawing.pieces_of(part.geometry) {
                     instances.sample_ids.push(sample_id.take());
                     instances.samples.push(fb::Sample::new(
                         instances.globals.len() as u32,
                         instances.materials.number(part.material),
                         instances.pieces.number(piece),
-                        instances.locals.number(transform(&part.transform).0),
+                        *locals[local].get_or_insert_with(|| {
+                            instances.locals.number(drawing.locals.values[local])
+                        }),
                     ));
                 }
             }
             if instances.samples.len() > samples_before {
-                instances.meshes_items.push(item);
-                instances.global_ids.push(global_id);
-                instances.globals.push(transform(&placement.transform));
+                instances.meshes_items.push(placement.record - gone_before as u32);
+                instances.globals.push(placement);
             }
         }
         instances
     }
 }
 
-/// The table, and the first id that neither it nor an item uses.
-pub(super) fn encode_meshes(
-    builder: &Builder,
-    buffer: &mut Buffer,
-) -> Result<(Option<WIPOffset<fb::Meshes<'static>>>, u32)> {
-    let Instances {
-        samples,
-        meshes_items,
-        globals,
-        sample_ids,
-        global_ids,
-        locals,
-        materials,
-        pieces,
-    } = Instances::of(builder);
+/// A buffer that has the table, and nothing else yet.
+pub(super) struct Meshes {
+    pub(super) buffer: Buffer,
+    pub(super) table: Offset,
+    /// The first id that neither the table nor an item uses.
+    pub(super) max_local_id: u32,
+}
+
+pub(super) fn encode_meshes(builder: &Builder) -> Result<Meshes> {
+    use fb::Meshes as Table;
+    let Instances { samples, sample_ids, meshes_items, globals, locals, materials, pieces } =
+        Instances::of(builder);
+    let mut buffer = Buffer::new(builder.compression);
     let (mut shells, mut tubes, mut representations) = (Vec::new(), Vec::new(), Vec::new());
     for &piece in &pieces.values {
+        buffer.start_part();
         let (id, class, bounds) = match &builder.drawing.pieces[piece] {
             Piece::Shell(piece) => {
-                shells.push(shell(piece, buffer)?);
+                shells.push(shell(piece, &mut buffer));
                 (shells.len(), fb::RepresentationClass::SHELL, piece.bounds())
             }
             Piece::Tube(piece) => {
-                tubes.push(tube(piece, buffer)?);
+                tubes.push(tube(piece, &mut buffer));
                 (tubes.len(), fb::RepresentationClass::CIRCLE_EXTRUSION, piece.bounds())
             }
         };
         let bounds = fb::BoundingBox::new(&vector(bounds.min.into()), &vector(bounds.max.into()));
-        representations.push(fb::Representation::new(id as u32 - 1, &bounds, class));
+        representations.push(fb::Representation::new(id as u32 - 1, &bounds, class).0);
     }
     let mut next_id = builder.next_id;
     let mut kept = HashSet::new();
@@ -138,37 +105,37 @@ pub(super) fn encode_meshes(
                 next_id - 1
             })
         };
-        let ids: Vec<u32> = known.map(assign).collect();
-        i32::try_from(next_id).or(Err(Error::TooLarge))?;
-        buffer.vector(ids.into_iter())
+        Field::To(buffer.numbers(Vec::from_iter(known.map(assign)).into_iter()))
     };
     let known = &builder.drawing.known_ids;
-    let arguments = fb::MeshesArgs {
-        coordinates: Some(&transform(&builder.coordinates)),
-        material_ids: ids(&mut materials
-            .values
-            .iter()
-            .map(|key| known.materials.get(key).copied()))?,
-        representation_ids: ids(&mut pieces
-            .values
-            .iter()
-            .map(|key| known.representations.get(key).copied()))?,
-        sample_ids: ids(&mut sample_ids.into_iter())?,
-        local_transform_ids: ids(&mut locals
-            .values
-            .iter()
-            .map(|key| known.local_transforms.get(key).copied()))?,
-        global_transform_ids: ids(&mut global_ids.into_iter())?,
-        meshes_items: buffer.vector(meshes_items.into_iter())?,
-        samples: buffer.vector(samples.into_iter())?,
-        representations: buffer.vector(representations.into_iter())?,
-        materials: buffer.vector(materials.values.into_iter().map(material))?,
-        circle_extrusions: buffer.vector(tubes.into_iter())?,
-        shells: buffer.vector(shells.into_iter())?,
-        local_transforms: buffer.vector(locals.values.into_iter().map(fb::Transform))?,
-        global_transforms: buffer.vector(globals.into_iter())?,
-    };
-    Ok((Some(WIPOffset::new(fb::Meshes::create(&mut buffer.fbb, &arguments).value())), next_id))
+    let mut material_ids = materials.values.iter().map(|key| known.materials.get(key).copied());
+    let mut piece_ids = pieces.values.iter().map(|key| known.representations.get(key).copied());
+    let mut local_ids = locals.values.iter().map(|key| known.local_transforms.get(key).copied());
+    let coordinates = transform(&builder.coordinates);
+    let fields = [
+        (Table::VT_COORDINATES, Field::Struct(&coordinates.0)),
+        (Table::VT_MATERIAL_IDS, ids(&mut material_ids)),
+        (Table::VT_REPRESENTATION_IDS, ids(&mut piece_ids)),
+        (Table::VT_SAMPLE_IDS, ids(&mut sample_ids.into_iter())),
+        (Table::VT_LOCAL_TRANSFORM_IDS, ids(&mut local_ids)),
+        (Table::VT_GLOBAL_TRANSFORM_IDS, ids(&mut globals.iter().map(|global| global.id))),
+        (Table::VT_MESHES_ITEMS, buffer.numbers(meshes_items.into_iter()).into()),
+        (Table::VT_SAMPLES, buffer.vector(samples.into_iter().map(|sample| sample.0)).into()),
+        (Table::VT_REPRESENTATIONS, buffer.vector(representations.into_iter()).into()),
+        (
+            Table::VT_MATERIALS,
+            buffer.vector(materials.values.iter().map(|&it| material(it).0)).into(),
+        ),
+        (Table::VT_CIRCLE_EXTRUSIONS, buffer.list(&tubes).into()),
+        (Table::VT_SHELLS, buffer.list(&shells).into()),
+        (Table::VT_LOCAL_TRANSFORMS, buffer.vector(locals.values.iter().copied()).into()),
+        (
+            Table::VT_GLOBAL_TRANSFORMS,
+            buffer.vector(globals.iter().map(|global| transform(&global.transform).0)).into(),
+        ),
+    ];
+    i32::try_from(next_id).or(Err(Error::TooLarge))?;
+    Ok(Meshes { table: buffer.table(fields), buffer, max_local_id: next_id })
 }
 
 fn vector([x, y, z]: [f32; 3]) -> fb::FloatVector {
@@ -185,73 +152,80 @@ fn material(Material { color: [r, g, b, a], double_sided }: Material) -> fb::Mat
     fb::Material::new(r, g, b, a, faces, fb::Stroke::DEFAULT)
 }
 
-fn shell(shell: &Shell, buffer: &mut Buffer) -> Result<WIPOffset<fb::Shell<'static>>> {
+fn shell(shell: &Shell, buffer: &mut Buffer) -> Offset {
+    use fb::Shell as Table;
     let is_big = shell.points().len() > BIG_SHELL;
-    let (mut profiles, mut holes) = (Vec::new(), Vec::new());
-    let (mut big_profiles, mut big_holes) = (Vec::new(), Vec::new());
-    for (index, profile) in shell.profiles().enumerate() {
-        let profile_id = index as u16;
-        if is_big {
-            let indices = buffer.vector(profile.outline().iter().copied())?;
-            let arguments = fb::BigShellProfileArgs { indices };
-            big_profiles.push(fb::BigShellProfile::create(&mut buffer.fbb, &arguments));
-            for hole in profile.holes() {
-                let indices = buffer.vector(hole.iter().copied())?;
-                let arguments = fb::BigShellHoleArgs { indices, profile_id };
-                big_holes.push(fb::BigShellHole::create(&mut buffer.fbb, &arguments));
-            }
-        } else {
-            let indices = buffer.vector(profile.outline().iter().map(|&index| index as u16))?;
-            profiles
-                .push(fb::ShellProfile::create(&mut buffer.fbb, &fb::ShellProfileArgs { indices }));
-            for hole in profile.holes() {
-                let indices = buffer.vector(hole.iter().map(|&index| index as u16))?;
-                let arguments = fb::ShellHoleArgs { indices, profile_id };
-                holes.push(fb::ShellHole::create(&mut buffer.fbb, &arguments));
-            }
+    let indices = |ring: &[u32], buffer: &mut Buffer| match is_big {
+        true => buffer.numbers(ring.iter().copied()),
+        false => buffer.vector(ring.iter().map(|&index| (index as u16).to_le_bytes())),
+    };
+    // The tables of a big shell have the same slots.
+    let (mut profiles, mut holes) = (Vec::with_capacity(shell.profiles().len()), Vec::new());
+    for (profile_id, profile) in (0..).zip(shell.profiles()) {
+        let outline = indices(profile.outline(), buffer);
+        profiles.push(buffer.table([(fb::ShellProfile::VT_INDICES, outline.into())]));
+        for hole in profile.holes() {
+            let hole = indices(hole, buffer);
+            holes.push(buffer.table([
+                (fb::ShellHole::VT_INDICES, hole.into()),
+                (fb::ShellHole::VT_PROFILE_ID, Field::Number(profile_id)),
+            ]));
         }
     }
-    let face_id = |index: usize| shell.face_ids().get(index).copied().unwrap_or_default();
-    let arguments = fb::ShellArgs {
-        profiles: buffer.vector(profiles.into_iter())?,
-        holes: buffer.vector(holes.into_iter())?,
-        points: buffer.vector(shell.points().iter().copied().map(vector))?,
-        big_profiles: buffer.vector(big_profiles.into_iter())?,
-        big_holes: buffer.vector(big_holes.into_iter())?,
-        type_: if is_big { fb::ShellType::BIG } else { fb::ShellType::NONE },
-        profiles_face_ids: buffer.vector((0..shell.profiles().len()).map(face_id))?,
+    let mut lists = |offsets: &[Offset]| {
+        let (full, empty) = (Field::To(buffer.list(offsets)), Field::To(buffer.list(&[])));
+        if is_big { (empty, full) } else { (full, empty) }
     };
-    Ok(fb::Shell::create(&mut buffer.fbb, &arguments))
+    let ((profiles, big_profiles), (holes, big_holes)) = (lists(&profiles), lists(&holes));
+    let face_id = |index: usize| shell.face_ids().get(index).map_or([0; 2], |id| id.to_le_bytes());
+    let big = Field::Number(fb::ShellType::BIG.0 as u32);
+    let fields = [
+        (Table::VT_PROFILES, profiles),
+        (Table::VT_HOLES, holes),
+        (Table::VT_BIG_PROFILES, big_profiles),
+        (Table::VT_BIG_HOLES, big_holes),
+        (Table::VT_TYPE_, if is_big { big } else { Field::Absent }),
+        (
+            Table::VT_PROFILES_FACE_IDS,
+            buffer.vector((0..shell.profiles().len()).map(face_id)).into(),
+        ),
+        (
+            Table::VT_POINTS,
+            buffer.vector(shell.points().iter().map(|&point| vector(point).0)).into(),
+        ),
+    ];
+    buffer.table(fields)
 }
 
-fn tube(axis: &Axis, buffer: &mut Buffer) -> Result<WIPOffset<fb::CircleExtrusion<'static>>> {
+fn tube(axis: &Axis, buffer: &mut Buffer) -> Offset {
     let (mut wires, mut arcs, mut parts) = (Vec::new(), Vec::new(), Vec::new());
     for part in &axis.parts {
         match *part {
             AxisPart::Wire(from, to) => {
                 parts.push((fb::AxisPartClass::WIRE, wires.len() as u32));
-                wires.push(fb::Wire::new(&vector(from), &vector(to)));
+                wires.push(fb::Wire::new(&vector(from), &vector(to)).0);
             }
             AxisPart::Arc { center, radius, normal, start, aperture } => {
                 parts.push((fb::AxisPartClass::CIRCLE_CURVE, arcs.len() as u32));
                 let [center, normal, start] = [center, normal, start].map(vector);
-                arcs.push(fb::CircleCurve::new(aperture, &center, radius, &normal, &start));
+                arcs.push(fb::CircleCurve::new(aperture, &center, radius, &normal, &start).0);
             }
             // Taken apart when the geometry was added.
             AxisPart::WireSet(_) => {}
         }
     }
-    let arguments = fb::AxisArgs {
-        wires: buffer.vector(wires.into_iter())?,
-        order: buffer.vector(parts.iter().map(|part| part.1))?,
-        parts: buffer.vector(parts.iter().map(|part| part.0))?,
-        wire_sets: buffer.vector(empty::<WIPOffset<fb::WireSet<'_>>>())?,
-        circle_curves: buffer.vector(arcs.into_iter())?,
-    };
-    let stored = fb::Axis::create(&mut buffer.fbb, &arguments);
-    let arguments = fb::CircleExtrusionArgs {
-        radius: buffer.vector(once(axis.radius))?,
-        axes: buffer.vector(once(stored))?,
-    };
-    Ok(fb::CircleExtrusion::create(&mut buffer.fbb, &arguments))
+    let classes = parts.iter().map(|(class, _)| class.0.to_le_bytes());
+    let fields = [
+        (fb::Axis::VT_WIRES, buffer.vector(wires.into_iter()).into()),
+        (fb::Axis::VT_ORDER, buffer.numbers(parts.iter().map(|part| part.1)).into()),
+        (fb::Axis::VT_PARTS, buffer.vector(classes).into()),
+        (fb::Axis::VT_WIRE_SETS, buffer.list(&[]).into()),
+        (fb::Axis::VT_CIRCLE_CURVES, buffer.vector(arcs.into_iter()).into()),
+    ];
+    let stored = buffer.table(fields);
+    let fields = [
+        (fb::CircleExtrusion::VT_RADIUS, buffer.vector(once(axis.radius.to_le_bytes())).into()),
+        (fb::CircleExtrusion::VT_AXES, buffer.list(&[stored]).into()),
+    ];
+    buffer.table(fields)
 }

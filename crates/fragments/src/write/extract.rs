@@ -55,7 +55,7 @@ impl Builder {
         };
         let units = self.strings.find("IFCUNITASSIGNMENT");
         let assignments =
-            (0..).zip(&self.records).filter(|(_, record)| Some(record.category) == units);
+            (0..).zip(self.records.iter()).filter(|(_, record)| Some(record.category) == units);
         let mut pending: Vec<u32> = assignments.map(|(position, _)| position).collect();
         pending.extend(taken);
         let mut is_needed = vec![false; self.records.len()];

@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::builder::{NO_TARGET, State};
+use super::builder::{Entries, NO_TARGET, State};
 use super::encode_meshes::transform;
 use super::placement::{Piece, Placement};
 use super::tree::TOP;
@@ -87,7 +87,7 @@ impl Builder {
             names.clear();
             relations.reverse();
             relations.retain(|relation| names.insert(self.strings.intern(&relation.name)));
-            let mut entries = Vec::new();
+            let mut entries = Entries::new();
             for Relation { name, targets } in relations.into_iter().rev() {
                 let name = self.strings.intern(&name);
                 targets.iter().for_each(|&target| self.reserve_id(target));
@@ -126,16 +126,17 @@ impl Builder {
                 placements.push(Placement {
                     record: record_of[sample.item().index()],
                     transform: sample.global_transform(),
-                    parts: Vec::new(),
-                    ids: vec![id_at(fb::Meshes::VT_GLOBAL_TRANSFORM_IDS, sample.stored.item())],
+                    parts: Default::default(),
+                    id: id_at(fb::Meshes::VT_GLOBAL_TRANSFORM_IDS, sample.stored.item()),
                 });
                 placements.len() - 1
             });
             let part = Part::new(geometries[sample.geometry().index()], sample.material())
                 .with_transform(sample.local_transform());
-            placements[placement].parts.push(part);
-            placements[placement].ids.push(id_at(fb::Meshes::VT_SAMPLE_IDS, sample.index() as u32));
-            let first_piece = self.drawing.pieces_of(part.geometry).next();
+            let placed =
+                self.drawing.placed(part, id_at(fb::Meshes::VT_SAMPLE_IDS, sample.index() as u32));
+            let first_piece = self.drawing.pieces_of(placed.geometry).next();
+            self.drawing.placements[placement].parts.push(placed);
             let known = &mut self.drawing.known_ids;
             if let Some(id) = id_at(fb::Meshes::VT_MATERIAL_IDS, sample.stored.material()) {
                 known.materials.entry(part.material).or_insert(id);

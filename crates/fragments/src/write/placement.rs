@@ -4,13 +4,17 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
+use smallvec::SmallVec;
 
-use crate::{Axis, Builder, Error, LocalId, Material, Result, Shape, Shell, Transform};
+use super::distinct::Distinct;
+use super::encode_meshes::transform;
+use super::paged::Paged;
+use crate::{Axis, Builder, Error, LocalId, Material, Result, Shape, Shell, Transform, threads};
 
 /// A geometry of the [`Builder`] that returned it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct GeometryId {
-    index: usize,
+    index: u32,
     /// A random number, by which a builder tells its own geometries from another's.
     stamp: u64,
 }
@@ -52,9 +56,20 @@ pub(super) enum Piece {
 pub(super) struct Placement {
     pub(super) record: u32,
     pub(super) transform: Transform,
-    pub(super) parts: Vec<Part>,
-    /// The ids that the global transform and then each part's sample had in the file, if any.
-    pub(super) ids: Vec<Option<u32>>,
+    pub(super) parts: SmallVec<[PlacedPart; 1]>,
+    /// The id that the global transform had in the file.
+    pub(super) id: Option<u32>,
+}
+
+/// A [`Part`], in a quarter of its memory.
+#[derive(Clone)]
+pub(super) struct PlacedPart {
+    pub(super) geometry: u32,
+    pub(super) material: Material,
+    /// The number of its transform in [`Drawing::locals`].
+    pub(super) local: u32,
+    /// The id that its sample had in the file.
+    pub(super) id: Option<u32>,
 }
 
 /// The ids that shared mesh entries had in the file that is being edited.
@@ -72,7 +87,9 @@ pub(super) struct Drawing {
     /// For each geometry, its stamp and its pieces.
     geometries: Vec<(u64, Range<usize>)>,
     pub(super) known_ids: KnownIds,
-    pub(super) placements: Vec<Placement>,
+    pub(super) placements: Paged<Placement>,
+    /// The transforms of parts, as they are stored.
+    pub(super) locals: Distinct<[u8; 48]>,
     /// For records whose geometry was cleared, how many placements there were by then.
     pub(super) cleared: HashMap<u32, usize>,
 }
@@ -93,14 +110,19 @@ impl Drawing {
     pub(super) fn add(&mut self, pieces: Vec<Piece>) -> GeometryId {
         let start = self.pieces.len();
         self.pieces.extend(pieces);
-        let index = self.geometries.len();
+        let index = self.geometries.len() as u32;
         let stamp = DefaultHashBuilder::default().hash_one(index);
         self.geometries.push((stamp, start..self.pieces.len()));
         GeometryId { index, stamp }
     }
 
-    pub(super) fn pieces_of(&self, geometry: GeometryId) -> Range<usize> {
-        self.geometries[geometry.index].1.clone()
+    pub(super) fn pieces_of(&self, geometry: u32) -> Range<usize> {
+        self.geometries[geometry as usize].1.clone()
+    }
+
+    pub(super) fn placed(&mut self, part: Part, id: Option<u32>) -> PlacedPart {
+        let local = self.locals.number(transform(&part.transform).0);
+        PlacedPart { geometry: part.geometry.index, material: part.material, local, id }
     }
 }
 
@@ -112,6 +134,13 @@ pub(super) fn require_rigid(transform: &Transform) -> Result<()> {
     Err(Error::invalid("transform", problem))
 }
 
+fn sound_pieces(shape: Shape) -> Result<Vec<Piece>> {
+    match find_damage(&shape) {
+        Some(problem) => Err(Error::invalid("geometry", problem)),
+        None => Ok(Piece::split(shape)),
+    }
+}
+
 fn find_damage(shape: &Shape) -> Option<String> {
     match shape {
         Shape::Shell(shell) => {
@@ -119,7 +148,7 @@ fn find_damage(shape: &Shape) -> Option<String> {
             if ids != 0 && ids != profiles {
                 return Some(format!("it has {ids} face ids for {profiles} profiles"));
             }
-            let index = shell.profiles().position(|profile| profile.is_damaged(shell.points()))?;
+            let index = shell.damaged_profiles().next()?;
             Some(format!(
                 "profile {index} has an index out of range, a point that is not finite \
                  or over 65,536 corners"
@@ -142,11 +171,21 @@ impl Builder {
     /// # Errors
     /// If an index is out of range or a number is not finite.
     pub fn add_geometry(&mut self, shape: impl Into<Shape>) -> Result<GeometryId> {
-        let shape = shape.into();
-        match find_damage(&shape) {
-            Some(problem) => Err(Error::invalid("geometry", problem)),
-            None => Ok(self.drawing.add(Piece::split(shape))),
-        }
+        Ok(self.drawing.add(sound_pieces(shape.into())?))
+    }
+
+    /// As [`Builder::add_geometry`] for each of many shapes, on all cores.
+    ///
+    /// # Errors
+    /// If any of them is refused. None is added then.
+    pub fn add_geometries(
+        &mut self,
+        shapes: impl IntoIterator<Item = impl Into<Shape>>,
+    ) -> Result<Vec<GeometryId>> {
+        let shapes = Vec::from_iter(shapes.into_iter().map(Into::into));
+        let all: Vec<_> =
+            threads::map_owned(shapes, sound_pieces).into_iter().collect::<Result<_>>()?;
+        Ok(all.into_iter().map(|pieces| self.drawing.add(pieces)).collect())
     }
 
     /// Draws parts for an item, in a frame that `transform` takes to model space. Each call adds
@@ -161,18 +200,18 @@ impl Builder {
         parts: impl IntoIterator<Item = Part>,
     ) -> Result<()> {
         let record = self.position(item)?;
-        let mut parts: Vec<_> = parts.into_iter().collect();
-        // Most items have one part, where a vector makes room for four.
-        parts.shrink_to_fit();
         require_rigid(&transform)?;
-        for part in &parts {
+        let drawing = &mut self.drawing;
+        let checked = |part: Part| {
             require_rigid(&part.transform)?;
             let GeometryId { index, stamp } = part.geometry;
-            if self.drawing.geometries.get(index).is_none_or(|&(known, _)| known != stamp) {
+            if drawing.geometries.get(index as usize).is_none_or(|&(known, _)| known != stamp) {
                 return Err(Error::invalid("part", "its geometry belongs to another builder"));
             }
-        }
-        self.drawing.placements.push(Placement { record, transform, parts, ids: Vec::new() });
+            Ok(drawing.placed(part, None))
+        };
+        let parts = parts.into_iter().map(checked).collect::<Result<_>>()?;
+        drawing.placements.push(Placement { record, transform, parts, id: None });
         Ok(())
     }
 

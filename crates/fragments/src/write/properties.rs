@@ -2,8 +2,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::buffer::content_hash;
 use super::builder::State;
-use super::encode::content_hash;
+use super::strings::Symbol;
 use crate::read::properties::{MAX_NESTING, MEMBERS, is_type, is_value};
 use crate::{Attribute, Builder, Error, LocalId, Result, Value};
 
@@ -261,7 +262,7 @@ impl Builder {
     }
 
     /// The names of the inverse relations by which `item` knows of `user`.
-    fn inverses_to(&self, item: LocalId, user: LocalId) -> Vec<u32> {
+    fn inverses_to(&self, item: LocalId, user: LocalId) -> Vec<Symbol> {
         let Ok(position) = self.position(item) else { return Vec::new() };
         let entries = self.records[position as usize].relations.iter();
         let names = entries.filter(|&&(_, target)| target == user).map(|&(name, _)| name);

@@ -1,76 +1,100 @@
 //! The builder's spatial tree, flat so that no depth can overflow the stack.
 
-use hashbrown::HashMap;
+use std::iter::successors;
 
+use super::paged::Paged;
 use super::strings::Symbol;
 use crate::LocalId;
+use crate::positions::Positions;
 
-/// A hidden node above the stored root.
-pub(super) const TOP: usize = 0;
+/// A hidden node above the stored root. It is no node's child, so it also ends a list of them.
+pub(super) const TOP: u32 = 0;
 
 #[derive(Clone, Default)]
 pub(super) struct Node {
     pub(super) id: Option<LocalId>,
     pub(super) category: Option<Symbol>,
-    pub(super) children: Vec<usize>,
-    parent: usize,
+    parent: u32,
+    last_child: u32,
+    elder_sibling: u32,
 }
 
 #[derive(Clone)]
 pub(super) struct Tree {
-    pub(super) nodes: Vec<Node>,
-    node_of: HashMap<LocalId, usize>,
+    nodes: Paged<Node>,
+    /// The latest node of each id, which has lost the id if it was removed.
+    positions: Positions,
 }
 
 impl Default for Tree {
     fn default() -> Self {
-        Self { nodes: vec![Node::default()], node_of: HashMap::new() }
+        let mut nodes = Paged::default();
+        nodes.push(Node::default());
+        Self { nodes, positions: Positions::default() }
     }
 }
 
 impl Tree {
+    pub(super) fn node(&self, node: u32) -> &Node {
+        &self.nodes[node as usize]
+    }
+
+    fn node_mut(&mut self, node: u32) -> &mut Node {
+        &mut self.nodes[node as usize]
+    }
+
+    fn node_of(&self, item: LocalId) -> Option<u32> {
+        self.positions.get(item).filter(|&node| self.node(node).id.is_some())
+    }
+
+    /// From the last to the first.
+    pub(super) fn children(&self, node: u32) -> impl Iterator<Item = u32> {
+        let elder = |&child: &u32| Some(self.node(child).elder_sibling);
+        successors(Some(self.node(node).last_child), elder).take_while(|&child| child != TOP)
+    }
+
+    /// The node, its parent, and so on.
+    fn upwards(&self, node: u32) -> impl Iterator<Item = u32> {
+        successors(Some(node), |&node| (node != TOP).then(|| self.node(node).parent))
+    }
+
     /// Adds a last child to `parent`. An id that is in the tree already is left off.
     pub(super) fn push(
         &mut self,
-        parent: usize,
+        parent: u32,
         id: Option<LocalId>,
         category: Option<Symbol>,
-    ) -> usize {
-        let node = self.nodes.len();
-        let id = id.filter(|&id| *self.node_of.entry(id).or_insert(node) == node);
-        self.nodes.push(Node { id, category, children: Vec::new(), parent });
-        self.nodes[parent].children.push(node);
-        node
+    ) -> u32 {
+        let (count, id) = (self.nodes.len(), id.filter(|&id| !self.contains(id)));
+        id.into_iter().for_each(|id| self.positions.insert(id, count as u32, count));
+        self.nodes.push(Node { id, category, ..Node::default() });
+        self.attach(count as u32, parent);
+        count as u32
     }
 
     pub(super) fn contains(&self, item: LocalId) -> bool {
-        self.node_of.contains_key(&item)
+        self.node_of(item).is_some()
     }
 
     /// The nearest item above this one.
     pub(super) fn parent(&self, item: LocalId) -> Option<LocalId> {
-        let up = |&node: &usize| (node != TOP).then(|| self.nodes[node].parent);
-        std::iter::successors(up(self.node_of.get(&item)?), up).find_map(|node| self.nodes[node].id)
+        self.upwards(self.node_of(item)?).skip(1).find_map(|node| self.node(node).id)
     }
 
     /// Whether `item` is `ancestor` or lies below it.
     pub(super) fn is_within(&self, item: LocalId, ancestor: LocalId) -> bool {
-        let (Some(&node), Some(&above)) = (self.node_of.get(&item), self.node_of.get(&ancestor))
-        else {
-            return item == ancestor;
-        };
-        let up = |&node: &usize| (node != TOP).then(|| self.nodes[node].parent);
-        std::iter::successors(Some(node), up).any(|node| node == above)
+        let nodes = self.node_of(item).zip(self.node_of(ancestor));
+        nodes.map_or(item == ancestor, |(node, above)| self.upwards(node).any(|it| it == above))
     }
 
+    /// Without a parent that is in the tree, the item goes to the top.
     pub(super) fn place(&mut self, item: LocalId, category: Symbol, parent: Option<LocalId>) {
-        let parent = parent.map_or(TOP, |parent| self.node_of[&parent]);
+        let parent = parent.and_then(|parent| self.node_of(parent)).unwrap_or(TOP);
         let is_fit = |node: &Node| node.id.is_none() && node.category == Some(category);
-        let last = self.nodes[parent].children.last().copied();
-        let group = last.filter(|&last| is_fit(&self.nodes[last]));
+        let group = self.children(parent).next().filter(|&last| is_fit(self.node(last)));
         let group = group.unwrap_or_else(|| self.push(parent, None, Some(category)));
-        match self.node_of.get(&item) {
-            Some(&node) => {
+        match self.node_of(item) {
+            Some(node) => {
                 self.detach(node);
                 self.attach(node, group);
             }
@@ -79,34 +103,37 @@ impl Tree {
     }
 
     pub(super) fn remove(&mut self, item: LocalId) {
-        let Some(node) = self.node_of.remove(&item) else { return };
-        let group = self.nodes[node].parent;
-        let heir = if self.nodes[group].id.is_some() { group } else { self.nodes[group].parent };
+        let Some(node) = self.node_of(item) else { return };
+        let group = self.node(node).parent;
+        let heir = if self.node(group).id.is_some() { group } else { self.node(group).parent };
+        let children = Vec::from_iter(self.children(node));
         // Without an id or children the node is not written.
-        self.nodes[node].id = None;
-        for child in std::mem::take(&mut self.nodes[node].children) {
-            self.attach(child, heir);
+        let removed = self.node_mut(node);
+        (removed.id, removed.last_child) = (None, TOP);
+        children.into_iter().rev().for_each(|child| self.attach(child, heir));
+    }
+
+    fn detach(&mut self, node: u32) {
+        let Node { parent, elder_sibling, .. } = *self.node(node);
+        match self.children(parent).take_while(|&child| child != node).last() {
+            Some(younger) => self.node_mut(younger).elder_sibling = elder_sibling,
+            None => self.node_mut(parent).last_child = elder_sibling,
         }
     }
 
-    fn detach(&mut self, node: usize) {
-        let parent = self.nodes[node].parent;
-        self.nodes[parent].children.retain(|&child| child != node);
+    fn attach(&mut self, node: u32, parent: u32) {
+        let elder_sibling = std::mem::replace(&mut self.node_mut(parent).last_child, node);
+        let node = self.node_mut(node);
+        (node.parent, node.elder_sibling) = (parent, elder_sibling);
     }
 
-    fn attach(&mut self, node: usize, parent: usize) {
-        self.nodes[node].parent = parent;
-        self.nodes[parent].children.push(node);
-    }
-
-    /// The nodes in the tree, each after all its children.
-    pub(super) fn bottom_up(&self) -> impl Iterator<Item = usize> {
-        let mut order = vec![TOP];
-        let mut visited = 0;
-        while let Some(&node) = order.get(visited) {
-            order.extend(&self.nodes[node].children);
-            visited += 1;
-        }
-        order.into_iter().rev()
+    /// The nodes in the tree, each right after its descendants, and the last of siblings first.
+    pub(super) fn bottom_up(&self) -> impl Iterator<Item = u32> {
+        let lowest = |node| successors(Some(node), |&node| self.children(node).next()).last();
+        successors(lowest(TOP), move |&node| match self.node(node) {
+            _ if node == TOP => None,
+            &Node { elder_sibling: TOP, parent, .. } => Some(parent),
+            &Node { elder_sibling, .. } => lowest(elder_sibling),
+        })
     }
 }

@@ -227,3 +227,47 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn many_geometries_are_added_together_or_not_at_all() {
+    let mut builder = Builder::new();
+    let mut damaged = square();
+    damaged.add_profile(&[0, 1, 9]);
+    assert!(matches!(builder.add_geometries([square(), damaged]), Err(Error::Invalid { .. })));
+    let geometries = builder.add_geometries([triangles(6), square()]).unwrap();
+    let item = builder.add_item("IFCPLATE");
+    builder.place(item, Transform::IDENTITY, [Part::new(geometries[0], GREY)]).unwrap();
+    assert_eq!((geometries.len(), drawn_area(&reopen(&builder))), (2, 3.0));
+}
+
+#[test]
+fn a_model_of_many_blocks_is_the_same_however_it_is_written() {
+    let mut builder = Builder::new();
+    let long = "é".repeat(400_001);
+    let item = add_drawn(&mut builder, triangles(30_000));
+    builder.set_attribute(item, Attribute::new("Name", long.as_str())).unwrap();
+    let model = reopen(&builder);
+    assert!(model.item(item).unwrap().name().unwrap() == long && drawn_area(&model) == 15_000.0);
+
+    let (mut finished, mut saved) = (Vec::new(), Vec::new());
+    builder.clone().finish(&mut finished).unwrap();
+    model.write_to(&mut saved).unwrap();
+    assert!(finished == builder.to_bytes().unwrap() && finished == saved);
+    builder.set_compression(fragments::Compression::Raw);
+    assert!(builder.to_bytes().unwrap() == model.raw_bytes());
+}
+
+#[test]
+fn doubles_lie_at_multiples_of_eight_whatever_comes_before() {
+    for count in 1..5 {
+        let mut builder = Builder::new();
+        builder.set_model_guid("g".repeat(3 * count));
+        (0..count).for_each(|_| _ = add_drawn(&mut builder, triangles(count as u32)));
+        let model = reopen(&builder);
+        let meshes = generated::root_as_model(model.raw_bytes()).unwrap().meshes();
+        let [globals, locals] = [meshes.global_transforms(), meshes.local_transforms()];
+        for transform in [meshes.coordinates(), globals.get(0), locals.get(0)] {
+            assert_eq!((transform.0.as_ptr().addr() - model.raw_bytes().as_ptr().addr()) % 8, 0);
+        }
+    }
+}

@@ -123,30 +123,38 @@ impl Nodes {
             node.properties.shrink_to_fit();
             node.with_transform(pattern.transform)
         };
-        let read_chunk = |chunk: &&[Pattern]| {
+        let read_chunk = |chunk: &&[u32]| {
             let mut pool = TextPool::default();
-            Vec::from_iter(chunk.iter().map(|pattern| read(pattern, &mut pool)))
+            Vec::from_iter(chunk.iter().map(|&at| read(&self.patterns[at as usize], &mut pool)))
         };
-        let mut made = Vec::with_capacity(self.patterns.len());
-        for batch in Vec::from_iter(self.patterns.chunks(CHUNK)).chunks(CHUNKS_A_BATCH) {
-            if context.monitor.is_cancelled() {
-                return Err(scene_core::Error::Cancelled);
+        // Patterns are read in the order of their first nodes, so that each is added as it comes.
+        let mut firsts = vec![None; self.patterns.len()];
+        let numbered = (0..).zip(&self.placements);
+        let distinct = numbered.filter_map(|(number, &(_, pattern))| {
+            let first: &mut Option<Number> = &mut firsts[pattern as usize];
+            (*first.get_or_insert(number) == number).then_some(pattern)
+        });
+        let distinct = Vec::from_iter(distinct);
+        scene.reserve_nodes(distinct.len(), self.placements.len());
+        let mut ids = Vec::with_capacity(self.placements.len());
+        let mut add = |nodes: Vec<Node>| {
+            let mut nodes = nodes.into_iter();
+            for &(parent, pattern) in &self.placements[ids.len()..] {
+                let parent = parent.map(|parent| ids[parent as usize]);
+                let first = firsts[pattern as usize].and_then(|first| ids.get(first as usize));
+                ids.push(match first {
+                    Some(&first) => scene.add_instance(parent, first),
+                    None => {
+                        let Some(mut node) = nodes.next() else { break };
+                        complete(pattern as usize, &mut node);
+                        scene.add_node(parent, node)
+                    }
+                });
             }
-            made.extend(parallel::map(batch, read_chunk).into_iter().flatten());
-        }
-        let (mut firsts, mut ids) =
-            (vec![None; made.len()], Vec::with_capacity(self.placements.len()));
-        for (parent, pattern) in self.placements {
-            let (parent, pattern) = (parent.map(|parent| ids[parent as usize]), pattern as usize);
-            ids.push(match firsts[pattern] {
-                Some(first) => scene.add_instance(parent, first),
-                None => {
-                    let mut node = std::mem::take(&mut made[pattern]);
-                    complete(pattern, &mut node);
-                    *firsts[pattern].insert(scene.add_node(parent, node))
-                }
-            });
-        }
+            if context.monitor.is_cancelled() { Err(scene_core::Error::Cancelled) } else { Ok(()) }
+        };
+        let chunks = Vec::from_iter(distinct.chunks(CHUNK));
+        parallel::stream(&chunks, CHUNKS_A_BATCH, read_chunk, |_, nodes| add(nodes))?;
         Ok(ids)
     }
 }

@@ -1,5 +1,6 @@
 //! Instances as nodes.
 
+use std::io::Write;
 use std::ops::ControlFlow;
 
 use brlcad_mesh::ShapeId;
@@ -30,8 +31,9 @@ pub(super) struct Tree<'a> {
     /// Each distinct look, as it is on solids and on sheets.
     looks: Vec<[Material; 2]>,
     look_numbers: HashMap<Vec<u8>, u32>,
-    /// The first node of each written object, for relations to point at.
-    written: HashMap<ObjectId, Number>,
+    look_key: Vec<u8>,
+    /// The nodes of written objects. Relations point at the first of each.
+    written: Vec<(ObjectId, Number)>,
     related: Vec<(Number, Vec<Value>)>,
     /// Every instance, if they were asked for.
     instances: Option<Vec<(Placed, Option<Number>)>>,
@@ -80,7 +82,8 @@ impl<'a> Tree<'a> {
             uses: Vec::new(),
             looks: Vec::new(),
             look_numbers: HashMap::default(),
-            written: HashMap::default(),
+            look_key: Vec::new(),
+            written: Vec::new(),
             related: Vec::new(),
             instances: lists_instances.then(Vec::new),
             failure: None,
@@ -221,7 +224,7 @@ impl<'a> Tree<'a> {
             self.context.monitor.step("reading the tree", id.into(), 0)?;
         }
         if marks.role.is_some() {
-            self.written.entry(object.id()).or_insert(id);
+            self.written.push((object.id(), id));
             self.related
                 .extend(marks.relations.and_then(attributes::list).map(|items| (id, items)));
         }
@@ -229,12 +232,14 @@ impl<'a> Tree<'a> {
     }
 
     fn look(&mut self, instance: &Instance<'_>, marks: &Marks<'_>) -> u32 {
-        let mut key = Vec::from(instance.color().unwrap_or([255; 3]));
-        key.extend(
-            instance.shader().map(ToString::to_string).unwrap_or_default().bytes().chain([0]),
-        );
-        key.extend(marks.material.unwrap_or_default().iter());
-        *self.look_numbers.entry(key).or_insert_with(|| {
+        let key = &mut self.look_key;
+        key.clear();
+        key.extend(instance.color().unwrap_or([255; 3]));
+        instance.shader().into_iter().for_each(|shader| _ = write!(key, "{shader}"));
+        key.push(0);
+        key.extend_from_slice(marks.material.unwrap_or_default());
+        self.look_numbers.get(key).copied().unwrap_or_else(|| {
+            self.look_numbers.insert(key.clone(), self.looks.len() as u32);
             self.looks.push([false, true].map(|is_sheet| material::read(instance, is_sheet)));
             self.looks.len() as u32 - 1
         })
@@ -272,11 +277,13 @@ impl<'a> Tree<'a> {
             },
         )?;
         let id = |number: Number| ids[number as usize];
+        let wanted = if self.related.is_empty() { Vec::new() } else { self.written };
+        let written = HashMap::from_iter(wanted.into_iter().rev());
         for (from, items) in self.related {
             let from = id(from);
             for [name, target] in items.as_chunks().0 {
                 let object = target.as_str().and_then(|target| self.database.get(target));
-                match name.as_str().zip(object.and_then(|object| self.written.get(&object.id()))) {
+                match name.as_str().zip(object.and_then(|object| written.get(&object.id()))) {
                     Some((name, &to)) => {
                         scene.relations.push(Relation::new(self.pool.get(name), from, id(to)));
                     }

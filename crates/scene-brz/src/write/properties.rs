@@ -37,7 +37,7 @@ struct Definitions<'a> {
 pub(super) struct Writer<'a> {
     definitions: HashMap<Key<'a>, Definitions<'a>>,
     names: Names,
-    nulls: Vec<(EntityId, usize, Meaning)>,
+    nulls: HashMap<EntityId, Vec<(usize, Meaning)>>,
 }
 
 /// Makes attributes whose names the platform accepts, and notes what they stand for.
@@ -107,7 +107,8 @@ impl<'a> Writer<'a> {
     ) -> Result<()> {
         for (position, property) in properties.into_iter().enumerate() {
             if property.value == Value::Null {
-                self.nulls.push((entity, position, Meaning::of(property, scope, Form::Plain)));
+                let meaning = Meaning::of(property, scope, Form::Plain);
+                self.nulls.entry(entity).or_default().push((position, meaning));
                 continue;
             }
             let storable = Storable::new(&property.value);
@@ -140,13 +141,15 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Records the nulls that [`write`](Self::write) has met on an entity, after the last call for it.
+    pub(super) fn finish_entity(&mut self, entity: EntityId, builder: &mut Builder) -> Result<()> {
+        self.nulls
+            .remove(&entity)
+            .map_or(Ok(()), |nulls| set_json(entity, reserved::NULLS, &nulls, builder))
+    }
+
     pub(super) fn finish(mut self, builder: &mut Builder) -> Result<()> {
-        self.nulls.sort_by_key(|&(entity, ..)| entity);
-        for of_entity in self.nulls.chunk_by(|a, b| a.0 == b.0) {
-            let entries: Vec<_> =
-                of_entity.iter().map(|(_, position, meaning)| (position, meaning)).collect();
-            set_json(of_entity[0].0, reserved::NULLS, &entries, builder)?;
-        }
+        self.finish_entity(builder.root(), builder)?;
         if self.names.meanings.is_empty() {
             return Ok(());
         }

@@ -1,6 +1,6 @@
 //! One GLB for each entity and level, made once for all entities that draw the same.
 
-use brz::{Builder, EntityId, Glb};
+use brz::{Builder, Glb};
 use foldhash::HashMap;
 use scene_core::{
     Allowed, Bounds, Context, EntryKind, Geometry, GeometryId, Layout, MaterialId, Mesh, Node,
@@ -32,8 +32,8 @@ impl<'a> Shapes<'a> {
         Self { scene, layout, distinct: Vec::new(), numbers: HashMap::default(), uses: Vec::new() }
     }
 
-    /// Notes the shapes that a node needs, and returns the transform for its entity.
-    pub(super) fn plan(&mut self, node: NodeId, report: &mut Report) -> Transform {
+    /// Notes the shapes that a node needs. Nodes come in the order of [`Scene::walk`].
+    pub(super) fn plan(&mut self, node: NodeId, report: &mut Report) {
         let layout = self.layout;
         let drawn =
             layout.meshes(node).iter().filter(|mesh| !layout.geometry(mesh.geometry).is_empty());
@@ -42,16 +42,7 @@ impl<'a> Shapes<'a> {
         if meshes.len() < layout.meshes(node).len() {
             self.report_dropped(&self.scene[node], &others, !meshes.is_empty(), report);
         }
-        let mut transform = layout.transform(node);
-        // A leaf takes on the one transform of its meshes, so that it can share their GLB.
-        if let Some(shared) = meshes.first().map(|mesh| mesh.transform)
-            && !shared.is_identity()
-            && self.scene.children(node).is_empty()
-            && self.scene.parent(node).is_some()
-            && meshes.iter().all(|mesh| mesh.transform == shared)
-            && (transform * shared).split(Allowed::PositiveScale).remainder.is_none()
-        {
-            transform = transform * shared;
+        if self.takes_on(node).is_some() {
             meshes.iter_mut().for_each(|mesh| mesh.transform = Transform::IDENTITY);
         }
         meshes.sort_by_key(|mesh| mesh.level);
@@ -63,7 +54,25 @@ impl<'a> Shapes<'a> {
             // The importer draws level 0, so the finest is that whatever it was.
             self.uses.push((node, if rank == 0 { 0 } else { level[0].level }, number));
         }
-        transform
+    }
+
+    /// A leaf takes on the one transform of its meshes, so that it can share their GLB. This is
+    /// its transform then.
+    fn takes_on(&self, node: NodeId) -> Option<Transform> {
+        let is_stored = |mesh: &&Mesh| !self.layout.geometry(mesh.geometry).triangles().is_empty();
+        let mut meshes = self.layout.meshes(node).iter().filter(is_stored);
+        let shared = meshes.next().map(|mesh| mesh.transform).filter(|it| !it.is_identity())?;
+        let is_leaf = self.scene.children(node).is_empty() && self.scene.parent(node).is_some();
+        let whole = self.layout.transform(node) * shared;
+        (is_leaf
+            && meshes.all(|mesh| mesh.transform == shared)
+            && whole.split(Allowed::PositiveScale).remainder.is_none())
+        .then_some(whole)
+    }
+
+    /// The transform for a node's entity.
+    pub(super) fn transform(&self, node: NodeId) -> Transform {
+        self.takes_on(node).unwrap_or_else(|| self.layout.transform(node))
     }
 
     fn number(&mut self, meshes: &[Mesh]) -> usize {
@@ -117,13 +126,12 @@ impl<'a> Shapes<'a> {
         Some(brz::Bounds { min, max })
     }
 
-    /// Returns the geometries and levels of each node, finest first.
+    /// Adds the GLBs. Returns each use of one, in the order of planning: a node, a geometry and a level.
     pub(super) fn write(
-        self,
-        entities: &[EntityId],
+        &self,
         builder: &mut Builder,
         context: &mut Context,
-    ) -> Result<Vec<Vec<(brz::GeometryId, u32)>>> {
+    ) -> Result<impl Iterator<Item = (NodeId, brz::GeometryId, u32)> + use<'_>> {
         let size =
             |meshes: &Vec<Mesh>| meshes.iter().map(|mesh| self.byte_size(mesh)).sum::<usize>();
         let all = self.distinct.iter().flatten().map(|mesh| self.layout.geometry(mesh.geometry));
@@ -155,12 +163,7 @@ impl<'a> Shapes<'a> {
                 ids.push(builder.add_geometry(glb)?);
             }
         }
-        let mut of_nodes = vec![Vec::new(); entities.len()];
-        for (node, level, number) in self.uses {
-            builder.set_geometry(entities[node.index()], level, ids[number])?;
-            of_nodes[node.index()].push((ids[number], level));
-        }
-        Ok(of_nodes)
+        Ok(self.uses.iter().map(move |&(node, level, number)| (node, ids[number], level)))
     }
 
     /// Each GLB has its own copy of its images and names.

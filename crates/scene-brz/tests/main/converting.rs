@@ -230,3 +230,26 @@ fn a_types_name_counts_at_each_use() {
         .unwrap_err();
     assert!(error.to_string().contains("max_bytes"), "{error}");
 }
+
+#[test]
+fn a_scene_too_large_to_hold_as_rows_keeps_its_order_nulls_and_relations() {
+    let mut scene = Scene::new();
+    let block = Mesh::new(scene.add_geometry(Geometry::cuboid([0.0; 3], [1.0; 3])));
+    let site = scene
+        .add_node(None, Node::named("Site").with_property(Property::new("", "Note", Value::Null)));
+    let rows = ["North", "South"].map(|name| scene.add_node(Some(site), Node::named(name)));
+    // Added in turn, so that the order of the tree is not that of the ids.
+    let posts = Vec::from_iter((0..9000).map(|number| {
+        let post = Node::named(number.to_string())
+            .with_transform(Transform::from_translation([number.into(), 0.0, 0.0]))
+            .with_property(Property::new("Post", "Painted", Value::Null))
+            .with_property(Property::new("Post", "Number", i64::from(number)));
+        scene.add_node(Some(rows[number as usize % 2]), post.with_mesh(block))
+    }));
+    let ends = (posts[0], posts[8999]);
+    scene.relations =
+        vec![Relation::new("Faces", ends.0, ends.1), Relation::new("Faces", ends.1, ends.0)];
+    let archive = through_brz(&scene, UpAxis::Y);
+    let proxy = archive.tables().geometries.last().unwrap().bounds();
+    assert_eq!(proxy, Some(brz::Bounds { min: [0.0; 3], max: [9000.0, 1.0, 1.0] }));
+}

@@ -61,6 +61,20 @@ impl<'scene> Identities<'scene> {
         }
     }
 
+    /// If a node lacks a GUID, works out now what generating one needs, which takes time by the size
+    /// of the scene. The scene need not have been [checked](Scene::check) yet.
+    #[must_use]
+    pub fn prepared(mut self) -> Self {
+        if self.scene.nodes().any(|(_, node)| node.guid.is_none()) {
+            self.model();
+        }
+        self
+    }
+
+    fn model(&mut self) -> u128 {
+        *self.model.get_or_insert_with(|| fingerprint(self.scene))
+    }
+
     /// A node's GUID. Ask once for each node, parents first.
     pub fn node(&mut self, id: NodeId) -> Identity<'scene> {
         let node = &self.scene[id];
@@ -93,7 +107,7 @@ impl<'scene> Identities<'scene> {
     }
 
     fn next(&mut self, path: u128) -> (u128, String) {
-        let model = *self.model.get_or_insert_with(|| fingerprint(self.scene));
+        let model = self.model();
         let rank = self.ranks.entry(path).or_default();
         loop {
             let number = hash(path ^ model, &rank.to_le_bytes());
@@ -127,9 +141,11 @@ fn fingerprint(scene: &Scene) -> u128 {
         for mesh in &node.meshes {
             print.word(mesh.geometry.index() as u64);
             print.numbers(mesh.transform.to_matrix());
-            print.numbers(mesh.material.iter().flat_map(|&id| scene[id].base_color.map(f64::from)));
-            if used.insert(mesh.geometry) {
-                let geometry = &scene[mesh.geometry];
+            let material = mesh.material.and_then(|id| scene.material(id).ok());
+            print.numbers(material.iter().flat_map(|material| material.base_color.map(f64::from)));
+            if used.insert(mesh.geometry)
+                && let Ok(geometry) = scene.geometry(mesh.geometry)
+            {
                 print.numbers(geometry.positions.as_flattened().iter().copied().map(f64::from));
                 geometry.indices.iter().for_each(|&index| print.word(index.into()));
             }

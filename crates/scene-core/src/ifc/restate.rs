@@ -25,7 +25,8 @@ pub struct Restatement<'scene> {
 enum Share<'scene> {
     /// So many properties are the node's own, and its links give the rest.
     First(usize),
-    Edited(Vec<Link>, Vec<&'scene Property>),
+    /// The links that hold, and the node's own properties.
+    Edited(Box<(Vec<Link>, Vec<&'scene Property>)>),
 }
 
 impl<'scene> Restatement<'scene> {
@@ -53,7 +54,7 @@ impl<'scene> Restatement<'scene> {
                     if links.len() < node.links.len() {
                         context.report.record(codes::LINK_SUPERSEDED, node.label());
                     }
-                    Share::Edited(links, own)
+                    Share::Edited(Box::new((links, own)))
                 }
             });
         }
@@ -76,7 +77,7 @@ impl<'scene> Restatement<'scene> {
     pub fn links(&self, node: NodeId) -> &[Link] {
         match &self.shares[node.index()] {
             Share::First(_) => &self.scene[node].links,
-            Share::Edited(links, _) => links,
+            Share::Edited(edited) => &edited.0,
         }
     }
 
@@ -84,7 +85,7 @@ impl<'scene> Restatement<'scene> {
     pub fn own(&self, node: NodeId) -> Cow<'_, [&'scene Property]> {
         match &self.shares[node.index()] {
             Share::First(count) => self.scene[node].properties[..*count].iter().collect(),
-            Share::Edited(_, own) => own.into(),
+            Share::Edited(edited) => Cow::Borrowed(&edited.1),
         }
     }
 

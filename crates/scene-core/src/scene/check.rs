@@ -20,12 +20,8 @@ impl Scene {
             self.check_material(material)
                 .map_err(|problem| invalid(format!("material {}", id.index()), problem))?;
         }
-        let mut worlds: Vec<crate::Transform> = Vec::new();
-        for (id, depth) in self.walk() {
+        for (id, world) in self.walk_placed() {
             let node = &self[id];
-            worlds.truncate(depth);
-            let world = worlds.last().map_or(node.transform, |&above| above * node.transform);
-            worlds.push(world);
             self.check_node(node, world)
                 .map_err(|problem| invalid(format!("node {:?}", node.label()), problem))?;
         }

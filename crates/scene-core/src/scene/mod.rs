@@ -130,6 +130,12 @@ impl Scene {
         self.add_to_tree(parent)
     }
 
+    /// Makes room for `all` more nodes, of which `distinct` are no [instances](Self::add_instance).
+    pub fn reserve_nodes(&mut self, distinct: usize, all: usize) {
+        self.nodes.reserve(distinct, all);
+        self.family.reserve(all);
+    }
+
     /// Gives the next node its place in the tree.
     pub(crate) fn add_to_tree(&mut self, parent: Option<NodeId>) -> NodeId {
         let id = NodeId::new(self.family.len());
@@ -200,6 +206,26 @@ impl Scene {
     /// For each node, by [`NodeId::index`], the transform from its frame to the scene's.
     pub fn world_transforms(&self) -> Vec<Transform> {
         self.accumulate(self.nodes.iter().map(|node| node.transform))
+    }
+
+    /// Every node in the order of [`walk`](Self::walk), with the transform from its frame to the
+    /// scene's. Unlike [`world_transforms`](Self::world_transforms), it holds no list of them.
+    pub fn walk_placed(&self) -> impl Iterator<Item = (NodeId, Transform)> {
+        self.walk_with(|node| self[node].transform)
+    }
+
+    /// As [`walk_placed`](Self::walk_placed), with another transform for each node.
+    pub(crate) fn walk_with(
+        &self,
+        local: impl Fn(NodeId) -> Transform,
+    ) -> impl Iterator<Item = (NodeId, Transform)> {
+        let mut path: Vec<Transform> = Vec::new();
+        self.walk().map(move |(node, depth)| {
+            path.truncate(depth);
+            let own = local(node);
+            path.push(path.last().map_or(own, |&above| above * own));
+            (node, path[depth])
+        })
     }
 
     /// The transform from one node's frame to the scene's.

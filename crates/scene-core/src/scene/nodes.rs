@@ -43,6 +43,12 @@ impl Nodes {
         self.stored.iter_mut()
     }
 
+    pub(crate) fn reserve(&mut self, distinct: usize, all: usize) {
+        self.stored.reserve(distinct);
+        self.users.reserve(distinct);
+        self.slots.reserve(all);
+    }
+
     pub(crate) fn push(&mut self, node: Node) {
         let slot = self.store(node);
         self.slots.push(slot);

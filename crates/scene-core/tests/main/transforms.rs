@@ -117,3 +117,22 @@ fn baked_copies_count_against_the_triangle_limit() {
 fn z_up_becomes_y_up() {
     assert_eq!(Transform::Z_UP_TO_Y_UP.apply([1.0, 2.0, 3.0]), [1.0, 3.0, -2.0]);
 }
+
+#[test]
+fn a_walk_places_each_node_under_its_own_ancestors() {
+    let mut scene = Scene::new();
+    let mut add = |parent, x: f64| {
+        scene.add_node(
+            parent,
+            Node::default().with_transform(Transform::from_translation([x, 0.0, 0.0])),
+        )
+    };
+    let [left, right] = [1.0, 2.0].map(|x| add(None, x));
+    let [lower, upper] = [(right, 10.0), (left, 20.0)].map(|(parent, x)| add(Some(parent), x));
+    let leaf = add(Some(upper), 100.0);
+    let wanted = [(left, 1.0), (upper, 21.0), (leaf, 121.0), (right, 2.0), (lower, 12.0)];
+    let along_x = |(node, world): (_, Transform)| (node, world.translation[0]);
+    assert!(scene.walk_placed().map(along_x).eq(wanted));
+    let layout = scene.layout(Allowed::Rigid, &mut Context::default()).unwrap();
+    assert!(layout.walk_placed().map(along_x).eq(wanted));
+}

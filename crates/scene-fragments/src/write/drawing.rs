@@ -10,8 +10,10 @@ use scene_core::{
 
 use super::WriteOptions;
 use crate::civil::{self, Civil, Polyline};
-use crate::{PLACEMENT_ATTRIBUTE, PROGRESS_INTERVAL, Result, codes, transform};
+use crate::{PLACEMENT_ATTRIBUTE, Result, codes, transform};
 
+/// So many shells are made and added between two steps of progress.
+const SHELLS_A_BATCH: usize = 4096;
 /// From this many metres out, a viewer's single precision makes a model shake.
 const FAR_MODEL: f64 = 100_000.0;
 /// No map puts a model further out than this many metres, so what lies beyond is a fault.
@@ -25,27 +27,34 @@ const FAR_POINTS: f64 = 1000.0;
 struct Placed<'a> {
     scene: &'a Scene,
     layout: Option<Layout<'a>>,
-    world: Vec<Transform>,
 }
 
 /// A geometry that has been added, and the point that became its origin. None if it has no area.
 type Added = Option<(fragments::GeometryId, [f32; 3])>;
 
 impl<'a> Placed<'a> {
+    /// Checks the scene too, as a layout does.
     fn new(scene: &'a Scene, context: &mut Context) -> Result<Self> {
-        let world = scene.world_transforms();
         // Transforms that came from Fragments are slightly off rigid, and baking that difference
         // would give every instance a geometry of its own.
-        let is_storable = scene.nodes().all(|(id, node)| {
-            let mut transforms =
-                node.meshes.iter().flat_map(|mesh| [world[id.index()], mesh.transform]);
-            transforms.all(transform::is_storable)
+        let is_storable = scene.walk_placed().all(|(id, world)| {
+            let meshes = &scene[id].meshes;
+            (meshes.is_empty() || transform::is_storable(world))
+                && meshes.iter().all(|mesh| transform::is_storable(mesh.transform))
         });
-        if is_storable {
-            return Ok(Self { scene, layout: None, world });
-        }
-        let layout = scene.layout(Allowed::Rigid, context)?;
-        Ok(Self { scene, world: layout.world_transforms(), layout: Some(layout) })
+        let layout = match is_storable {
+            true => scene.check().map(|()| None)?,
+            false => Some(scene.layout(Allowed::Rigid, context)?),
+        };
+        Ok(Self { scene, layout })
+    }
+
+    /// Every node with its frame as the scene has it, and as its meshes are placed in it.
+    fn frames(&self) -> impl Iterator<Item = (NodeId, Transform, Transform)> {
+        let mut restated = self.layout.as_ref().map(Layout::walk_placed);
+        self.scene.walk_placed().map(move |(id, own)| {
+            (id, own, restated.as_mut().and_then(Iterator::next).map_or(own, |(_, frame)| frame))
+        })
     }
 
     fn geometry(&self, id: GeometryId) -> &Geometry {
@@ -68,11 +77,11 @@ impl<'a> Placed<'a> {
     /// The middle of the model to the metre if that is far away, else the origin. The model is
     /// what lies around the median part, so that strays do not count.
     fn far_centre(&self) -> [f64; 3] {
-        let points = self.scene.nodes().flat_map(|(id, _)| {
+        let points = self.frames().flat_map(|(id, _, frame)| {
             self.meshes(id, Topology::Triangles).map(move |mesh| {
                 let geometry = self.geometry(mesh.geometry);
                 let point = geometry.positions[geometry.indices[0] as usize].map(f64::from);
-                self.world[id.index()].apply(mesh.transform.apply(point))
+                frame.apply(mesh.transform.apply(point))
             })
         });
         let mut points: Vec<_> = points.filter(|&point| reach(point) < OFF_EARTH).collect();
@@ -93,19 +102,26 @@ fn reach(point: [f64; 3]) -> f64 {
 /// A scene's geometry on its way into a model.
 pub(super) struct Drawing<'a> {
     placed: Placed<'a>,
+    /// The point that becomes the model's origin.
+    centre: [f64; 3],
     /// The geometries that are drawn, and the shells of the first of them.
     used: Vec<GeometryId>,
     shells: Vec<Option<(Shell, [f32; 3])>>,
 }
 
 impl<'a> Drawing<'a> {
-    pub(super) fn new(scene: &'a Scene, context: &mut Context) -> Result<Self> {
+    pub(super) fn new(
+        scene: &'a Scene,
+        options: &WriteOptions,
+        context: &mut Context,
+    ) -> Result<Self> {
         let placed = Placed::new(scene, context)?;
         let meshes = scene.nodes().flat_map(|(id, _)| placed.meshes(id, Topology::Triangles));
         let mut used: Vec<_> = meshes.map(|mesh| mesh.geometry).collect();
         used.sort_unstable();
         used.dedup();
-        Ok(Self { placed, used, shells: Vec::new() })
+        let centre = if options.keep_origin { [0.0; 3] } else { placed.far_centre() };
+        Ok(Self { placed, centre, used, shells: Vec::new() })
     }
 
     /// Makes shells on another thread, if there is one, for as long as `work` takes on this.
@@ -125,21 +141,21 @@ impl<'a> Drawing<'a> {
     }
 
     fn add_geometries(&mut self, builder: &mut Builder, context: &Context) -> Result<Vec<Added>> {
-        let Self { placed, used, shells } = self;
-        let (mut added, mut done) = (vec![None; placed.geometry_count()], 0);
-        let mut add = |&id: &GeometryId, shell: Option<(Shell, _)>| -> Result<()> {
-            if done % PROGRESS_INTERVAL == 0 {
-                context.monitor.step("merging faces", done as u64, used.len() as u64)?;
+        let Self { placed, used, shells, .. } = self;
+        let mut added = vec![None; placed.geometry_count()];
+        let mut started = std::mem::take(shells).into_iter();
+        for (batch, done) in used.chunks(SHELLS_A_BATCH).zip((0..).step_by(SHELLS_A_BATCH)) {
+            context.monitor.step("merging faces", done, used.len() as u64)?;
+            let mut shells = Vec::from_iter(started.by_ref().take(batch.len()));
+            shells
+                .extend(parallel::map(&batch[shells.len()..], |&id| shell_of(placed.geometry(id))));
+            let made = batch.iter().zip(shells).filter_map(|(id, shell)| Some((id, shell?)));
+            let (shells, uses): (Vec<_>, Vec<_>) =
+                made.map(|(id, (shell, origin))| (shell, (id, origin))).unzip();
+            for (geometry, (id, origin)) in builder.add_geometries(shells)?.into_iter().zip(uses) {
+                added[id.index()] = Some((geometry, origin));
             }
-            done += 1;
-            if let Some((shell, origin)) = shell {
-                added[id.index()] = Some((builder.add_geometry(shell)?, origin));
-            }
-            Ok(())
-        };
-        let (started, rest) = used.split_at(shells.len());
-        started.iter().zip(std::mem::take(shells)).try_for_each(|(id, shell)| add(id, shell))?;
-        parallel::stream(rest, PROGRESS_INTERVAL, |&id| shell_of(placed.geometry(id)), add)?;
+        }
         Ok(added)
     }
 }
@@ -149,12 +165,10 @@ pub(super) fn draw(
     mut drawing: Drawing<'_>,
     items: &[LocalId],
     builder: &mut Builder,
-    options: &WriteOptions,
     context: &mut Context,
 ) -> Result<Georeference> {
     let added = drawing.add_geometries(builder, context)?;
-    let placed @ Placed { scene, .. } = drawing.placed;
-    let centre = if options.keep_origin { [0.0; 3] } else { placed.far_centre() };
+    let Drawing { placed: placed @ Placed { scene, .. }, centre, .. } = drawing;
     let shift = Transform::from_translation(centre.map(|part| 0.0 - part));
     let place = match centre {
         [0.0, 0.0, 0.0] => scene.georeference.clone(),
@@ -162,11 +176,11 @@ pub(super) fn draw(
     };
     let coordinates = place.local_origin().map(|part| 0.0 - part);
     builder.set_coordinates(fragments::Transform::from_translation(coordinates))?;
-    let original = scene.world_transforms();
     let mut colors = FlatColors::new(scene, &context.limits);
-    for (id, node) in scene.nodes() {
-        let (item, frame) = (items[id.index()], shift * placed.world[id.index()]);
-        let mut parts = Vec::new();
+    let mut parts = Vec::new();
+    for (id, own_frame, frame) in placed.frames() {
+        let (node, item) = (&scene[id], items[id.index()]);
+        let (own_frame, frame) = (shift * own_frame, shift * frame);
         for mesh in placed.meshes(id, Topology::Triangles) {
             let Some((geometry, origin)) = added[mesh.geometry.index()] else {
                 context.report.record(codes::VANISHED, node.label());
@@ -183,7 +197,6 @@ pub(super) fn draw(
                 fragments::Material::new(flat.to_srgb()).with_double_sided(flat.double_sided);
             parts.push(Part::new(geometry, color).with_transform(local));
         }
-        let own_frame = shift * original[id.index()];
         report_losses(&placed, id, &mut context.report);
         if civil::is_ifc_civil(node.category.as_deref()) {
             add_civil_item(&placed, id, item, frame, builder, &mut context.report)?;
@@ -204,7 +217,7 @@ pub(super) fn draw(
             builder.set_attribute(item, Attribute::new(PLACEMENT_ATTRIBUTE, matrix))?;
         }
         if !parts.is_empty() {
-            builder.place(item, transform::to_stored(frame), parts)?;
+            builder.place(item, transform::to_stored(frame), parts.drain(..))?;
         }
     }
     Ok(place)

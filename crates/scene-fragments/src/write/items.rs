@@ -5,7 +5,6 @@ use fragments::{Attribute, Builder, LocalId};
 use scene_core::ifc::{self, Identities, Identity, Restatement};
 use scene_core::{Context, Definition, DefinitionKind, Link, Node, NodeId, Report, Scene};
 
-use super::WriteOptions;
 use super::properties::{self, is_reserved_name};
 use super::units::UnitWriter;
 use crate::{PROGRESS_INTERVAL, Result, civil, codes, value};
@@ -23,8 +22,8 @@ struct Writer<'a> {
 /// Adds everything but geometry, and returns each node's item.
 pub(super) fn add_items(
     scene: &Scene,
+    identities: Identities<'_>,
     builder: &mut Builder,
-    options: &WriteOptions,
     context: &mut Context,
 ) -> Result<Vec<LocalId>> {
     let restatement = Restatement::new(scene, context)?;
@@ -46,15 +45,17 @@ pub(super) fn add_items(
     let mut writer = Writer {
         scene,
         builder,
-        identities: Identities::new(scene, options.model_key.as_deref()),
+        identities,
         properties: properties::Writer::new(units),
         nodes,
         definitions,
     };
     writer.describe_nodes(&restatement, context)?;
     writer.describe_definitions(context)?;
-    writer.add_hierarchy(&mut context.report)?;
-    Ok(writer.nodes)
+    let Writer { nodes, identities, properties, .. } = writer;
+    drop((identities, properties, restatement));
+    add_hierarchy(scene, &nodes, builder, &mut context.report)?;
+    Ok(nodes)
 }
 
 fn local_id(source_id: u64) -> Option<LocalId> {
@@ -217,37 +218,37 @@ impl<'a> Writer<'a> {
         }
         Ok(())
     }
+}
 
-    fn add_hierarchy(&mut self, report: &mut Report) -> Result<()> {
-        let scene = self.scene;
-        // The children that a relation of their own, such as nesting, ties to their parent.
-        let mut related = HashSet::default();
-        for relation in &scene.relations {
-            if ifc::restates_tree(relation, scene) {
-                report.record(codes::TREE_RELATION, &relation.name);
-                continue;
-            }
-            let (from, to) = (relation.from, relation.to);
-            self.builder.add_relation(
-                self.nodes[from.index()],
-                &relation.name,
-                self.nodes[to.index()],
-            )?;
-            let is_upwards = ifc::TREE_RELATIONS.iter().any(|&[_, up]| up == &*relation.name);
-            related.extend((is_upwards && scene.parent(from) == Some(to)).then_some(from));
+fn add_hierarchy(
+    scene: &Scene,
+    items: &[LocalId],
+    builder: &mut Builder,
+    report: &mut Report,
+) -> Result<()> {
+    // The children that a relation of their own, such as nesting, ties to their parent.
+    let mut related = HashSet::default();
+    for relation in &scene.relations {
+        if ifc::restates_tree(relation, scene) {
+            report.record(codes::TREE_RELATION, &relation.name);
+            continue;
         }
-        for (id, _) in scene.walk() {
-            let (node, item, parent) = (&scene[id], self.nodes[id.index()], scene.parent(id));
-            // That Open's importer leaves alignments and grids out of the tree.
-            if parent.is_some() || !civil::is_civil(node.category.as_deref()) {
-                self.builder.set_parent(item, parent.map(|parent| self.nodes[parent.index()]))?;
-            }
-            if let Some(parent) = parent.filter(|_| !related.contains(&id)) {
-                let [down, up] = ifc::tree_relation(&scene[parent], node);
-                self.builder.add_relation(self.nodes[parent.index()], down, item)?;
-                self.builder.add_relation(item, up, self.nodes[parent.index()])?;
-            }
-        }
-        Ok(())
+        let (from, to) = (relation.from, relation.to);
+        builder.add_relation(items[from.index()], &relation.name, items[to.index()])?;
+        let is_upwards = ifc::TREE_RELATIONS.iter().any(|&[_, up]| up == &*relation.name);
+        related.extend((is_upwards && scene.parent(from) == Some(to)).then_some(from));
     }
+    for (id, _) in scene.walk() {
+        let (node, item, parent) = (&scene[id], items[id.index()], scene.parent(id));
+        // That Open's importer leaves alignments and grids out of the tree.
+        if parent.is_some() || !civil::is_civil(node.category.as_deref()) {
+            builder.set_parent(item, parent.map(|parent| items[parent.index()]))?;
+        }
+        if let Some(parent) = parent.filter(|_| !related.contains(&id)) {
+            let [down, up] = ifc::tree_relation(&scene[parent], node);
+            builder.add_relation(items[parent.index()], down, item)?;
+            builder.add_relation(item, up, items[parent.index()])?;
+        }
+    }
+    Ok(())
 }

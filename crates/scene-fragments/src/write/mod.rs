@@ -9,7 +9,8 @@ use std::io::Write;
 
 use fragments::{Builder, Compression};
 pub(crate) use properties::is_reserved;
-use scene_core::{Context, Scene};
+use scene_core::ifc::Identities;
+use scene_core::{Context, Scene, parallel};
 pub(crate) use units::UnitWriter;
 
 use crate::{Result, metadata};
@@ -45,7 +46,7 @@ pub fn write(
 ) -> Result<()> {
     let builder = from_scene(scene, options, context)?;
     context.monitor.step("writing", 0, 1)?;
-    Ok(builder.write_to(out)?)
+    Ok(builder.finish(out)?)
 }
 
 /// A builder that holds the scene, to be added to or saved.
@@ -53,12 +54,16 @@ pub fn write(
 /// # Errors
 /// If the scene is invalid or too large, or the work is cancelled.
 pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) -> Result<Builder> {
-    scene.check()?;
     let mut builder = Builder::new();
     builder.set_compression(options.compression);
-    let mut drawing = drawing::Drawing::new(scene, context)?;
-    let items = drawing.start_during(|| items::add_items(scene, &mut builder, options, context))?;
-    let place = drawing::draw(drawing, &items, &mut builder, options, context)?;
+    let (identities, drawing) = parallel::beside(
+        || Identities::new(scene, options.model_key.as_deref()).prepared(),
+        || drawing::Drawing::new(scene, options, context),
+    );
+    let mut drawing = drawing?;
+    let items =
+        drawing.start_during(|| items::add_items(scene, identities, &mut builder, context))?;
+    let place = drawing::draw(drawing, &items, &mut builder, context)?;
     metadata::write(scene, &place, &mut builder)?;
     Ok(builder)
 }

@@ -1,5 +1,8 @@
 //! A node's properties as attributes, property sets and quantities.
 
+use std::collections::hash_map::Entry;
+use std::hash::{BuildHasher, Hash, Hasher};
+
 use foldhash::{HashMap, HashSet};
 use fragments::{Attribute, Builder, LocalId};
 use scene_core::{Node, Property, Report, Value, ifc};
@@ -21,6 +24,14 @@ const QUANTITIES: [(&str, Class); 6] = [
     ("IFCTIMEMEASURE", ("IFCQUANTITYTIME", "TimeValue")),
 ];
 
+/// A property as the member of a set, which is a quantity or a single value.
+struct Member<'a> {
+    /// Kept, so that a map that grows need not read every property again.
+    hash: u32,
+    is_quantity: bool,
+    property: &'a Property,
+}
+
 /// A value that can key a map.
 #[derive(PartialEq, Eq, Hash)]
 enum ValueKey<'a> {
@@ -30,13 +41,41 @@ enum ValueKey<'a> {
     Other(String),
 }
 
+/// What tells members apart.
+fn traits(property: &Property) -> (&str, ValueKey<'_>, &str, Option<&str>) {
+    let value = match &property.value {
+        Value::Text(text) => ValueKey::Text(text),
+        Value::Real(number) => ValueKey::Real(number.to_bits()),
+        Value::Integer(number) => ValueKey::Integer(*number),
+        other => ValueKey::Other(other.to_json()),
+    };
+    (&property.name, value, ifc::type_name(property), property.unit.as_deref())
+}
+
+impl Hash for Member<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.hash.hash(state);
+    }
+}
+
+impl PartialEq for Member<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.hash, self.is_quantity) == (other.hash, other.is_quantity)
+            && traits(self.property) == traits(other.property)
+    }
+}
+
+impl Eq for Member<'_> {}
+
 /// Equal members, sets and units are written once, and shared.
 pub(super) struct Writer<'a> {
-    members: HashMap<(Class, &'a str, ValueKey<'a>, &'a str, Option<&'a str>), LocalId>,
+    members: HashMap<Member<'a>, LocalId>,
     sets: HashMap<(&'a str, Vec<LocalId>), LocalId>,
     pub(super) units: UnitWriter,
     names: HashSet<&'a str>,
     ranks: HashMap<&'a str, usize>,
+    /// The members of the set that is being made.
+    seen: HashSet<LocalId>,
 }
 
 fn quantity_class(property: &Property) -> Option<Class> {
@@ -66,6 +105,7 @@ impl<'a> Writer<'a> {
             sets: HashMap::default(),
             names: HashSet::default(),
             ranks: HashMap::default(),
+            seen: HashSet::default(),
         }
     }
 
@@ -75,7 +115,7 @@ impl<'a> Writer<'a> {
         property: &'a Property,
         builder: &mut Builder,
     ) -> Result<()> {
-        let member = self.member(SINGLE_VALUE, property, builder)?;
+        let member = member(SINGLE_VALUE, property, &mut self.units, builder)?;
         Ok(builder.add_relation(set, "HasProperties", member)?)
     }
 
@@ -128,31 +168,30 @@ impl<'a> Writer<'a> {
         let name = properties.clone().next().map_or("", |first| &first.group);
         let is_quantities = (name.starts_with("Qto_") || name.ends_with("Quantities"))
             && properties.clone().all(|property| quantity_class(property).is_some());
-        let mut seen = HashSet::default();
-        let mut members = Vec::new();
+        self.seen.clear();
+        let mut members = Vec::with_capacity(properties.size_hint().0);
         for property in properties {
             let class = quantity_class(property).filter(|_| is_quantities).unwrap_or(SINGLE_VALUE);
-            let member = self.shared_member(class, property, builder)?;
+            let shared = self.shared_member(class, property, builder)?;
             // A set holds an item once, so an exact repeat needs one of its own.
-            members.push(if seen.insert(member) {
-                member
+            members.push(if self.seen.insert(shared) {
+                shared
             } else {
-                self.member(class, property, builder)?
+                member(class, property, &mut self.units, builder)?
             });
         }
-        let key = (name, members);
-        if let Some(&known) = self.sets.get(&key) {
-            return Ok(known);
-        }
+        let slot = match self.sets.entry((name, members)) {
+            Entry::Occupied(known) => return Ok(*known.get()),
+            Entry::Vacant(slot) => slot,
+        };
         let (category, relation) = match is_quantities {
             true => ("IFCELEMENTQUANTITY", "Quantities"),
             false => ("IFCPROPERTYSET", "HasProperties"),
         };
         let set = builder.add_item(category);
         builder.set_attribute(set, Attribute::new("Name", name))?;
-        key.1.iter().try_for_each(|&member| builder.add_relation(set, relation, member))?;
-        self.sets.insert(key, set);
-        Ok(set)
+        slot.key().1.iter().try_for_each(|&member| builder.add_relation(set, relation, member))?;
+        Ok(*slot.insert(set))
     }
 
     fn shared_member(
@@ -161,34 +200,26 @@ impl<'a> Writer<'a> {
         property: &'a Property,
         builder: &mut Builder,
     ) -> Result<LocalId> {
-        let value = match &property.value {
-            Value::Text(text) => ValueKey::Text(text),
-            Value::Real(number) => ValueKey::Real(number.to_bits()),
-            Value::Integer(number) => ValueKey::Integer(*number),
-            other => ValueKey::Other(other.to_json()),
-        };
-        let key =
-            (class, &*property.name, value, ifc::type_name(property), property.unit.as_deref());
-        if let Some(&known) = self.members.get(&key) {
-            return Ok(known);
-        }
-        let member = self.member(class, property, builder)?;
-        self.members.insert(key, member);
-        Ok(member)
+        let hash = self.members.hasher().hash_one(traits(property)) as u32;
+        let key = Member { hash, is_quantity: class != SINGLE_VALUE, property };
+        Ok(match self.members.entry(key) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(slot) => *slot.insert(member(class, property, &mut self.units, builder)?),
+        })
     }
+}
 
-    fn member(
-        &mut self,
-        (category, field): Class,
-        property: &'a Property,
-        builder: &mut Builder,
-    ) -> Result<LocalId> {
-        let member = builder.add_item(category);
-        builder.set_attribute(
-            member,
-            Attribute::new("Name", &*property.name).with_type("IFCIDENTIFIER"),
-        )?;
-        builder.set_attribute(member, value::to_attribute(field, property))?;
-        self.units.attach(member, property, builder).map(|()| member)
-    }
+fn member(
+    (category, field): Class,
+    property: &Property,
+    units: &mut UnitWriter,
+    builder: &mut Builder,
+) -> Result<LocalId> {
+    let member = builder.add_item(category);
+    builder.set_attribute(
+        member,
+        Attribute::new("Name", &*property.name).with_type("IFCIDENTIFIER"),
+    )?;
+    builder.set_attribute(member, value::to_attribute(field, property))?;
+    units.attach(member, property, builder).map(|()| member)
 }

@@ -162,11 +162,11 @@ fn write_text(scene: &Scene, out: &mut dyn Write, context: &mut Context) -> Resu
          FILE_SCHEMA(('IFC4'));\nENDSEC;\nDATA;\n"
     )?;
     let mut products = products::Products::new(scene, &layout, &context.limits, &mut output);
-    for (done, (node, _)) in scene.walk().enumerate() {
+    for (done, (node, world)) in layout.walk_placed().enumerate() {
         if done % PROGRESS_INTERVAL == 0 {
             context.monitor.step("writing products", done as u64, scene.nodes().len() as u64)?;
         }
-        products.add(node, &mut output);
+        products.add(node, world, &mut output);
         output.flush(out, FLUSH_BYTES)?;
     }
     products.finish(&mut output);

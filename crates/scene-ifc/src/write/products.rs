@@ -42,14 +42,16 @@ struct Written {
 
 pub(super) struct Products<'a> {
     scene: &'a Scene,
-    worlds: Vec<Transform>,
     classes: Classes,
     node_classes: Vec<Rc<Class>>,
     project_node: Option<NodeId>,
     /// The project, once it is written, and the storey that is made up, once it is needed.
     project: Option<Written>,
     storey: Option<Written>,
-    written: Vec<Option<Written>>,
+    /// The node that was added last, and its ancestors before it.
+    path: Vec<(NodeId, Written)>,
+    /// The entity of each node but the project.
+    ids: Vec<Option<Id>>,
     /// Whether the anchor has yet to go on a site.
     lacks_site: bool,
     space: place::Space,
@@ -74,13 +76,13 @@ impl<'a> Products<'a> {
         let space = place::Space::add(&scene.georeference, output);
         let mut products = Self {
             scene,
-            worlds: layout.world_transforms(),
             node_classes: classes.of_nodes(scene, project_node),
             classes,
             project_node,
             project: None,
             storey: None,
-            written: vec![None; scene.nodes().len()],
+            path: Vec::new(),
+            ids: vec![None; scene.nodes().len()],
             lacks_site: scene.georeference.anchor.is_some(),
             shapes: Shapes::new(scene, layout, limits),
             space,
@@ -88,7 +90,7 @@ impl<'a> Products<'a> {
             associations: Associations::default(),
         };
         match project_node {
-            Some(node) => products.add_node(node, output),
+            Some(node) => products.add_node(node, layout.transform(node), output),
             None => {
                 let name = scene.name.as_deref().unwrap_or("Project");
                 products.project = Some(products.make_up("IfcProject", name, None, output));
@@ -103,13 +105,15 @@ impl<'a> Products<'a> {
 
     /// The entity of a node, unless it is the project.
     pub(super) fn id(&self, node: NodeId) -> Option<Id> {
-        self.written[node.index()].as_ref().filter(|it| it.placement.is_some()).map(|it| it.id)
+        self.ids[node.index()]
     }
 
-    /// Adds a node whose parent has been added.
-    pub(super) fn add(&mut self, node: NodeId, output: &mut Output<'_>) {
+    /// Adds the next node of a walk, with its frame in the layout.
+    pub(super) fn add(&mut self, node: NodeId, world: Transform, output: &mut Output<'_>) {
+        let parent = self.scene.parent(node);
+        while self.path.pop_if(|(above, _)| Some(*above) != parent).is_some() {}
         if Some(node) != self.project_node {
-            self.add_node(node, output);
+            self.add_node(node, world, output);
         }
     }
 
@@ -134,7 +138,7 @@ impl<'a> Products<'a> {
 
     /// What a node's entity goes below.
     fn parent(&mut self, node: NodeId, output: &mut Output<'_>) -> Option<Written> {
-        let above = self.scene.parent(node).and_then(|parent| self.written[parent.index()].clone());
+        let above = self.path.last().map(|(_, parent)| parent.clone());
         let above = above.or_else(|| self.project.clone())?;
         if above.placement.is_some() || self.node_classes[node.index()].is_a("IfcSpatialElement") {
             return Some(above);
@@ -147,7 +151,7 @@ impl<'a> Products<'a> {
         self.storey.clone()
     }
 
-    fn add_node(&mut self, id: NodeId, output: &mut Output<'_>) {
+    fn add_node(&mut self, id: NodeId, world: Transform, output: &mut Output<'_>) {
         let (node, class) = (&self.scene[id], self.node_classes[id.index()].clone());
         let parent = self.parent(id, output);
         let mut originals = Vec::new();
@@ -180,7 +184,6 @@ impl<'a> Products<'a> {
             }
             None => {}
         }
-        let world = self.worlds[id.index()];
         let rigid = if parent.is_some() {
             world.split(Allowed::Rigid).allowed
         } else {
@@ -203,9 +206,11 @@ impl<'a> Products<'a> {
         let properties = node.properties.iter().chain(&originals).collect();
         let written = self.add_entity(fields, properties, parent.as_ref(), frame, output);
         if parent.is_none() {
-            self.project = Some(written.clone());
+            self.project = Some(written);
+        } else {
+            self.ids[id.index()] = Some(written.id);
+            self.path.push((id, written));
         }
-        self.written[id.index()] = Some(written);
     }
 
     /// Writes a product, or without a parent the project.

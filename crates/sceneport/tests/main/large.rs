@@ -41,3 +41,25 @@ fn a_database_is_written_without_being_held() {
     assert_eq!(summary.unwrap().nodes, Some(20_000));
     assert!(peak < 20_000 * 1000, "{peak}");
 }
+
+#[test]
+fn instances_are_written_in_a_few_hundred_bytes_a_node() {
+    let (scene, _) = sceneport::read(&doubled(15)).unwrap();
+    for format in [Format::Fragments, Format::Brz] {
+        let (summary, peak) =
+            peak_of(|| sceneport::write(&scene, Output::writer(&mut std::io::sink(), format)));
+        assert_eq!(summary.unwrap().triangles, Some(12 << 15));
+        // Two million nodes are to fit into 800 MB.
+        assert!(peak < 400 * scene.nodes().len(), "{format:?}: {peak}");
+    }
+}
+
+#[test]
+fn a_file_that_is_read_in_parts_comes_whole() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let bytes = Vec::from_iter(0..=250).repeat(140_000);
+    std::fs::write(&file, &bytes).unwrap();
+    assert!(
+        sceneport::Input::path(file.path()).load(&Default::default()).unwrap().bytes() == bytes
+    );
+}
