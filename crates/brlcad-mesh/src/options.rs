@@ -21,6 +21,9 @@ pub struct Options {
     /// How to read terrain heights that lie in an array object. Releases of BRL-CAD disagree, so
     /// by default the order that gives the smoother terrain is taken.
     pub terrain_byte_order: Option<ByteOrder>,
+    /// Whether to leave out normals, unless a mesh has texture coordinates. The triangles are the
+    /// same, over fewer vertices.
+    pub without_normals: bool,
 }
 
 /// The order of the two bytes of a height.

@@ -254,7 +254,11 @@ impl Converter {
             || self.read_options.selection.needs_definitions()
             || self.operations.iter().any(|operation| operation.needs_definitions());
         let definitions = self.read_options.definitions && is_needed;
-        ReadOptions { definitions, ..self.read_options.clone() }
+        // Fragments stores none, and reports that whatever the scene has.
+        let makes_normals = target.format != Format::Fragments
+            || !self.operations.is_empty()
+            || self.read_options.lods > 0;
+        ReadOptions { definitions, makes_normals, ..self.read_options.clone() }
     }
 
     pub(crate) fn load<'a>(&'a self, input: Input<'a>) -> Result<(Loaded<'a>, Context)> {

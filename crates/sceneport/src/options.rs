@@ -63,6 +63,9 @@ pub struct ReadOptions {
     /// [`up_axis`](Self::up_axis) counts if it is not its default, and else the format's usual one.
     #[cfg(feature = "mesh")]
     pub mesh: scene_mesh::ReadOptions,
+    /// Whether a reader that would have to make normals does so.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) makes_normals: bool,
 }
 
 impl Default for ReadOptions {
@@ -83,6 +86,7 @@ impl Default for ReadOptions {
             #[cfg(feature = "mesh")]
             mesh: Default::default(),
             lods: 0,
+            makes_normals: true,
         }
     }
 }

@@ -34,7 +34,7 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     let figures = format!("{few:.2} s, {many:.2} s: {:.1}x", many / few);
     bench.record("200, then 2,000 inputs with one name", &figures, "15x", many / few <= 15.0);
 
-    for format in ["glb", "frag", "brz", "g"] {
+    for format in ["glb", "frag", "brz", "g", "ifc", "stl", "obj"] {
         let output = bench.scratch(&format!("instances.{format}"));
         let mut command = workspace::sceneport()?;
         command.args(["convert", "--quiet"]).arg(bench.case("growth/dag20.g")).arg(&output);

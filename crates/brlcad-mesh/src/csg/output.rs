@@ -47,9 +47,12 @@ impl Evaluator<'_> {
         let cuts: Vec<Triangles> = parts.iter().filter_map(cut).collect();
         let is_shaded =
             |part: &Part| matches!(&part.piece, Piece::Whole(source) if source.surface.is_shaded());
-        let has_normals =
+        let is_shaded =
             parts.iter().any(is_shaded) || cuts.iter().any(|cut| !cut.sources.is_empty());
-        let mut out = Assembler { has_normals, ..Assembler::default() };
+        let is_textured = |part: &Part| matches!(&part.piece, Piece::Whole(source) if !source.surface.texture_coordinates.is_empty());
+        let has_normals =
+            is_shaded && (!self.options.without_normals || parts.iter().any(is_textured));
+        let mut out = Assembler { has_normals, is_shaded, ..Assembler::default() };
         out.mesh.triangles.reserve_exact(parts.iter().map(Part::triangle_count).sum());
         let mut cuts = cuts.into_iter();
         for part in parts {
@@ -82,6 +85,8 @@ struct Origin {
 #[derive(Default)]
 struct Assembler {
     mesh: Mesh,
+    /// If so, each vertex is made when it is first used, whether or not its normal is kept.
+    is_shaded: bool,
     has_normals: bool,
     /// Of the current part: its placed positions, and the latest vertex made at each.
     positions: Vec<(DVec3, u32)>,
@@ -98,7 +103,7 @@ impl Assembler {
         self.positions.extend(positions.map(|point| (placement.transform_point3(point), NONE)));
         self.turn = placement.matrix3.inverse().transpose();
         self.is_mirror = placement.matrix3.determinant() < 0.0;
-        if !self.has_normals {
+        if !self.is_shaded {
             for (position, vertex) in &mut self.positions {
                 *vertex = self.mesh.positions.len() as u32;
                 self.mesh.positions.push(position.to_array());
@@ -108,35 +113,24 @@ impl Assembler {
 
     fn add_surface(&mut self, surface: &Surface, placement: &DAffine3, keeps_texture: bool) {
         self.begin(surface.positions.iter().copied(), placement);
+        let normals = if self.has_normals { &surface.normals[..] } else { &[] };
         let turned: Vec<Vec3> =
-            surface.normals.iter().map(|normal| self.turned(normal.as_dvec3())).collect();
+            normals.iter().map(|normal| self.turned(normal.as_dvec3())).collect();
+        self.mesh.positions.reserve(turned.len().max(surface.positions.len()));
+        self.mesh.normals.reserve(turned.len());
         let texture =
             |index: u32| surface.texture_coordinates.get(index as usize).filter(|_| keeps_texture);
-        // For each normal, the vertex that it last gave. It gives it again while that is the latest one
-        // at the position.
-        let mut latest = vec![None; turned.len()];
-        self.reserve(turned.len().min(3 * surface.triangles.len()));
         for (index, &triangle) in surface.triangles.iter().enumerate() {
             let flat = |this: &Self| this.turned(surface.face_normal(index));
-            match surface.corner_normals.get(index) {
-                _ if !self.has_normals => self.add_triangle(triangle, [(Vec3::ZERO, None); 3]),
-                None => self.add_triangle(triangle, [(flat(self), None); 3]),
-                Some(normals) => {
-                    let mut vertices = [NONE; 3];
-                    for ((vertex, position), &normal) in
-                        vertices.iter_mut().zip(triangle).zip(normals)
-                    {
-                        let (latest, own) = (&mut latest[normal as usize], turned[normal as usize]);
-                        let position = position as usize;
-                        if *latest != Some(self.positions[position].1) || own == Vec3::ZERO {
-                            let own = if own == Vec3::ZERO { flat(self) } else { own };
-                            *latest = Some(self.vertex(position, (own, texture(normal).copied())));
-                        }
-                        *vertex = latest.unwrap_or(NONE);
-                    }
-                    self.push_triangle(vertices);
-                }
-            }
+            let corners = match surface.corner_normals.get(index) {
+                _ if !self.has_normals => [(Vec3::ZERO, None); 3],
+                None => [(flat(self), None); 3],
+                Some(corners) => corners.map(|i| match turned[i as usize] {
+                    Vec3::ZERO => (flat(self), texture(i).copied()),
+                    normal => (normal, texture(i).copied()),
+                }),
+            };
+            self.add_triangle(triangle, corners);
             if surface.is_curved {
                 self.missing_volume += surface.bulge(index) * placement.matrix3.determinant().abs();
             }
@@ -183,17 +177,7 @@ impl Assembler {
 
     fn add_triangle(&mut self, positions: [u32; 3], corners: [(Vec3, Option<[f32; 2]>); 3]) {
         let mut vertex = |i: usize| self.vertex(positions[i] as usize, corners[i]);
-        let vertices = [vertex(0), vertex(1), vertex(2)];
-        self.push_triangle(vertices);
-    }
-
-    fn reserve(&mut self, vertices: usize) {
-        self.mesh.positions.reserve(vertices);
-        self.mesh.normals.reserve(vertices);
-        self.earlier.reserve(vertices);
-    }
-
-    fn push_triangle(&mut self, [a, b, c]: [u32; 3]) {
+        let [a, b, c] = [vertex(0), vertex(1), vertex(2)];
         self.mesh.triangles.push(if self.is_mirror { [a, c, b] } else { [a, b, c] });
     }
 
@@ -201,7 +185,11 @@ impl Assembler {
     fn vertex(&mut self, position: usize, (normal, texture): (Vec3, Option<[f32; 2]>)) -> u32 {
         let (point, latest) = self.positions[position];
         if !self.has_normals {
-            return latest;
+            if latest == NONE {
+                self.positions[position].1 = self.mesh.positions.len() as u32;
+                self.mesh.positions.push(point.to_array());
+            }
+            return self.positions[position].1;
         }
         let normal = if normal == Vec3::ZERO { Vec3::Z } else { normal };
         let mut candidate = latest;

@@ -333,3 +333,17 @@ fn a_thin_wall_keeps_its_thickness_6000_km_out() {
     ]);
     assert_near(meshed(&database, "bin", fine()).volume(), 1e9 - 999.5 * 999.5 * 999.75, 0.005);
 }
+
+#[test]
+fn without_normals_each_point_is_one_vertex() {
+    let mut builder = brlcad_v5::Builder::new();
+    builder.add("can", Tgc::cylinder([0.0; 3], [0.0, 0.0, 20.0], 5.0)).unwrap();
+    let mut options = brlcad_mesh::Options::default();
+    options.without_normals = true;
+    let mut mesher = brlcad_mesh::Mesher::new(builder.database(), &options).unwrap();
+    let go_on = std::ops::ControlFlow::Continue(());
+    mesher.add_tree("can", |_, _| go_on).unwrap();
+    let mesh = mesher.finish(|shape| shape.solid, |_, _| go_on).unwrap().0.remove(0);
+    // Euler's formula for a closed surface without handles.
+    assert_eq!((mesh.positions.len(), mesh.normals.len()), (mesh.triangles.len() / 2 + 2, 0));
+}

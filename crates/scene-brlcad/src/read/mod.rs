@@ -50,6 +50,8 @@ pub struct ReadOptions {
     pub density_table: Option<Vec<u8>>,
     /// The file's name without its extension, which [`default_tops`] looks for among the tops.
     pub file_stem: Option<String>,
+    /// Whether shapes get normals. Default true. Without them the triangles are the same.
+    pub normals: bool,
 }
 
 impl Default for ReadOptions {
@@ -63,6 +65,7 @@ impl Default for ReadOptions {
             densities: false,
             density_table: None,
             file_stem: None,
+            normals: true,
         }
     }
 }
@@ -146,6 +149,7 @@ pub(crate) fn meshing(options: &ReadOptions) -> brlcad_mesh::Options {
     tolerance.relative_chord = wanted.relative_chord.or(tolerance.relative_chord);
     let mut meshing = brlcad_mesh::Options::from(tolerance);
     (meshing.air, meshing.only_drawn) = (options.air, !options.undrawn);
+    meshing.without_normals = !options.normals;
     meshing
 }
 

@@ -146,8 +146,9 @@ fn fingerprint(scene: &Scene) -> u128 {
             if used.insert(mesh.geometry)
                 && let Ok(geometry) = scene.geometry(mesh.geometry)
             {
-                print.numbers(geometry.positions.as_flattened().iter().copied().map(f64::from));
-                geometry.indices.iter().for_each(|&index| print.word(index.into()));
+                // By corner, so that it is all one whether normals have divided the vertices.
+                let corner = |&index: &u32| geometry.positions.get(index as usize);
+                geometry.indices.iter().filter_map(corner).for_each(|&point| print.point(point));
             }
         }
     }
@@ -159,10 +160,17 @@ fn fingerprint(scene: &Scene) -> u128 {
 struct Fingerprint(u64);
 
 impl Fingerprint {
+    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
     fn word(&mut self, word: u64) {
-        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-        let product = u128::from(self.0 ^ word ^ GOLDEN_RATIO) * u128::from(GOLDEN_RATIO);
+        let product =
+            u128::from(self.0 ^ word ^ Self::GOLDEN_RATIO) * u128::from(Self::GOLDEN_RATIO);
         self.0 = product as u64 ^ (product >> 64) as u64;
+    }
+
+    fn point(&mut self, point: [f32; 3]) {
+        let [x, y, z] = point.map(|part| u64::from(part.to_bits()));
+        self.word((x << 32 | y) ^ z.wrapping_mul(Self::GOLDEN_RATIO));
     }
 
     fn numbers(&mut self, numbers: impl IntoIterator<Item = f64>) {

@@ -117,6 +117,7 @@ fn read_options(source: &Source<'_>, options: &ReadOptions) -> scene_brlcad::Rea
     let mut brlcad_options = scene_brlcad::ReadOptions::default();
     brlcad_options.geometry = options.geometry;
     brlcad_options.tolerance = options.tolerance;
+    brlcad_options.normals = options.makes_normals;
     brlcad_options.air = options.air;
     brlcad_options.undrawn = options.undrawn;
     brlcad_options.densities = options.densities;

@@ -245,3 +245,15 @@ fn a_strict_repair_is_refused_only_if_it_leaves_something_out() {
         }
     }
 }
+
+#[test]
+fn solids_that_are_meshed_without_normals_give_the_same_fragments() {
+    for name in ["booleans", "shapes"] {
+        let path = format!("{}/../../testdata/{name}.g", env!("CARGO_MANIFEST_DIR"));
+        let (scene, _) = sceneport::read(&path).unwrap();
+        assert!(scene.geometries().any(|(_, geometry)| geometry.normals.is_some()));
+        let mut converted = Vec::new();
+        sceneport::convert(&path, Output::writer(&mut converted, Format::Fragments)).unwrap();
+        assert!(converted == bytes(&scene, Format::Fragments), "{name}");
+    }
+}
