@@ -130,7 +130,8 @@ fn join(first: u32, second: u32, length: usize) -> u32 {
     // Each sum starts at one.
     let carried = first_sum + MODULUS - 1;
     let total = first_total + second_total + carried * length as u64;
-    ((total % MODULUS) << 16 | (carried + second_sum) % MODULUS) as u32
+    let (sum, total) = ((carried + second_sum) % MODULUS, total % MODULUS);
+    (total << 16 | sum) as u32
 }
 
 #[cfg(test)]
@@ -142,7 +143,7 @@ mod tests {
         let mut state = 1_u32;
         let mut next = |at: usize| {
             state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            if at / 5000 % 2 == 0 { (state >> 24) as u8 } else { 0xFF }
+            if at % 10_000 < 5000 { (state >> 24) as u8 } else { 0xFF }
         };
         let bytes = Vec::from_iter((0..12 * BLOCK + 1).map(&mut next));
         for length in [1, BLOCK - 1, BLOCK, BLOCK + 1, bytes.len()] {

@@ -235,6 +235,14 @@ pub(crate) fn read_node(object: &Object<'_>, role: Option<Role>, pool: &mut Text
     node
 }
 
+struct StoredProperty<'a> {
+    /// The attribute's name without its prefix.
+    key: &'a [u8],
+    value: &'a BStr,
+    /// The unit and the source type.
+    details: [Option<&'a BStr>; 2],
+}
+
 pub(crate) fn read_properties(
     object: &Object<'_>,
     prefixes: Prefixes,
@@ -242,22 +250,23 @@ pub(crate) fn read_properties(
 ) -> Vec<Property> {
     const USUAL_PROPERTIES: usize = 16;
     // A unit and a type follow their value, unless BRL-CAD has reordered them in saving the object.
-    let mut values: Vec<(&[u8], &BStr, [Option<&BStr>; 2])> = Vec::with_capacity(USUAL_PROPERTIES);
+    let mut values: Vec<StoredProperty<'_>> = Vec::with_capacity(USUAL_PROPERTIES);
     let mut strays: HashMap<(&[u8], usize), &BStr> = HashMap::default();
-    for (key, text) in object.attribute_pairs() {
-        let mut paths =
-            prefixes.0.iter().map(|prefix| key.strip_prefix(prefix.as_bytes())).enumerate();
-        match (paths.find_map(|(kind, path)| Some((kind.checked_sub(1), path?))), values.last_mut())
-        {
-            (None, _) => {}
-            (Some((None, path)), _) => values.push((path, text, [None; 2])),
-            (Some((Some(detail), path)), Some(last)) if last.0 == path => {
-                last.2[detail] = Some(text)
+    let [of_value, of_details @ ..] = prefixes.0.map(str::as_bytes);
+    for (key, value) in object.attribute_pairs() {
+        if let Some(key) = key.strip_prefix(of_value) {
+            values.push(StoredProperty { key, value, details: [None; 2] });
+            continue;
+        }
+        for (detail, prefix) in of_details.into_iter().enumerate() {
+            let Some(key) = key.strip_prefix(prefix) else { continue };
+            match values.last_mut().filter(|last| last.key == key) {
+                Some(last) => last.details[detail] = Some(value),
+                None => _ = strays.insert((key, detail), value),
             }
-            (Some((Some(detail), path)), _) => _ = strays.insert((path, detail), text),
         }
     }
-    let property = |(key, value, details): (&[u8], &BStr, [Option<&BStr>; 2])| {
+    let property = |StoredProperty { key, value, details }| {
         let mut pooled = |bytes: &[u8]| -> Text { pool.get(&unescape(bytes)) };
         let path = key.split(|&byte| byte == b'#').next().unwrap_or(key);
         let slash = path.iter().position(|&byte| byte == b'/');

@@ -16,6 +16,9 @@ const MIB: f64 = 1024.0 * 1024.0;
 /// The sizes are run in turn this many times, since a machine's speed drifts.
 const ROUNDS: usize = 2;
 
+/// The slowest conversions lie so close that a small model does not tell which is slowest for a large one.
+const CONTENDERS: usize = 3;
+
 /// One size of the model, in every format.
 struct Town {
     copies: usize,
@@ -38,8 +41,9 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     Ok(())
 }
 
-/// Finds the conversion that the command line `EARLIER` is slowest at for ten schools, and runs both
-/// in turn on a hundred. Both read files that the earlier one wrote.
+/// Finds the conversions that the command line `EARLIER` is slowest at for ten schools, and runs both
+/// in turn on a hundred. The target is for the one that it is slowest at there. Both read files that
+/// the earlier one wrote.
 pub(super) fn against_earlier(bench: &Bench) -> Result<()> {
     let Some(earlier) = std::env::var_os("EARLIER") else {
         println!("      EARLIER names no command line to compare with");
@@ -57,28 +61,39 @@ pub(super) fn against_earlier(bench: &Bench) -> Result<()> {
         formats.iter().try_for_each(|format| by_earlier(&source, &path("town", format)).map(drop))
     };
     write_town(10, &FORMATS)?;
-    let mut slowest = (0.0, "", "");
+    let mut times = Vec::new();
     for (from, to) in FORMATS.into_iter().flat_map(|from| FORMATS.map(|to| (from, to))) {
-        let seconds = by_earlier(&path("town", from), &path("converted", to))?.seconds;
-        slowest = if seconds > slowest.0 { (seconds, from, to) } else { slowest };
+        times.push((by_earlier(&path("town", from), &path("converted", to))?.seconds, from, to));
     }
-    let (_, from, to) = slowest;
-    write_town(100, &[from])?;
-    let (input, output) = (path("town", from), path("converted", to));
-    let (mut before, mut now) = (Vec::new(), Vec::new());
-    for _ in 0..ROUNDS {
-        before.push(by_earlier(&input, &output)?);
-        fs::remove_file(&output)?;
-        now.push(convert(workspace::sceneport()?, &input, &output)?);
-        fs::remove_file(&output)?;
+    times.sort_by(|a, b| b.0.total_cmp(&a.0));
+    times.truncate(CONTENDERS);
+    let is_needed = |format: &&str| times.iter().any(|(_, from, _)| from == format);
+    write_town(100, &Vec::from_iter(FORMATS.into_iter().filter(is_needed)))?;
+    let mut results = Vec::new();
+    for (_, from, to) in times {
+        let (input, output) = (path("town", from), path("converted", to));
+        let (mut before, mut now) = (Vec::new(), Vec::new());
+        for _ in 0..ROUNDS {
+            before.push(by_earlier(&input, &output)?);
+            fs::remove_file(&output)?;
+            now.push(convert(workspace::sceneport()?, &input, &output)?);
+            fs::remove_file(&output)?;
+        }
+        results.push((format!("100x {from} -> {to}"), Usage::mean(&before), Usage::mean(&now)));
     }
-    let [before, now] = [before, now].map(|runs| Usage::mean(&runs));
-    let ratio = before.seconds / now.seconds;
-    let figures = format!(
-        "{:.1} s and {:.0} MiB; earlier {:.1} s and {:.0} MiB: {ratio:.1}x",
-        now.seconds, now.peak_mib, before.seconds, before.peak_mib
-    );
-    bench.record(&format!("100x {from} -> {to}"), &figures, "3x", ratio >= 3.0);
+    results.sort_by(|a, b| b.1.seconds.total_cmp(&a.1.seconds));
+    for (rank, (work, before, now)) in results.into_iter().enumerate() {
+        let ratio = before.seconds / now.seconds;
+        let figures = format!(
+            "{:.1} s and {:.0} MiB; earlier {:.1} s and {:.0} MiB: {ratio:.2}x",
+            now.seconds, now.peak_mib, before.seconds, before.peak_mib
+        );
+        if rank == 0 {
+            bench.record(&work, &figures, "3x", ratio >= 3.0);
+        } else {
+            println!("      {work}: {figures}");
+        }
+    }
     Ok(())
 }
 

@@ -131,7 +131,7 @@ impl<'a> Merger<'a> {
             points,
             triangles,
             across: neighbours(points.len(), triangles),
-            facings: triangles.iter().map(|corners| facing(corners)).collect(),
+            facings: triangles.iter().map(facing).collect(),
             flatness: f64::from(reach) * FLATNESS,
             region_of: vec![NONE; triangles.len()],
             region: Vec::new(),

@@ -130,10 +130,10 @@ impl Tree {
     /// The nodes in the tree, each right after its descendants, and the last of siblings first.
     pub(super) fn bottom_up(&self) -> impl Iterator<Item = u32> {
         let lowest = |node| successors(Some(node), |&node| self.children(node).next()).last();
-        successors(lowest(TOP), move |&node| match self.node(node) {
+        successors(lowest(TOP), move |&node| match *self.node(node) {
             _ if node == TOP => None,
-            &Node { elder_sibling: TOP, parent, .. } => Some(parent),
-            &Node { elder_sibling, .. } => lowest(elder_sibling),
+            Node { elder_sibling: TOP, parent, .. } => Some(parent),
+            Node { elder_sibling, .. } => lowest(elder_sibling),
         })
     }
 }

@@ -100,3 +100,25 @@ fn each_instance_of_a_group_has_its_own_colour_and_its_parts_once() {
         assert_eq!(colors, [[[255, 0, 0, 255]], [[0, 0, 255, 255]], [[255, 0, 0, 255]]], "{name}");
     }
 }
+
+#[test]
+fn a_unit_and_a_type_find_their_value_in_any_order_of_attributes() {
+    let mut record = Record::group("beam", ["box"]);
+    record.attributes.extend([
+        ("prop-type:Size/Width", "IFCLENGTHMEASURE"),
+        ("prop:Size/Width", "2.5"),
+        ("prop:Size/Mass", "7.5"),
+        ("prop-unit:Size/Mass", "kg"),
+        ("prop-unit:Size/Width", "m"),
+    ]);
+    let mut builder = Builder::new();
+    builder.add("box", Arb8::cuboid([0.0; 3], [1.0; 3])).unwrap();
+    builder.add_record(&record).unwrap();
+    let (options, context) = (&Default::default(), &mut Context::default());
+    let scene = scene_brlcad::to_scene(builder.database(), options, context).unwrap();
+    let wanted = [
+        Property::new("Size", "Width", 2.5).with_unit("m").with_source_type("IFCLENGTHMEASURE"),
+        Property::new("Size", "Mass", 7.5).with_unit("kg"),
+    ];
+    assert_eq!(scene[scene.roots()[0]].properties, wanted);
+}

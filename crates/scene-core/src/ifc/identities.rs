@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::guid::{encode, hash};
-use crate::{DefinitionId, NodeId, Scene};
+use crate::{DefinitionId, Limits, NodeId, Result, Scene};
 
 /// The GUID under which a node or definition is written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,14 +61,18 @@ impl<'scene> Identities<'scene> {
         }
     }
 
-    /// If a node lacks a GUID, works out now what generating one needs, which takes time by the size
-    /// of the scene. The scene need not have been [checked](Scene::check) yet.
-    #[must_use]
-    pub fn prepared(mut self) -> Self {
-        if self.scene.nodes().any(|(_, node)| node.guid.is_none()) {
-            self.model();
+    /// As [`new`](Self::new). If a node lacks a GUID, it also works out now what generating one needs,
+    /// which takes time by the size of the scene. So it can run beside [`Scene::check`].
+    ///
+    /// # Errors
+    /// If the names and properties pass a limit.
+    pub fn prepared(scene: &'scene Scene, model: Option<&str>, limits: &Limits) -> Result<Self> {
+        scene.check_data_size(limits)?;
+        let mut identities = Self::new(scene, model);
+        if scene.nodes().any(|(_, node)| node.guid.is_none()) {
+            identities.model();
         }
-        self
+        Ok(identities)
     }
 
     fn model(&mut self) -> u128 {

@@ -56,11 +56,12 @@ pub fn write(
 pub fn from_scene(scene: &Scene, options: &WriteOptions, context: &mut Context) -> Result<Builder> {
     let mut builder = Builder::new();
     builder.set_compression(options.compression);
+    let limits = context.limits;
     let (identities, drawing) = parallel::beside(
-        || Identities::new(scene, options.model_key.as_deref()).prepared(),
+        || Identities::prepared(scene, options.model_key.as_deref(), &limits),
         || drawing::Drawing::new(scene, options, context),
     );
-    let mut drawing = drawing?;
+    let (mut drawing, identities) = (drawing?, identities?);
     let items =
         drawing.start_during(|| items::add_items(scene, identities, &mut builder, context))?;
     let place = drawing::draw(drawing, &items, &mut builder, context)?;

@@ -91,8 +91,8 @@ impl Solid {
             }));
         }
         let all = indices.as_chunks().0;
-        let mut triangles: Vec<[u32; 3]> =
-            all.iter().copied().filter(|[a, b, c]| a != b && b != c && c != a).collect();
+        let mut triangles: Vec<[u32; 3]> = all.to_vec();
+        triangles.retain(|[a, b, c]| a != b && b != c && c != a);
         let collapsed = (all.len() - triangles.len()) as u64;
         let Separated { divided, is_closed } = touching::separate(&mut triangles, &mut vertices);
         Self {

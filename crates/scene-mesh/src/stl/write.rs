@@ -15,6 +15,7 @@ use crate::{Error, Result, Save, WriteOptions, codes};
 const FARTHEST_SINGLE: f64 = 1024.0;
 /// About what a facet takes as text.
 const TEXT_FACET_BYTES: usize = 250;
+const PARTS_A_BATCH: usize = 1 << 14;
 /// Normals count, as the facets have their own.
 const HELD: &[Content] = &[Content::Normals];
 const HELD_WITH_NAMES: &[Content] = &[Content::Normals, Content::Names];
@@ -107,10 +108,11 @@ impl<'scene> Model<'scene> {
         let bytes = scene.drawn_elements().saturating_mul(facet_bytes as u64);
         context.limits.check_bytes(bytes, "the size of the STL")?;
 
-        let solids = parallel::map(&parts, |part| {
+        let close = |part: &Part<'_>| {
             context.monitor.step("closing solids", 0, 0).map(|()| Solid::new(part, !is_text))
-        });
-        let solids = solids.into_iter().collect::<Result<Vec<_>, _>>()?;
+        };
+        let mut solids = Vec::with_capacity(parts.len());
+        parallel::stream(&parts, PARTS_A_BATCH, close, |_, solid| solid.map(|it| solids.push(it)))?;
         if parts.iter().flat_map(|part| &part.shapes).any(|shape| shape.geometry.normals.is_some())
         {
             context.report.record(codes::STL_NORMALS, "");
